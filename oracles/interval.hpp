@@ -1,0 +1,93 @@
+// Interval arithmetic. Each result holds f(x) for every x of the argument at which f is defined,
+// and is rounded outwards. An argument wholly outside the domain gives `nothing`.
+#pragma once
+
+#include <numbers>
+
+#include "../slr.hpp"
+
+namespace slr {
+
+inline Interval outward(double lower, double upper) {
+  constexpr double largest = std::numeric_limits<double>::max();
+  if (lower > upper) return nothing;
+  lower = std::min(lower, largest), upper = std::max(upper, -largest);  // after an overflow
+  return {lower - rounding * std::abs(lower), upper + rounding * std::abs(upper)};
+}
+inline Interval exactly(double x) { return {x, x}; }
+inline Interval nonnegative(Interval a) { return intersect(a, {0, infinity}); }
+inline bool holds_zero(Interval a) { return a.lower <= 0 && 0 <= a.upper; }
+inline double magnitude(Interval a) { return std::max(-a.lower, a.upper); }
+
+// The image of an interval under a monotone function.
+inline Interval image(Interval a, const auto& f) {
+  if (a.empty()) return nothing;
+  const double first = f(a.lower), second = f(a.upper);
+  return outward(std::min(first, second), std::max(first, second));
+}
+
+inline Interval operator-(Interval a) { return {-a.upper, -a.lower}; }
+inline Interval operator+(Interval a, Interval b) {
+  return a.empty() || b.empty() ? nothing : outward(a.lower + b.lower, a.upper + b.upper);
+}
+inline Interval operator-(Interval a, Interval b) { return a + -b; }
+inline Interval operator*(Interval a, Interval b) {
+  if (a.empty() || b.empty()) return nothing;
+  const auto times = [](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; };  // 0·∞ = 0
+  const auto [lower, upper] = std::minmax({times(a.lower, b.lower), times(a.lower, b.upper),
+                                           times(a.upper, b.lower), times(a.upper, b.upper)});
+  return outward(lower, upper);
+}
+inline Interval operator*(double factor, Interval a) { return exactly(factor) * a; }
+
+inline Interval inverse(Interval a) {
+  if (a.empty() || a == exactly(0)) return nothing;
+  if (a.lower < 0 && a.upper > 0) return {};
+  return outward(a.upper == 0 ? -infinity : 1 / a.upper, a.lower == 0 ? infinity : 1 / a.lower);
+}
+inline Interval operator/(Interval a, Interval b) { return a * inverse(b); }
+
+inline Interval abs(Interval a) { return a.empty() ? nothing : Interval{a.distance(0), magnitude(a)}; }
+inline Interval exp(Interval a) {
+  const Interval result = image(a, [](double x) { return std::exp(x); });
+  return a.empty() ? nothing : hull(result, {result.lower, std::numeric_limits<double>::min()});
+}
+inline Interval log(Interval a) {
+  return a.upper <= 0 ? nothing : image(nonnegative(a), [](double x) { return std::log(x); });
+}
+inline Interval power(Interval a, double exponent) {
+  if (exponent < 0) return inverse(power(a, -exponent));
+  if (exponent != std::floor(exponent)) a = nonnegative(a);
+  if (std::fmod(exponent, 2) == 0) a = abs(a);
+  Interval result = image(a, [&](double x) { return std::pow(x, exponent); });
+  if (result == exactly(0) && a != exactly(0))  // an underflow must not look like a pole
+    result = intersect(hull(a, result), {-1e-300, 1e-300});
+  return result;
+}
+
+// Whether the interval may hold phase + n·period for an integer n.
+inline bool meets(Interval a, double phase, double period) {
+  const double margin = 4 * rounding * (1 + magnitude(a));
+  return !(std::ceil((a.lower - margin - phase) / period) > (a.upper + margin - phase) / period);
+}
+// Sine or cosine: monotone between a crest at `crest` and a trough half a period on.
+inline Interval wave(Interval a, double crest, const auto& f) {
+  using std::numbers::pi;
+  if (a.empty()) return nothing;
+  Interval result = a.bounded() ? intersect(image(a, f), {-1, 1}) : Interval{-1, 1};
+  if (a.width() > 0 && meets(a, crest, 2 * pi)) result.upper = 1;
+  if (a.width() > 0 && meets(a, crest + pi, 2 * pi)) result.lower = -1;
+  return result;
+}
+inline Interval sin(Interval a) {
+  return wave(a, std::numbers::pi / 2, [](double x) { return std::sin(x); });
+}
+inline Interval cos(Interval a) {
+  return wave(a, 0, [](double x) { return std::cos(x); });
+}
+inline Interval tan(Interval a) {
+  if (!a.empty() && meets(a, std::numbers::pi / 2, std::numbers::pi)) return {};
+  return image(a, [](double x) { return std::tan(x); });
+}
+
+}  // namespace slr
