@@ -1,0 +1,52 @@
+// Sloped boxes: a band around a plane in place of the flat range (5).
+//
+// Let [g⁻, g⁺] bound the derivatives of f on a box, and let g be the middle slope. Then f − gᵀx has
+// derivatives of at most (g⁺ − g⁻)/2, so Lemma 5.3 and (5) apply to it with those weights. For a
+// smooth f the weights shrink with the box, so the band's height falls with the square of its size.
+#pragma once
+
+#include "../../oracles/interval.hpp"
+
+namespace slr::speed {
+
+// Confines a cell to value + slopeᵀ(x − m) + deviation, where m is its centre.
+inline void set_band(Cell& cell, const Vector& slope, double value, Interval deviation) {
+  Interval band = exactly(value) + deviation, range = band;
+  for (Index d = 0; d < slope.size(); ++d) {
+    const Interval middle = exactly(cell.box[d].centre());
+    band = band - slope[d] * middle;
+    range = range + slope[d] * (cell.box[d] - middle);
+    if (!(std::abs(slope[d]) < 1e12)) return;  // too steep for a linear program
+  }
+  cell.slope = slope;
+  cell.band = band;
+  cell.range = intersect(cell.range, range);
+}
+
+inline void slope_cell(const Estimate& estimate, Cell& cell) {
+  const Interval error{-cell.error, cell.error};
+  cell.range = intersect(cell.range, estimate.range + error);  // the paper has no use for it
+  if (estimate.derivatives.size() != cell.box.size() || std::isnan(cell.value)) return;
+  Vector slope, weights;
+  for (Index d = 0; d < cell.box.size(); ++d) {
+    const Interval g = estimate.derivatives[d];
+    if (!g.bounded()) return;
+    slope.push_back(cell.box[d].width() == 0 ? 0 : g.centre());
+    weights.push_back(magnitude(g - exactly(slope[d])));
+  }
+  set_band(cell, slope, cell.value, output_bounds(cell.box, 0, Lipschitz::weighted(weights)) + error);
+}
+
+// Runs `next` on each new cell of f that is left after what already ran.
+inline void also_tighten(Nonlinearity& f, const decltype(Nonlinearity::tighten)& next) {
+  f.tighten = [first = f.tighten, next](const Estimate& estimate, Cell& cell) {
+    if (first) first(estimate, cell);
+    if (!cell.range.empty()) next(estimate, cell);
+  };
+}
+
+inline void add_slopes(Problem& problem) {
+  for (Nonlinearity& f : problem.nonlinearities) also_tighten(f, slope_cell);
+}
+
+}  // namespace slr::speed
