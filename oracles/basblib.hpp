@@ -1,0 +1,127 @@
+// Reads a model in BASBLib's form as the bilevel problem (10), or says why it is not one.
+#pragma once
+
+#include "bilevel.hpp"
+#include "model.hpp"
+
+namespace slr::bilevel {
+
+inline constexpr Index max_variables = 100;
+
+class Reader {
+ public:
+  explicit Reader(const Model& model) : model_(model), names_(model.variables.names) {
+    for (Index n = 1; n < model.statements.size(); ++n) {
+      const Statement& row = model.statements[n];
+      if (row.name == "inner_obj") inner_objective_ = &row;
+      else if (row.name.starts_with("inner_con")) inner_.push_back(&row);
+      else if (row.name.starts_with("outer_con")) outer_.push_back(&row);
+      else if (!row.name.starts_with("stationarity") && !row.name.starts_with("complementarity") &&
+               !std::ranges::any_of(variables_of(row.body), [&](Index j) { return is(j, "l"); }))
+        fail(row, "whose constraint is " + row.name + "? Start its name with outer_con or inner_con");
+    }
+    if (inner_objective_ == nullptr) fail("a bilevel model needs the follower's objective: inner_obj: ... = 0;");
+    if (inner_objective_->swapped || inner_objective_->bounds.width() > 0)
+      fail(*inner_objective_, "write what the follower minimises as inner_obj: ... = 0;");
+    order_variables();
+  }
+
+  Bilevel read() {
+    for (const Statement* row : outer_) add_row(*row);
+    for (const Statement* row : inner_) add_row(*row);
+    const Statement& goal = model_.statements[0];
+    const Quadratic leader = quadratic(goal, model_.sense, region_.names.size());
+    for (const Eigenpair& pair : eigenpairs(leader.q))
+      if (pair.value < 0) fail(goal, "the leader's objective is not convex, as problem (10) requires");
+    region_.sense = model_.sense;
+    Bilevel result{region_, leader, outer_.size(), {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
+    // The x that leave the follower feasible form a convex set, so the corners decide.
+    Box box = result.box();
+    box.resize(leaders_);
+    for (const Vector& x : std::ranges::any_of(box, &Interval::empty) ? Matrix{} : corners(box)) {
+      if (!result.follower.responses(x).empty()) continue;
+      std::string place;
+      for (Index k = 0; k < leaders_; ++k) place += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
+      fail(*inner_objective_, "Assumption 1 fails: the follower has no feasible point" + place);
+    }
+    return result;
+  }
+
+ private:
+  const Model& model_;
+  const std::vector<std::string>& names_;
+  const Statement* inner_objective_ = nullptr;
+  std::vector<const Statement*> inner_, outer_;
+  std::map<Index, Index> places_;  // from the model's variables to the region's
+  Problem region_;
+  Index leaders_ = 0, size_ = 0;  // of the follower's x and z
+
+  [[noreturn]] void fail(const Statement& row, const std::string& cause) const { model_.source.fail(row.offset, cause); }
+  [[noreturn]] void fail(const std::string& cause) const { throw Error(model_.source.name + ": " + cause); }
+  bool is(Index j, const std::string& name) const { return names_[j] == name || names_[j].starts_with(name + "["); }
+
+  void order_variables() {
+    std::set<Index> seen;  // by the follower
+    collect_variables(inner_objective_->body, seen);
+    for (const Statement* row : inner_) collect_variables(row->body, seen);
+    const auto place = [&](const auto& wanted) {
+      for (Index j = 0; j < names_.size(); ++j) {
+        if (!is(j, "x") && !is(j, "y") && !is(j, "l")) fail("the leader's variable is x and the follower's is y, but this model has " + names_[j]);
+        if (!wanted(j)) continue;
+        if (magnitude(model_.variables.bounds[j]) >= huge) fail(names_[j] + " needs finite bounds");
+        if (is(j, "y") && model_.variables.integer[j]) fail(names_[j] + " is integer, but problem (10) has a continuous follower");
+        places_[j] = region_.add_variable(names_[j]).index;
+        region_.bounds.back() = model_.variables.bounds[j], region_.integer.back() = model_.variables.integer[j];
+      }
+      return places_.size();
+    };
+    leaders_ = place([&](Index j) { return is(j, "x") && seen.contains(j); });
+    size_ = place([&](Index j) { return is(j, "y"); });
+    if (size_ == leaders_) fail("the follower has no variable y");
+    if (place([&](Index j) { return is(j, "x") && !seen.contains(j); }) > max_variables || size_ > max_inputs)
+      fail("the limits are " + std::to_string(max_variables) + " variables, of which " + std::to_string(max_inputs) + " in the follower's problem");
+  }
+
+  Linear linear(const Statement& row, const Parts& parts, const std::string& otherwise) const {
+    if (!parts.terms.empty()) fail(row, row.name + otherwise);
+    Linear result = parts.linear;
+    for (auto& [j, a] : result.terms) {
+      if (!places_.contains(j)) fail(row, row.name + " uses the multiplier " + names_[j]);
+      if (!(std::abs(a) < 1e30)) fail(row, row.name + " has the unusable coefficient " + text(a));
+      j = places_.at(j);
+    }
+    return result;
+  }
+  void add_row(const Statement& row) {
+    region_.add_constraint({linear(row, take_apart(row.body), " is nonlinear, but problem (10) has linear constraints"), row.bounds}, row.name);
+  }
+  Quadratic quadratic(const Statement& row, double sign, Index size) const {
+    const std::string otherwise = " is nonlinear beyond quadratic, which problem (10) is not";
+    const Parts parts = take_apart(row.body);
+    Quadratic result(size);
+    result.add_product(sign, linear(row, {parts.linear, {}}, otherwise), 1.0);
+    for (const auto& [factor, term] : parts.terms) {
+      const bool square = term->op == Op::power && same(term->args[1], number(2));
+      if (!square && term->op != Op::times) fail(row, row.name + otherwise);
+      result.add_product(sign * factor, linear(row, take_apart(term->args[0]), otherwise),
+                         linear(row, take_apart(term->args[square ? 0 : 1]), otherwise));
+    }
+    return result;
+  }
+
+  Matrix follower_rows() const {
+    std::vector<Constraint> all(region_.constraints.begin() + std::ssize(outer_), region_.constraints.end());
+    for (Index k = leaders_; k < size_; ++k) all.push_back({Variable{k}, region_.bounds[k]});
+    Matrix rows;
+    for (const Constraint& row : all)
+      for (const double side : {1.0, -1.0}) {
+        Vector dense(size_ + 1);
+        for (auto [j, a] : row.body.terms) dense[j] = side * a;
+        dense.back() = -scaled(side, row.bounds).upper;
+        if (dense.back() > -infinity) rows.push_back(dense);
+      }
+    return rows;
+  }
+};
+
+}  // namespace slr::bilevel
