@@ -1,0 +1,87 @@
+// The command line's options: what they are called, what they mean, and how they are read.
+#pragma once
+
+#include <set>
+
+#include "../../oracles/source.hpp"
+
+namespace slr::views {
+
+inline constexpr std::string_view usage = R"(Usage:
+  slr solve MODEL.mod                  a model in a subset of AMPL
+  slr gas NETWORK.net SCENARIO.scn     a GasLib network; or: gas gaslib-11, gas gaslib-24
+  slr bilevel MODEL.mod                a bilevel problem in BASBLib's form
+  slr verify MODEL.mod                 check the paper's statements on a run
+  slr verify --random N [--seed S]     the same on N generated problems
+
+The method:
+  --eps E                    tolerance for constraints and objective (0.01)
+  --lambda L                 margin of the split point, in (0, 1/2]
+                             (0.25; 0.5 for bilevel, --fast and --oracle)
+  --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
+  --fast                     go beyond the paper: slopes, presolve, upper bounds
+  --gap G                    also stop at a feasible point within G of the bound
+  --oracle NAME=COMMAND      solve, verify: the program behind `function NAME;`
+  --demand FACTOR            gas: multiply every supply and demand
+  --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
+
+Limits:
+  --time-limit SECONDS   --max-iterations K   --max-boxes N (1500000)
+
+Output:
+  --quiet                    no iteration table
+  --json                     one JSON object and nothing else
+  --html FILE                a page that steps through the run
+  --svg FILE                 a picture of the last state
+  --write-lp FOLDER          each M(k) as a file for glpsol --lp
+  --help   --version
+
+Exit codes: 0 solved, 1 infeasible (verify: a check failed), 2 error, 3 stopped early.
+)";
+
+struct Arguments {
+  std::vector<std::string> words;  // the command and its files
+  std::multimap<std::string, std::string> options;
+
+  explicit Arguments(const std::vector<std::string>& all) {
+    const std::set<std::string> switches{"--fast", "--quiet", "--json", "--help", "--version"};
+    const std::set<std::string> valued{"--eps", "--lambda", "--master", "--gap", "--oracle", "--demand", "--constants", "--time-limit",
+                                       "--max-iterations", "--max-boxes", "--html", "--svg", "--write-lp", "--random", "--seed"};
+    for (Index n = 0; n < all.size(); ++n) {
+      const std::string name = all[n] == "-h" ? "--help" : all[n].substr(0, all[n].find('='));
+      const bool joined = all[n].size() > name.size();
+      if (!name.starts_with('-')) words.push_back(all[n]);
+      else if (switches.contains(name) && !joined) options.emplace(name, "");
+      else if (!valued.contains(name)) throw Error("unknown option " + all[n] + "; see slr --help");
+      else if (!joined && n + 1 == all.size()) throw Error(name + " needs a value");
+      else options.emplace(name, joined ? all[n].substr(name.size() + 1) : all[++n]);
+    }
+  }
+
+  bool has(const std::string& name) const { return options.contains(name); }
+  std::string word(const std::string& name) const {  // the last one counts
+    return has(name) ? std::prev(options.upper_bound(name))->second : "";
+  }
+  std::string choice(const std::string& name, const std::vector<std::string>& allowed) const {
+    if (!has(name)) return allowed[0];
+    if (std::ranges::count(allowed, word(name)) == 0) throw Error(name + " cannot be '" + word(name) + "'; see slr --help");
+    return word(name);
+  }
+  double number(const std::string& name, double otherwise) const {
+    const auto value = has(name) ? parse_number(word(name)) : otherwise;
+    if (!value || *value < 0) throw Error(name + " needs a number such as 0.5 that is not negative, but got '" + word(name) + "'");
+    return *value;
+  }
+  Index count(const std::string& name, Index otherwise) const {
+    const double value = number(name, 0);
+    if (value != std::floor(value) || value > 1e18) throw Error(name + " needs a whole number, but got '" + word(name) + "'");
+    return has(name) ? static_cast<Index>(value) : otherwise;
+  }
+  // Refuses options that would be ignored.
+  void forbid(std::initializer_list<const char*> names) const {
+    for (const char* name : names)
+      if (has(name)) throw Error(std::string(name) + " does not apply to this use of slr " + words.at(0));
+  }
+};
+
+}  // namespace slr::views

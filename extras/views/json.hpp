@@ -1,0 +1,43 @@
+// A result as one JSON object. What is unknown or infinite is null.
+#pragma once
+
+#include "log.hpp"
+
+namespace slr::views {
+
+using Fields = std::vector<std::pair<std::string, std::string>>;  // keys with their JSON values
+
+inline std::string json(double number) { return std::isfinite(number) ? text(number, 17) : "null"; }
+
+inline std::string json(const std::string& words) {
+  std::string out = "\"";
+  for (const char c : words) {
+    if (c == '"' || c == '\\') out += '\\';
+    if (static_cast<unsigned char>(c) < ' ')
+      out += std::string("\\u00") + "01"[c / 16] + "0123456789abcdef"[c % 16];
+    else
+      out += c;
+  }
+  return out + '"';
+}
+
+inline std::string json(const Fields& fields) {
+  std::string out;
+  for (const auto& [key, value] : fields) out += (out.empty() ? "" : ", ") + json(key) + ": " + value;
+  return "{" + out + "}";
+}
+
+inline std::string json(const std::vector<std::string>& names, const Vector& x) {
+  Fields fields;
+  for (Index j = 0; j < x.size(); ++j) fields.emplace_back(names[j], json(x[j]));
+  return json(fields);
+}
+
+inline Fields fields_of(const Result& result, const std::vector<std::string>& names) {
+  return {{"status", json(name_of(result.status))}, {"reason", json(decoded(result.reason))},
+          {"objective", json(result.objective)}, {"bound", json(result.bound)}, {"violation", json(result.violation)},
+          {"iterations", std::to_string(result.iterations)}, {"evaluations", std::to_string(result.evaluations)},
+          {"boxes", std::to_string(result.boxes)}, {"seconds", json(result.seconds)}, {"x", json(names, result.x)}};
+}
+
+}  // namespace slr::views
