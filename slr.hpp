@@ -1,7 +1,7 @@
 // slr: successive linear relaxation for mixed-integer problems with Lipschitz nonlinearities.
 //
 // Sections 2 and 3 of Grübel, Krug, Schmidt and Wollner, doi 10.1007/s10957-023-02254-9, in the
-// paper's order and with its preprint's numbers. Algorithm 1 is solve(), at the end of the file.
+// paper's order and with its preprint's numbers. Algorithm 1 is solve(), just before the appendix.
 // "Departure" marks where we differ from the paper. Compile as C++20 and link with -lglpk.
 //
 //   paper            here                       paper         here
@@ -29,6 +29,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -49,6 +50,12 @@ inline constexpr double huge = 1e100;  // GLPK's scaling overflows on larger num
 // Bad input, a failed oracle, or numerical trouble. The message names the cause.
 struct Error : std::runtime_error {
   using std::runtime_error::runtime_error;
+};
+
+struct Numerics : Error {
+  explicit Numerics(const std::string& where)
+      : Error("epsilon is below what the arithmetic can prove " + where +
+              "; raise it or rescale the problem") {}
 };
 
 inline std::string text(double number, int digits = 10) {
@@ -333,11 +340,6 @@ struct Limits {
   }
 };
 
-inline Error too_fine(const std::string& where) {
-  return Error{"epsilon is below what the arithmetic can prove " + where +
-               "; raise it or rescale the problem"};
-}
-
 // ---- Section 3.1: the cover (3)–(5), and its refinement -----------------------------------------
 
 // Lemma 5.3: the largest absolute partial derivatives are weights for (28).
@@ -425,7 +427,7 @@ class Cover {
   // Line 15: replace box j by the boxes that meet in `point`.
   void refine(Index j, const Vector& point) {
     const std::vector<Box> parts = split(cells[j].box, point, integer_);
-    if (parts.size() == 1) throw too_fine("for " + f.name + at(point));
+    if (parts.size() == 1) throw Numerics("for " + f.name + at(point));
     const Index first = cells.size();
     for (const Box& part : parts) add(part, cells[j]);
     cells[j].first_child = first;
@@ -492,17 +494,7 @@ inline Index count_boxes(const Covers& covers) {
   return count;
 }
 
-// Shrinks the bounds of all variables to a box and a range of f. False if nothing is left.
-inline bool confine(Box& bounds, const Nonlinearity& f, const Box& box, Interval range) {
-  const auto shrink = [&](Index j, Interval to) {
-    return !(bounds[j] = intersect(bounds[j], to)).empty();
-  };
-  bool left = shrink(f.output, range);
-  for (Index d = 0; d < box.size(); ++d) left = shrink(f.inputs[d], box[d]) && left;
-  return left;
-}
-
-// ---- Linear programs: GLPK proposes, and we check -----------------------------------------------
+// ---- Section 3.1: the master problem M(k) -------------------------------------------------------
 
 // The answer to a linear program or a master. Its bound is +∞ if infeasible and −∞ if unbounded.
 struct Solution {
@@ -510,162 +502,6 @@ struct Solution {
   Vector x{};
   std::vector<Index> active{};  // for a master: the cell of each cover that holds x
 };
-
-// GLPK's "optimal" and "infeasible" hold only up to its tolerances, which a big M magnifies. So we
-// accept a point only if it satisfies the rows, and a bound only if weak duality confirms it.
-class LinearProgram {
- public:
-  explicit LinearProgram(const Problem& problem, const Limits& limits = {})
-      : lp_(glp_create_prob(), glp_delete_prob), limits_(limits) {
-    if (problem.names.empty()) throw Error("the problem is empty: it has no variables");
-    glp_add_cols(lp_.get(), static_cast<int>(problem.names.size()));
-    for (const Constraint& row : problem.constraints) set_row(rows_.size(), row);
-    set_objective(problem.objective);
-  }
-  const std::vector<Constraint>& rows() const { return rows_; }
-
-  // Replaces row r, or appends it. Its body is merged and has no constant.
-  void set_row(Index r, const Constraint& row) {
-    if (r == rows_.size()) glp_add_rows(lp_.get(), 1), rows_.push_back({0.0, {}});
-    if (!rows_[r].body.same_as(row.body)) {
-      std::vector<int> columns{0};  // GLPK counts from 1
-      Vector values{0};
-      for (auto [j, a] : row.body.terms)
-        if (std::abs(a) > 1 / huge) columns.push_back(number(j)), values.push_back(a);
-      glp_set_mat_row(lp_.get(), number(r), static_cast<int>(values.size()) - 1, columns.data(),
-                      values.data());
-    }
-    set_bounds(glp_set_row_bnds, r, row.bounds);
-    rows_[r] = row;
-  }
-  void set_objective(const Linear& objective) {
-    for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), 0);
-    objective_ = objective.merged();
-    for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), a);
-  }
-
-  Solution solve(const Box& bounds) {
-    limits_.check();
-    if (std::ranges::any_of(bounds, &Interval::empty)) return {};
-    for (Index j = 0; j < bounds.size(); ++j) set_bounds(glp_set_col_bnds, j, bounds[j]);
-    for (const Attempt attempt : {warm, rescaled, unscaled, exact}) {
-      if (!run_glpk(attempt)) {
-        limits_.check();
-        continue;
-      }
-      if (glp_get_status(lp_.get()) == GLP_UNBND) return {-infinity};
-      Vector x(bounds.size()), y(rows_.size());
-      for (Index j = 0; j < x.size(); ++j)
-        x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
-      if (glp_get_status(lp_.get()) == GLP_NOFEAS && proves_infeasible(bounds, x)) return {};
-      for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
-      const double bound = dual_bound(objective_, y, bounds, x);
-      if (std::isfinite(bound) && accepts(x, attempt == exact ? infinity : bound))
-        return {bound, x};
-    }
-    throw too_fine("for a linear program, on which GLPK ran into numerical trouble");
-  }
-
-  // Whether x satisfies the rows, with an objective no worse than `bound`.
-  bool accepts(const Vector& x, double bound) const {
-    const auto within = [&](const Linear& body, Interval bounds) {
-      const double value = body.at(x);
-      return std::isfinite(value) &&
-             bounds.distance(value) <= limits_.tolerance + 1e-12 * body.size_at(x);
-    };
-    return within(objective_, {-infinity, bound}) &&
-           std::ranges::all_of(rows_, [&](auto& row) { return within(row.body, row.bounds); });
-  }
-
-  // The values that an expression takes on the rows and bounds. It becomes the objective.
-  Interval range(const Linear& expression, const Box& bounds) {
-    set_objective(expression);
-    const double lower = solve(bounds).bound;
-    set_objective(-expression);
-    return {lower, -solve(bounds).bound};
-  }
-
- private:
-  enum Attempt { warm, rescaled, unscaled, exact };
-  std::unique_ptr<glp_prob, void (*)(glp_prob*)> lp_;
-  Limits limits_;
-  std::vector<Constraint> rows_;
-  Linear objective_;
-
-  static int number(Index j) { return static_cast<int>(j) + 1; }
-  void set_bounds(const auto& setter, Index j, Interval a) {
-    const bool below = a.lower > -huge, above = a.upper < huge;
-    const int both = a.lower == a.upper ? GLP_FX : GLP_DB;
-    const int kind = below && above ? both : below ? GLP_LO : above ? GLP_UP : GLP_FR;
-    setter(lp_.get(), number(j), kind, a.lower, a.upper);
-  }
-
-  bool run_glpk(Attempt attempt) {
-    glp_smcp settings;
-    glp_init_smcp(&settings);  // the presolver stays off: it drops small boxes
-    settings.msg_lev = GLP_MSG_OFF;
-    settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
-    settings.tol_bnd = settings.tol_dj = attempt == warm ? 1e-9 : 1e-12;
-    settings.it_lim = 1000 + 20 * (glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get()));
-    settings.tm_lim =
-        static_cast<int>(std::clamp(1000 * (limits_.time_limit - limits_.seconds()) + 2, 1.0, 2e9));
-    // GLPK prints, and aborts on a failed assertion, unless these hooks intervene.
-    std::jmp_buf escape;
-    volatile int code = GLP_EFAIL;
-    glp_term_hook([](void*, const char*) { return 1; }, nullptr);
-    glp_error_hook([](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); }, &escape);
-    if (setjmp(escape) == 0) {
-      if (attempt != warm) glp_unscale_prob(lp_.get()), glp_std_basis(lp_.get());
-      if (attempt == rescaled) glp_scale_prob(lp_.get(), GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
-      code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp_.get(), &settings);
-      if (code == 0 && glp_get_status(lp_.get()) == GLP_NOFEAS && glp_bf_exists(lp_.get()) == 0)
-        code = glp_factorize(lp_.get());
-    }
-    glp_error_hook(nullptr, nullptr);
-    glp_term_hook(nullptr, nullptr);
-    return code == 0;
-  }
-
-  // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
-  double dual_bound(const Linear& c, const Vector& y, const Box& bounds, const Vector& x) const {
-    Vector reduced(x.size()), size(x.size());
-    double sum = c.constant, total = std::abs(sum), largest = 0;
-    for (auto [j, a] : c.terms) reduced[j] = a, size[j] = std::abs(a);
-    for (const double multiplier : y) largest = std::max(largest, std::abs(multiplier));
-    for (Index r = 0; r < y.size(); ++r) {
-      const double least = scaled(y[r], rows_[r].bounds).lower;
-      if (least == -infinity || std::abs(y[r]) <= 1e-15 * largest) continue;  // y[r] counts as 0
-      sum += least, total += std::abs(least);
-      for (auto [j, a] : rows_[r].body.terms) reduced[j] -= y[r] * a, size[j] += std::abs(y[r] * a);
-    }
-    for (Index j = 0; j < x.size(); ++j) {
-      const bool cancels = std::abs(reduced[j]) <= 1e-12 * size[j];  // zero but for rounding
-      const double least = cancels ? reduced[j] * x[j] : scaled(reduced[j], bounds[j]).lower;
-      sum += least, total += std::max(std::abs(least), size[j] * std::abs(x[j]));
-    }
-    return sum - rounding * total;
-  }
-
-  // Farkas: the basic variables that GLPK could not bring within their bounds give multipliers
-  // for which the objective 0 has a positive lower bound.
-  bool proves_infeasible(const Box& bounds, const Vector& x) const {
-    const int culprit = glp_get_unbnd_ray(lp_.get()), m = glp_get_num_rows(lp_.get());
-    Vector y(rows_.size() + 1);
-    for (Index r = 0; r < rows_.size(); ++r) {
-      const int k = glp_get_bhead(lp_.get(), number(r));
-      const double value =
-          k <= m ? glp_get_row_prim(lp_.get(), k) : glp_get_col_prim(lp_.get(), k - m);
-      const Interval own = k <= m ? rows_[Index(k - 1)].bounds : bounds[Index(k - m - 1)];
-      if (k == culprit || (culprit == 0 && own.distance(value) > 1e-12))
-        y[r + 1] = value < own.lower ? 1 : -1;
-    }
-    if (m > 0) glp_btran(lp_.get(), y.data());
-    y.erase(y.begin());
-    return dual_bound(0.0, y, bounds, x) > 0;
-  }
-};
-
-// ---- Section 3.1: the master problem M(k) -------------------------------------------------------
 
 // Anything that solves M(k) to global optimality. Each run works on its own copy.
 using Master = std::function<Solution(const Problem&, Covers&, const Limits&)>;
@@ -714,95 +550,9 @@ inline Problem big_m_model(const Problem& problem, const Covers& covers) {
   return milp;
 }
 
-// The open nodes of a best-first search: lowest bound first, and the newest among equals.
-template <class Node>
-struct OpenNodes : std::multimap<double, Node> {
-  void push(double bound, Node node) {
-    this->emplace_hint(this->lower_bound(bound), bound, std::move(node));
-  }
-  std::pair<double, Node> pop() {
-    auto entry = this->extract(this->begin());
-    return {entry.key(), std::move(entry.mapped())};
-  }
-  // Raises a node's bound to `proven`, and puts it back if another node is now lower. A gain of
-  // less than `tie` is ignored, so that rounding does not break the ties that a dive follows.
-  bool postpones(Node& node, double& bound, double proven, double tie) {
-    if (proven - bound > tie + 1e-13 * std::abs(proven)) bound = proven;
-    if (this->empty() || bound <= this->begin()->first) return false;
-    push(bound, std::move(node));
-    return true;
-  }
-};
-
-// Rounds the integer variables of x. Returns the one that moved most, or x.size() if none moved.
-inline Index round_integers(const Problem& problem, Vector& x) {
-  Index most = x.size();
-  double largest = 0;
-  for (Index j = 0; j < x.size(); ++j) {
-    if (!problem.integer[j]) continue;
-    const double moved = std::abs(x[j] - std::round(x[j]));
-    if (moved > largest) most = j, largest = moved;
-    x[j] = std::round(x[j]);
-  }
-  return most;
-}
-
-// The two sides of an integer variable's bounds around `value`, the nearer side last.
-inline std::vector<Interval> branches(Interval bounds, double value) {
-  const double cut = std::min(std::floor(value), bounds.upper - 1);
-  if (value - cut < 0.5) return {{cut + 1, bounds.upper}, {bounds.lower, cut}};
-  return {{bounds.lower, cut}, {cut + 1, bounds.upper}};
-}
-
-// Solves (6) by branch and bound on GLPK's simplex method. GLPK's own search lets a big M leak
-// through an almost integer z, and offers no proof of its bound that we could check.
+// Solves (6) through GLPK; see the appendix.
 inline Solution solve_big_m(const Problem& problem, const Covers& covers,
-                            const Limits& limits = {}) {
-  const Problem milp = big_m_model(problem, covers);
-  std::vector<std::pair<const Cover*, Index>> owners;  // the cover and the cell of each z
-  for (const Cover& cover : covers)
-    for (const Index j : cover.leaves()) owners.emplace_back(&cover, j);
-  const Index n = problem.names.size();
-  const auto enforce = [&](Box& bounds, Index z) {
-    const auto [cover, j] = owners[z - n];
-    return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
-  };
-  LinearProgram lp(milp, limits);
-  OpenNodes<Box> open;
-  open.push(-infinity, milp.bounds);
-  while (!open.empty()) {
-    limits.check_room(open.size() * (1 + milp.bounds.size() / 32), "open nodes");
-    auto [bound, bounds] = open.pop();
-    const Solution relaxed = lp.solve(bounds);
-    if (relaxed.bound == -infinity) return relaxed;
-    if (relaxed.bound == infinity) continue;
-    if (open.postpones(bounds, bound, relaxed.bound, limits.tolerance / 1000)) continue;
-
-    Solution found{bound, relaxed.x};
-    Index j = round_integers(milp, found.x);
-    if (j == found.x.size() || std::abs(found.x[j] - relaxed.x[j]) < 1e-9) {
-      Box chosen = bounds;
-      bool fits = true;
-      for (Index z = n; z < chosen.size(); ++z) {
-        if (found.x[z] == 0) continue;
-        found.active.push_back(owners[z - n].second);
-        fits = enforce(chosen, z) && fits;
-        if (j == chosen.size() && bounds[z].lower == 0) j = z;  // to branch on, should x not fit
-      }
-      for (Index v = 0; v < n; ++v) found.x[v] = chosen[v].nearest(found.x[v]);
-      if (j == chosen.size() || (fits && lp.accepts(found.x, relaxed.bound))) {
-        found.x.resize(n);
-        return found;
-      }
-    }
-    for (const Interval side : branches(bounds[j], relaxed.x[j])) {
-      Box child = bounds;
-      child[j] = side;
-      if (j < n || side.lower == 0 || enforce(child, j)) open.push(bound, std::move(child));
-    }
-  }
-  return {};
-}
+                            const Limits& limits = {});
 
 // ---- Section 3.2: the subproblem (8) ------------------------------------------------------------
 
@@ -897,7 +647,7 @@ struct Options {
   }
 };
 
-// `bound` holds under every status. The rest is a promise only if `solved`: then every constraint
+// `bound` holds under every status. There is a point x only if `solved`: then every constraint
 // holds within ε at x, and the objective at x is within ε of the bound.
 struct Result {
   Status status = Status::interrupted;
@@ -930,61 +680,57 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
     step.violated.push_back(step.violations[i] > std::max(epsilon - missed, epsilon / 2));
     const bool only_noise_left = cell.lipschitz.across(cell.box) <= cell.error;
     if (step.violated[i] && only_noise_left && 3 * f.scale * cell.error > epsilon)
-      throw too_fine("for " + f.name + covers[i].at(point));
+      throw Numerics("for " + f.name + covers[i].at(point));
   }
   if (std::ranges::count(step.violated, true) > 0) return false;
-  if (missed > epsilon / 2) throw too_fine("for the linear rows and the objective");
+  if (missed > epsilon / 2) throw Numerics("for the linear rows and the objective");
   return true;
 }
 
-// What a run has proven so far, and the decision whether it may go on.
-class Progress {
- public:
-  Progress(const Problem& problem, const Covers& covers, const Options& options, Limits limits)
-      : problem_(problem), covers_(covers), options_(options), limits_(limits) {}
+// The state of a run, and the bookkeeping around Algorithm 1.
+struct Run {
+  const Problem& problem;
+  const Options& options;
+  Limits limits = options.limits();
+  Master master = options.master;
+  Covers covers{};
+  Index iterations = 0;
+  double bound = -infinity;
 
-  void check_limits() const {
-    if (result_.iterations >= options_.max_iterations)
+  Iteration solve_master() {
+    if (iterations >= options.max_iterations)
       throw Stop{Status::iteration_limit, "reached the iteration limit"};
-    limits_.check_room(count_boxes(covers_), "boxes");
-  }
-  Iteration begin(const Solution& master) {
-    if (master.bound == -infinity)
+    limits.check_room(count_boxes(covers), "boxes");
+    const Solution found = master(problem, covers, limits);
+    if (found.bound == -infinity)
       throw Error("the objective is unbounded, if the problem is feasible at all");
-    bound_ = std::max(bound_, master.bound);
-    return {
-        problem_, covers_,      result_.iterations++, count_boxes(covers_), problem_.sense * bound_,
-        master.x, master.active};
+    bound = std::max(bound, found.bound);
+    return {problem, covers,      iterations++, count_boxes(covers), problem.sense * bound,
+            found.x, found.active};
   }
-  bool report(Iteration& step) {
-    result_.x = step.x;
-    result_.objective = step.x.empty() ? undefined : problem_.sense * problem_.objective.at(step.x);
-    result_.violation = step.x.empty() ? undefined : step.violation;
-    step.seconds = limits_.seconds();
-    return !options_.callback || options_.callback(step);
+  bool report(Iteration& step) const {
+    step.seconds = limits.seconds();
+    return !options.callback || options.callback(step);
   }
-  Result finish(Status status, Iteration& last) {
+  Result stopped(const Stop& stop) const {
+    Result result{.status = stop.status,
+                  .reason = stop.reason,
+                  .bound = problem.sense * bound,
+                  .iterations = iterations,
+                  .boxes = count_boxes(covers),
+                  .seconds = limits.seconds()};
+    for (const Cover& cover : covers) result.evaluations += cover.evaluations;
+    return result;
+  }
+  Result finished(Status status, Iteration& last) {
     report(last);
-    if (status == Status::solved) bound_ = std::min(bound_, problem_.objective.at(last.x));
-    return finish({status, ""});
+    if (status == Status::infeasible) return stopped({status, ""});
+    bound = std::min(bound, problem.objective.at(last.x));
+    Result result = stopped({status, ""});
+    result.x = last.x, result.violation = last.violation;
+    result.objective = problem.sense * problem.objective.at(last.x);
+    return result;
   }
-  Result finish(const Stop& stop) {
-    result_.status = stop.status;
-    result_.reason = stop.reason;
-    result_.bound = problem_.sense * bound_;
-    result_.boxes = count_boxes(covers_);
-    for (const Cover& cover : covers_) result_.evaluations += cover.evaluations;
-    result_.seconds = limits_.seconds();
-    return result_;
-  }
-
- private:
-  const Problem& problem_;
-  const Covers& covers_;
-  const Options& options_;
-  Limits limits_;
-  Result result_;
-  double bound_ = -infinity;
 };
 
 // Line 1: one box for each nonlinearity.
@@ -998,32 +744,296 @@ inline Covers initial_covers(const Problem& problem, const Limits& limits = {}) 
 // Algorithm 1. The numbers on the right are its lines.
 // Departure: line 12 is solved only for the violated f_i, because line 17 would ignore the rest.
 inline Result solve(const Problem& problem, const Options& options = {}) {
-  const Limits limits = options.limits();
-  Master master = options.master;
-  Covers covers;
-  Progress progress(problem, covers, options, limits);
+  Run run{problem, options};
+  Covers& covers = run.covers;
+  const double lambda = options.lambda;
   try {
-    covers = initial_covers(problem, limits);  // 1
-    while (true) {                             // 2
-      progress.check_limits();
-      const Solution solution = master(problem, covers, limits);  // 3
-      Iteration step = progress.begin(solution);                                // 7, 11
-      if (solution.bound == infinity)                                           // 4
-        return progress.finish(Status::infeasible, step);                       // 5
-      if (is_epsilon_feasible(step, covers, options.epsilon))                   // 8
-        return progress.finish(Status::solved, step);                           // 9
+    // clang-format off
+    covers = initial_covers(problem, run.limits);                              // 1
+    while (true) {                                                             // 2
+      Iteration step = run.solve_master();                                     // 3, 7
+      if (step.x.empty())                                                      // 4
+        return run.finished(Status::infeasible, step);                         // 5
+      if (is_epsilon_feasible(step, covers, options.epsilon))                  // 8
+        return run.finished(Status::solved, step);                             // 9
       step.split_points.resize(covers.size());
-      for (Index i = 0; i < covers.size(); ++i) {                                       // 13
-        if (!step.violated[i]) continue;                                                // 14, 17
-        const Index j = step.active[i];                                                 // 11
-        step.split_points[i] = solve_subproblem(covers[i], j, step.x, options.lambda);  // 12
-        covers[i].refine(j, step.split_points[i]);                                      // 15
+      for (Index i = 0; i < covers.size(); ++i) {                              // 13
+        if (!step.violated[i]) continue;                                       // 14, 17
+        const Index j = step.active[i];                                        // 11
+        step.split_points[i] = solve_subproblem(covers[i], j, step.x, lambda); // 12
+        covers[i].refine(j, step.split_points[i]);                             // 15
       }
-      if (!progress.report(step)) throw Stop{Status::interrupted, "stopped by the callback"};
+      if (!run.report(step)) throw Stop{Status::interrupted, "stopped by the callback"};
     }
+    // clang-format on
   } catch (const Stop& stop) {
-    return progress.finish(stop);
+    return run.stopped(stop);
   }
+}
+
+// ---- Appendix: solving (6) reliably. Nothing from here on is in the paper. ----------------------
+
+// GLPK's "optimal" and "infeasible" hold only up to its tolerances, which a big M magnifies. So we
+// accept a point only if it satisfies the rows, and a bound only if weak duality confirms it.
+class LinearProgram {
+ public:
+  explicit LinearProgram(const Problem& problem, const Limits& limits = {})
+      : limits_(limits), rows_(problem.constraints), objective_(problem.objective) {
+    if (problem.names.empty()) throw Error("the problem is empty: it has no variables");
+    load(problem.names.size());
+  }
+  const std::vector<Constraint>& rows() const { return rows_; }
+
+  // Replaces row r, or appends it. Its body is merged and has no constant.
+  void set_row(Index r, const Constraint& row) {
+    if (r == rows_.size()) glp_add_rows(lp_.get(), 1), rows_.push_back({0.0, {}});
+    if (!rows_[r].body.same_as(row.body)) {
+      std::vector<int> columns{0};  // GLPK counts from 1
+      Vector values{0};
+      for (auto [j, a] : row.body.terms)
+        if (std::abs(a) > 1 / huge) columns.push_back(number(j)), values.push_back(a);
+      glp_set_mat_row(lp_.get(), number(r), static_cast<int>(values.size()) - 1, columns.data(),
+                      values.data());
+      // A row that loses a variable can leave the basis singular in a way that GLPK aborts on.
+      for (auto [j, a] : rows_[r].body.terms)
+        if (std::ranges::count(columns, number(j)) == 0) glp_std_basis(lp_.get());
+    }
+    set_bounds(glp_set_row_bnds, r, row.bounds);
+    rows_[r] = row;
+  }
+  void set_objective(const Linear& objective) {
+    for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), 0);
+    objective_ = objective.merged();
+    for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), a);
+  }
+
+  Solution solve(const Box& bounds) {
+    limits_.check();
+    if (std::ranges::any_of(bounds, &Interval::empty)) return {};
+    for (const Attempt attempt : {warm, rescaled, unscaled, exact}) {
+      if (attempt != warm) load(bounds.size());
+      for (Index j = 0; j < bounds.size(); ++j) set_bounds(glp_set_col_bnds, j, bounds[j]);
+      if (!run_glpk(attempt)) {
+        if (!lp_) load(bounds.size());
+        limits_.check();
+        continue;
+      }
+      if (glp_get_status(lp_.get()) == GLP_UNBND) return {-infinity};
+      Vector x(bounds.size()), y(rows_.size());
+      for (Index j = 0; j < x.size(); ++j)
+        x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
+      if (glp_get_status(lp_.get()) == GLP_NOFEAS && proves_infeasible(bounds, x)) return {};
+      for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
+      const double bound = dual_bound(objective_, y, bounds, x);
+      if (std::isfinite(bound) && accepts(x, attempt == exact ? infinity : bound))
+        return {bound, x};
+    }
+    throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
+  }
+
+  // Whether x satisfies the rows, with an objective no worse than `bound`.
+  bool accepts(const Vector& x, double bound) const {
+    const auto within = [&](const Linear& body, Interval bounds) {
+      const double value = body.at(x);
+      return std::isfinite(value) &&
+             bounds.distance(value) <= limits_.tolerance + 1e-12 * body.size_at(x);
+    };
+    return within(objective_, {-infinity, bound}) &&
+           std::ranges::all_of(rows_, [&](auto& row) { return within(row.body, row.bounds); });
+  }
+
+  // The values that an expression takes on the rows and bounds. It becomes the objective.
+  Interval range(const Linear& expression, const Box& bounds) {
+    set_objective(expression);
+    const double lower = solve(bounds).bound;
+    set_objective(-expression);
+    return {lower, -solve(bounds).bound};
+  }
+
+ private:
+  enum Attempt { warm, rescaled, unscaled, exact };
+  std::unique_ptr<glp_prob, void (*)(glp_prob*)> lp_{nullptr, glp_delete_prob};
+  Limits limits_;
+  std::vector<Constraint> rows_;
+  Linear objective_;
+
+  static int number(Index j) { return static_cast<int>(j) + 1; }
+  void load(Index columns) {
+    lp_.reset(glp_create_prob());
+    glp_add_cols(lp_.get(), static_cast<int>(columns));
+    for (const Constraint& row : std::exchange(rows_, {})) set_row(rows_.size(), row);
+    set_objective(objective_);
+  }
+  void set_bounds(const auto& setter, Index j, Interval a) {
+    const bool below = a.lower > -huge, above = a.upper < huge;
+    const int both = a.lower == a.upper ? GLP_FX : GLP_DB;
+    const int kind = below && above ? both : below ? GLP_LO : above ? GLP_UP : GLP_FR;
+    setter(lp_.get(), number(j), kind, a.lower, a.upper);
+  }
+
+  bool run_glpk(Attempt attempt) {
+    glp_smcp settings;
+    glp_init_smcp(&settings);  // the presolver stays off: it drops small boxes
+    settings.msg_lev = GLP_MSG_OFF;
+    settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
+    settings.tol_bnd = settings.tol_dj = attempt == warm ? 1e-9 : 1e-12;
+    settings.it_lim = 1000 + 20 * (glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get()));
+    settings.tm_lim =
+        static_cast<int>(std::clamp(1000 * (limits_.time_limit - limits_.seconds()) + 2, 1.0, 2e9));
+    // GLPK prints, and aborts on a failed assertion, unless these hooks intervene.
+    std::jmp_buf escape;
+    volatile int code = GLP_EFAIL;
+    glp_term_hook([](void*, const char*) { return 1; }, nullptr);
+    glp_error_hook([](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); }, &escape);
+    if (setjmp(escape) == 0) {
+      if (attempt == rescaled) glp_scale_prob(lp_.get(), GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
+      code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp_.get(), &settings);
+      if (code == 0 && glp_get_status(lp_.get()) == GLP_NOFEAS && glp_bf_exists(lp_.get()) == 0)
+        code = glp_factorize(lp_.get());
+    } else {
+      code = GLP_EFAIL, std::ignore = lp_.release();  // too damaged even to be deleted
+    }
+    glp_error_hook(nullptr, nullptr);
+    glp_term_hook(nullptr, nullptr);
+    return code == 0;
+  }
+
+  // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
+  double dual_bound(const Linear& c, const Vector& y, const Box& bounds, const Vector& x) const {
+    Vector reduced(x.size()), size(x.size());
+    double sum = c.constant, total = std::abs(sum), largest = 0;
+    for (auto [j, a] : c.terms) reduced[j] = a, size[j] = std::abs(a);
+    for (const double multiplier : y) largest = std::max(largest, std::abs(multiplier));
+    for (Index r = 0; r < y.size(); ++r) {
+      const double least = scaled(y[r], rows_[r].bounds).lower;
+      if (least == -infinity || std::abs(y[r]) <= 1e-15 * largest) continue;  // y[r] counts as 0
+      sum += least, total += std::abs(least);
+      for (auto [j, a] : rows_[r].body.terms) reduced[j] -= y[r] * a, size[j] += std::abs(y[r] * a);
+    }
+    for (Index j = 0; j < x.size(); ++j) {
+      const bool cancels = std::abs(reduced[j]) <= 1e-12 * size[j];  // zero but for rounding
+      const double least = cancels ? reduced[j] * x[j] : scaled(reduced[j], bounds[j]).lower;
+      sum += least, total += std::max(std::abs(least), size[j] * std::abs(x[j]));
+    }
+    return sum - rounding * total;
+  }
+
+  // Farkas: the basic variables that GLPK could not bring within their bounds give multipliers
+  // for which the objective 0 has a positive lower bound.
+  bool proves_infeasible(const Box& bounds, const Vector& x) const {
+    const int culprit = glp_get_unbnd_ray(lp_.get()), m = glp_get_num_rows(lp_.get());
+    Vector y(rows_.size() + 1);
+    for (Index r = 0; r < rows_.size(); ++r) {
+      const int k = glp_get_bhead(lp_.get(), number(r));
+      const double value =
+          k <= m ? glp_get_row_prim(lp_.get(), k) : glp_get_col_prim(lp_.get(), k - m);
+      const Interval own = k <= m ? rows_[Index(k - 1)].bounds : bounds[Index(k - m - 1)];
+      if (k == culprit || (culprit == 0 && own.distance(value) > 1e-12))
+        y[r + 1] = value < own.lower ? 1 : -1;
+    }
+    if (m > 0) glp_btran(lp_.get(), y.data());
+    y.erase(y.begin());
+    return dual_bound(0.0, y, bounds, x) > 0;
+  }
+};
+
+// Shrinks the bounds of all variables to a box and a range of f. False if nothing is left.
+inline bool confine(Box& bounds, const Nonlinearity& f, const Box& box, Interval range) {
+  const auto shrink = [&](Index j, Interval to) {
+    return !(bounds[j] = intersect(bounds[j], to)).empty();
+  };
+  bool left = shrink(f.output, range);
+  for (Index d = 0; d < box.size(); ++d) left = shrink(f.inputs[d], box[d]) && left;
+  return left;
+}
+
+// The open nodes of a best-first search: lowest bound first, and the newest among equals.
+template <class Node>
+struct OpenNodes : std::multimap<double, Node> {
+  void push(double bound, Node node) {
+    this->emplace_hint(this->lower_bound(bound), bound, std::move(node));
+  }
+  std::pair<double, Node> pop() {
+    auto entry = this->extract(this->begin());
+    return {entry.key(), std::move(entry.mapped())};
+  }
+  // Raises a node's bound to `proven`, and puts it back if another node is now lower. A gain of
+  // less than `tie` is ignored, so that rounding does not break the ties that a dive follows.
+  bool postpones(Node& node, double& bound, double proven, double tie) {
+    if (proven - bound > tie + 1e-13 * std::abs(proven)) bound = proven;
+    if (this->empty() || bound <= this->begin()->first) return false;
+    push(bound, std::move(node));
+    return true;
+  }
+};
+
+// Rounds the integer variables of x. Returns the one that moved most, or x.size() if none moved.
+inline Index round_integers(const Problem& problem, Vector& x) {
+  Index most = x.size();
+  double largest = 0;
+  for (Index j = 0; j < x.size(); ++j) {
+    if (!problem.integer[j]) continue;
+    const double moved = std::abs(x[j] - std::round(x[j]));
+    if (moved > largest) most = j, largest = moved;
+    x[j] = std::round(x[j]);
+  }
+  return most;
+}
+
+// The two sides of an integer variable's bounds around `value`, the nearer side last.
+inline std::vector<Interval> branches(Interval bounds, double value) {
+  const double cut = std::min(std::floor(value), bounds.upper - 1);
+  if (value - cut < 0.5) return {{cut + 1, bounds.upper}, {bounds.lower, cut}};
+  return {{bounds.lower, cut}, {cut + 1, bounds.upper}};
+}
+
+// Solves (6) by branch and bound on GLPK's simplex method. GLPK's own search lets a big M leak
+// through an almost integer z, and offers no proof of its bound that we could check.
+inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& limits) {
+  const Problem milp = big_m_model(problem, covers);
+  std::vector<std::pair<const Cover*, Index>> owners;  // the cover and the cell of each z
+  for (const Cover& cover : covers)
+    for (const Index j : cover.leaves()) owners.emplace_back(&cover, j);
+  const Index n = problem.names.size();
+  const auto enforce = [&](Box& bounds, Index z) {
+    const auto [cover, j] = owners[z - n];
+    return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
+  };
+  LinearProgram lp(milp, limits);
+  OpenNodes<Box> open;
+  open.push(-infinity, milp.bounds);
+  while (!open.empty()) {
+    limits.check_room(open.size() * (1 + milp.bounds.size() / 32), "open nodes");
+    auto [bound, bounds] = open.pop();
+    const Solution relaxed = lp.solve(bounds);
+    if (relaxed.bound == -infinity) return relaxed;
+    if (relaxed.bound == infinity) continue;
+    if (open.postpones(bounds, bound, relaxed.bound, limits.tolerance / 1000)) continue;
+
+    Solution found{bound, relaxed.x};
+    Index j = round_integers(milp, found.x);
+    if (j == found.x.size() || std::abs(found.x[j] - relaxed.x[j]) < 1e-9) {
+      Box chosen = bounds;
+      bool fits = true;
+      for (Index z = n; z < chosen.size(); ++z) {
+        if (found.x[z] == 0) continue;
+        found.active.push_back(owners[z - n].second);
+        fits = enforce(chosen, z) && fits;
+        if (j == chosen.size() && bounds[z].lower == 0) j = z;  // to branch on, should x not fit
+      }
+      for (Index v = 0; v < n; ++v) found.x[v] = chosen[v].nearest(found.x[v]);
+      if (j == chosen.size() || (fits && lp.accepts(found.x, relaxed.bound))) {
+        found.x.resize(n);
+        return found;
+      }
+    }
+    for (const Interval side : branches(bounds[j], relaxed.x[j])) {
+      Box child = bounds;
+      child[j] = side;
+      if (j < n || side.lower == 0 || enforce(child, j)) open.push(bound, std::move(child));
+    }
+  }
+  return {};
 }
 
 }  // namespace slr

@@ -14,8 +14,12 @@ struct Bilevel {
   Index first_follower_row;
   Follower follower;
 
-  Box box() const { return {region.bounds.begin(), region.bounds.begin() + std::ssize(follower.f.c)}; }
-  Vector x_of(const Vector& point) const { return {point.begin(), point.begin() + static_cast<std::ptrdiff_t>(follower.leaders)}; }
+  Box box() const {
+    return {region.bounds.begin(), region.bounds.begin() + std::ssize(follower.f.c)};
+  }
+  Vector x_of(const Vector& point) const {
+    return {point.begin(), point.begin() + static_cast<std::ptrdiff_t>(follower.leaders)};
+  }
 };
 
 enum class Constants { box, polytope };  // the paper's "fast" and "slow" methods
@@ -41,10 +45,14 @@ inline double largest_gradient(const Quadratic& f, LinearProgram& polytope, cons
 // φ's constant on a box of x is L_H‖C‖·max‖∇_y f‖ + max‖∇_x f‖. Without terms x_i·y_j this is
 // Theorem 4.2, and with C = 0 it is L_F of Section 4.2.4. With both, it is what Theorem 4.2 gives
 // once the copies y_k = x_i of Section 4.2.2 are substituted back.
-inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Constants constants, const Limits& limits = {}) {
+inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Constants constants,
+                                                        const Limits& limits = {}) {
   Problem rows = model.region;
-  rows.constraints.erase(rows.constraints.begin(), rows.constraints.begin() + static_cast<std::ptrdiff_t>(model.first_follower_row));
-  const auto polytope = constants == Constants::polytope ? std::make_shared<LinearProgram>(rows, limits) : nullptr;
+  rows.constraints.erase(
+      rows.constraints.begin(),
+      rows.constraints.begin() + static_cast<std::ptrdiff_t>(model.first_follower_row));
+  const auto polytope =
+      constants == Constants::polytope ? std::make_shared<LinearProgram>(rows, limits) : nullptr;
   const double shift = model.follower.hoffman() * model.follower.coupling();
   return [=, f = model.follower.f, whole = model.box(), n = model.follower.leaders](const Box& x) {
     Box z = whole, bounds = rows.bounds;
@@ -55,7 +63,8 @@ inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Co
       std::iota(y.begin(), y.end(), n);
       along_y = std::min(along_y, largest_gradient(f, *polytope, bounds, y));
     }
-    return Estimate{.lipschitz = {shift * along_y + largest_gradient(f, z, 0, n)}, .error = f.error_on(z)};
+    return Estimate{.lipschitz = {shift * along_y + largest_gradient(f, z, 0, n)},
+                    .error = f.error_on(z)};
   };
 }
 
@@ -63,7 +72,8 @@ inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Co
 inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& limits) {
   const auto polytope = std::make_shared<LinearProgram>(problem, limits);
   for (Nonlinearity& g : problem.nonlinearities)
-    g.tighten = [=, all = problem.bounds, plain = g, is_phi = &g == problem.nonlinearities.data()](const Estimate&, Cell& cell) {
+    g.tighten = [=, all = problem.bounds, plain = g, is_phi = &g == problem.nonlinearities.data()](
+                    const Estimate&, Cell& cell) {
       Box bounds = all;
       confine(bounds, plain, cell.box, {});
       polytope->set_objective(0.0);
@@ -72,7 +82,8 @@ inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& lim
       Vector pivot(f.c.size());
       for (Index d = 0; d < plain.inputs.size(); ++d) pivot[plain.inputs[d]] = cell.box[d].centre();
       const Lipschitz slow{largest_gradient(f, *polytope, bounds, plain.inputs, pivot)};
-      cell.range = intersect(cell.range, output_bounds(cell.box, cell.value, slow) + Interval{-cell.error, cell.error});
+      cell.range = intersect(cell.range, output_bounds(cell.box, cell.value, slow) +
+                                             Interval{-cell.error, cell.error});
     };
 }
 
@@ -83,7 +94,8 @@ inline Formulation formulate(const Bilevel& model, Constants constants, const Li
   Formulation result{model.region, {}};
   Problem& problem = result.problem;
   const auto square_of = [&](const Linear& root) {
-    result.squares.push_back({root, problem.add_variable("square" + std::to_string(result.squares.size() + 1), 0)});
+    result.squares.push_back(
+        {root, problem.add_variable("square" + std::to_string(result.squares.size() + 1), 0)});
     return result.squares.back().value;
   };
   Linear objective = linear_of(model.leader.c, model.leader.constant), follower_value;
@@ -101,20 +113,27 @@ inline Formulation formulate(const Bilevel& model, Constants constants, const Li
     curved = curved || rest.curves_in(k);
   }
   const Variable eta_1 = problem.add_variable("eta1");
-  const auto phi = [follower = std::make_shared<Follower>(model.follower)](const Vector& point) { return follower->phi(point); };
+  const auto phi = [follower = std::make_shared<Follower>(model.follower)](const Vector& point) {
+    return follower->phi(point);
+  };
   problem.add_nonlinear(eta_1, x, phi, phi_estimate(model, constants, limits), "phi").scale = 2;
   if (curved) {
     const Quadratic f = rest.restricted_to(used);
     const auto estimate = [f](const Box& box) {
-      Estimate on_box{.lipschitz = {largest_gradient(f, box, 0, box.size())}, .error = f.error_on(box)};
+      Estimate on_box{.lipschitz = {largest_gradient(f, box, 0, box.size())},
+                      .error = f.error_on(box)};
       for (Index k = 0; k < box.size(); ++k) {
         on_box.derivatives.push_back(exactly(f.c[k]));
-        for (Index j = 0; j < box.size(); ++j) on_box.derivatives[k] = on_box.derivatives[k] + f.q[k][j] * box[j];
+        for (Index j = 0; j < box.size(); ++j)
+          on_box.derivatives[k] = on_box.derivatives[k] + f.q[k][j] * box[j];
       }
       return on_box;
     };
     const Variable eta_2 = problem.add_variable("eta2");
-    problem.add_nonlinear(eta_2, z, [f](const Vector& point) { return f.at(point); }, estimate, "f").scale = 2;
+    problem
+        .add_nonlinear(
+            eta_2, z, [f](const Vector& point) { return f.at(point); }, estimate, "f")
+        .scale = 2;
     follower_value += eta_2;
   } else {
     follower_value += linear_of(rest.c, rest.constant);
@@ -150,11 +169,13 @@ inline Result assess(const Bilevel& model, Result result, double epsilon, double
   if (result.x.empty()) return result;
   result.x.resize(model.region.names.size());
   result.objective = model.region.sense * model.leader.at(result.x);
-  result.violation = std::max(model.follower.f.at(result.x) - model.follower.phi(model.x_of(result.x)), 0.0);
+  result.violation =
+      std::max(model.follower.f.at(result.x) - model.follower.phi(model.x_of(result.x)), 0.0);
   for (const Constraint& row : model.region.constraints)
     result.violation = std::max(result.violation, row.bounds.distance(row.body.at(result.x)));
-  if (result.status == Status::solved && !(result.violation <= epsilon && std::abs(result.objective - result.bound) <= gap))
-    throw too_fine("for this bilevel problem");
+  if (result.status == Status::solved &&
+      !(result.violation <= epsilon && std::abs(result.objective - result.bound) <= gap))
+    throw Numerics("for this bilevel problem");
   return result;
 }
 

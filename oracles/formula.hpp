@@ -80,7 +80,9 @@ inline double value_of(const Term& term, const Vector& x) {
 }
 
 inline bool is_number(const Formula& f) { return f->op == Op::number; }
-inline bool is_linear(const Formula& f) { return f->op <= Op::scale && std::ranges::all_of(f->args, is_linear); }
+inline bool is_linear(const Formula& f) {
+  return f->op <= Op::scale && std::ranges::all_of(f->args, is_linear);
+}
 inline Formula number(double value) { return std::make_shared<Term>(Term{Op::number, {}, value}); }
 inline Formula variable(Index j) { return std::make_shared<Term>(Term{Op::variable, {}, 0, j}); }
 inline bool same(const Formula& a, const Formula& b) {
@@ -153,7 +155,8 @@ inline std::string written(const Formula& f, const std::vector<std::string>& nam
   };
   if (f->op == Op::number) return text(f->number, digits);
   if (f->op == Op::variable) return names[f->index];
-  if (f->op == Op::scale) return (f->number == -1 ? "-" : text(f->number, digits) + "*") + operand(0);
+  if (f->op == Op::scale)
+    return (f->number == -1 ? "-" : text(f->number, digits) + "*") + operand(0);
   if (f->op >= Op::times && f->op < Op::min) return operand(0) + name_of(f->op) + operand(1);
   std::string list;
   for (const Formula& arg : f->args) {
@@ -184,7 +187,8 @@ inline Enclosure enclose_power(const Enclosure& a, const Enclosure& b, bool cons
     return {power(a.value, n), n * power(a.value, n - 1) * a.slope, defined};
   }
   const Interval size = exp(b.value * log(abs(a.value)));
-  if (a.value.lower > 0) return {size, size * (b.slope * log(a.value) + b.value * a.slope / a.value)};
+  if (a.value.lower > 0)
+    return {size, size * (b.slope * log(a.value) + b.value * a.slope / a.value)};
   const Interval at_zero{0, holds_zero(b.value) ? 1.0 : 0.0};
   return {hull(at_zero, a.value.lower < 0 ? hull(size, -size) : size), {}, false};
 }
@@ -197,7 +201,9 @@ inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclos
   };
   const auto larger = [](Interval p, Interval dp, Interval q, Interval dq) {
     return Enclosure{{std::max(p.lower, q.lower), std::max(p.upper, q.upper)},
-                     p.lower >= q.upper ? dp : q.lower >= p.upper ? dq : hull(dp, dq)};
+                     p.lower >= q.upper   ? dp
+                     : q.lower >= p.upper ? dq
+                                          : hull(dp, dq)};
   };
   switch (term.op) {
     case Op::scale: return {term.number * u, term.number * a.slope};
@@ -216,11 +222,13 @@ inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclos
     case Op::sqrt: return enclose_power(a, {exactly(0.5), exactly(0)}, true);
     case Op::exp: return {exp(u), exp(u) * a.slope};
     case Op::log: return {log(u), a.slope / u, u.lower > 0};
-    case Op::log10: return {std::numbers::log10e * log(u), std::numbers::log10e * a.slope / u, u.lower > 0};
+    case Op::log10:
+      return {std::numbers::log10e * log(u), std::numbers::log10e * a.slope / u, u.lower > 0};
     case Op::sin: return {sin(u), cos(u) * a.slope};
     case Op::cos: return {cos(u), -sin(u) * a.slope};
     case Op::tan: return {tan(u), (one + power(tan(u), 2)) * a.slope, tan(u).bounded()};
-    case Op::atan: return {image(u, [](double x) { return std::atan(x); }), a.slope / (one + power(u, 2))};
+    case Op::atan:
+      return {image(u, [](double x) { return std::atan(x); }), a.slope / (one + power(u, 2))};
     default: {
       const Interval t = image(u, [](double x) { return std::tanh(x); });
       return {t, (one - power(t, 2)) * a.slope};
@@ -263,12 +271,12 @@ inline Estimate estimate_of(const Formula& f, const Box& box) {
     const Enclosure enclosure = enclose(*f, box, d);
     estimate.range = enclosure.value;
     if (d == box.size()) break;
-    estimate.derivatives.push_back(box[d].width() == 0 ? exactly(0) : enclosure.slope);
-    smooth = enclosure.continuous && estimate.derivatives[d].bounded();
+    estimate.derivatives.push_back(enclosure.slope.bounded() ? enclosure.slope : Interval{});
+    smooth = enclosure.continuous && (enclosure.slope.bounded() || box[d].width() == 0);
   }
-  Box middle;
-  for (const double m : centre(box)) middle.push_back(exactly(m));
-  if (smooth) estimate.error = enclose(*f, middle, box.size()).value.width();  // rounding in f(m)
+  if (smooth)
+    estimate.error =
+        enclose(*f, box_at(centre(box)), box.size()).value.width();  // rounding in f(m)
   if (!smooth || !(0 <= estimate.error && estimate.error < huge)) return {.range = estimate.range};
   return estimate;
 }

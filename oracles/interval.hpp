@@ -15,6 +15,11 @@ inline Interval outward(double lower, double upper) {
   return {lower - rounding * std::abs(lower), upper + rounding * std::abs(upper)};
 }
 inline Interval exactly(double x) { return {x, x}; }
+inline Box box_at(const Vector& point) {
+  Box box(point.size());
+  std::ranges::transform(point, box.begin(), exactly);
+  return box;
+}
 inline Interval nonnegative(Interval a) { return intersect(a, {0, infinity}); }
 inline bool holds_zero(Interval a) { return a.lower <= 0 && 0 <= a.upper; }
 inline double magnitude(Interval a) { return std::max(-a.lower, a.upper); }
@@ -47,7 +52,9 @@ inline Interval inverse(Interval a) {
 }
 inline Interval operator/(Interval a, Interval b) { return a * inverse(b); }
 
-inline Interval abs(Interval a) { return a.empty() ? nothing : Interval{a.distance(0), magnitude(a)}; }
+inline Interval abs(Interval a) {
+  return a.empty() ? nothing : Interval{a.distance(0), magnitude(a)};
+}
 inline Interval exp(Interval a) {
   const Interval result = image(a, [](double x) { return std::exp(x); });
   return a.empty() ? nothing : hull(result, {result.lower, std::numeric_limits<double>::min()});

@@ -35,13 +35,14 @@ inline Formula put_together(const Parts& parts, double factor = 1) {
 }
 
 struct Translation {
-  Problem problem;                   // its first variables are the model's
+  Problem problem;                  // its first variables are the model's
   std::vector<Index> origins = {};  // for each nonlinearity, the statement that it came from
 };
 
 class Translator : Translation {
  public:
-  Translator(const Model& model, const Limits& limits) : Translation{model.variables}, model_(model) {
+  Translator(const Model& model, const Limits& limits)
+      : Translation{model.variables}, model_(model) {
     for (current_ = 0; current_ < model.statements.size(); ++current_) {
       const Statement& row = model.statements[current_];
       try {
@@ -71,7 +72,8 @@ class Translator : Translation {
   Linear linearised(const Statement& row) {
     Parts parts = take_apart(row.body);
     if (row.body->opaque && !row.lipschitz)
-      throw Error(row.name + " calls a black box, so it needs: let " + row.name + ".lipschitz := L;");
+      throw Error(row.name + " calls a black box, so it needs: let " + row.name +
+                  ".lipschitz := L;");
     if (parts.terms.empty()) return parts.linear;
     if (row.lipschitz || row.error > 0)  // what is stated holds for the whole nonlinear part
       return parts.linear + output_of({0.0, parts.terms}, row.name, 1, false);
@@ -87,7 +89,8 @@ class Translator : Translation {
     }
     Index count = 0;
     for (const auto& [inputs, group] : groups) {
-      const std::string name = groups.size() == 1 ? row.name : row.name + "#" + std::to_string(++count);
+      const std::string name =
+          groups.size() == 1 ? row.name : row.name + "#" + std::to_string(++count);
       parts.linear += output_of(group, name, groups.size(), true);
     }
     return parts.linear;
@@ -95,7 +98,8 @@ class Translator : Translation {
 
   // a·(b + c) as a·b + a·c, and (b + c)/a alike, if that parts three or more inputs. Else null.
   static Formula multiplied_out(const Formula& f) {
-    if ((f->op != Op::times && f->op != Op::over) || f->size > 500 || variables_of(f).size() < 3) return nullptr;
+    if ((f->op != Op::times && f->op != Op::over) || f->size > 500 || variables_of(f).size() < 3)
+      return nullptr;
     const Index side = f->op == Op::times && f->args[1]->op == Op::sum ? 1 : 0;
     if (f->args[side]->op != Op::sum) return nullptr;
     return with_args(f->args[side], [&](const Formula& summand) {
@@ -158,15 +162,19 @@ class Translator : Translation {
     std::vector<std::string> numbers;  // as names, because labels need not be unique
     for (const Index j : inputs) numbers.push_back("x" + std::to_string(j));
     std::pair<Index, double> use{formulas_.size(), first};
-    if (may_share) use = repeated_.emplace(written(renumbered(put_together(group, first)), numbers, 17), use).first->second;
-    if (use.first == formulas_.size()) add_nonlinearity(renumbered(whole), inputs, name, label(whole));
+    if (may_share)
+      use = repeated_.emplace(written(renumbered(put_together(group, first)), numbers, 17), use)
+                .first->second;
+    if (use.first == formulas_.size())
+      add_nonlinearity(renumbered(whole), inputs, name, label(whole));
     Nonlinearity& f = problem.nonlinearities[use.first];
     const double factor = first / use.second;
     f.scale = std::max(f.scale, static_cast<double>(count) * std::abs(factor));
     return factor * Variable{f.output};
   }
 
-  void add_nonlinearity(const Formula& f, const std::vector<Index>& inputs, const std::string& name, const std::string& output) {
+  void add_nonlinearity(const Formula& f, const std::vector<Index>& inputs, const std::string& name,
+                        const std::string& output) {
     const std::optional<double> stated = model_.statements[current_].lipschitz;
     const auto estimate = [f, stated](const Box& box) {
       Estimate derived = estimate_of(f, box);
@@ -175,7 +183,8 @@ class Translator : Translation {
     std::vector<Variable> variables;
     for (const Index j : inputs) variables.push_back({j});
     const auto function = [f](const Vector& x) { return value_of(*f, x); };
-    problem.add_nonlinear(problem.add_variable(output), variables, function, estimate, name).partial = true;
+    problem.add_nonlinear(problem.add_variable(output), variables, function, estimate, name)
+        .partial = true;
     formulas_.push_back(f);
     origins.push_back(current_);
   }
@@ -192,14 +201,18 @@ class Translator : Translation {
         if (problem.integer[j]) bounds = integers_in(bounds);
         if (magnitude(bounds) >= huge)
           model_.source.fail(model_.statements[origins[i]].offset,
-                             problem.names[j] + " needs finite bounds, because " + model_.statements[origins[i]].name + " is nonlinear in it");
+                             problem.names[j] + " needs finite bounds, because " +
+                                 model_.statements[origins[i]].name + " is nonlinear in it");
       }
   }
 
   void require_defined(const Formula& f, const Box& box) const {
-    if (!f->partial || std::ranges::any_of(box, &Interval::empty) || !enclose(*f, box, box.size()).value.empty()) return;
+    if (!f->partial || std::ranges::any_of(box, &Interval::empty) ||
+        !enclose(*f, box, box.size()).value.empty())
+      return;
     for (const Formula& arg : f->args) require_defined(arg, box);
-    model_.source.fail(f->offset, "'" + name_of(f->op) + "' is undefined within all of its inputs' bounds");
+    model_.source.fail(f->offset,
+                       "'" + name_of(f->op) + "' is undefined within all of its inputs' bounds");
   }
 };
 
@@ -218,11 +231,14 @@ inline Result assess(const Model& model, Result result, double epsilon, double g
   double violation = 0;
   for (Index n = 1; n < model.statements.size(); ++n) {
     const double value = value_of(*model.statements[n].body, result.x);
-    violation = std::max(violation, std::isfinite(value) ? model.statements[n].bounds.distance(value) : result.violation);
+    violation =
+        std::max(violation, std::isfinite(value) ? model.statements[n].bounds.distance(value)
+                                                 : result.violation);
   }
   result.violation = violation;
-  if (result.status == Status::solved && (violation > epsilon || std::abs(result.objective - result.bound) > gap))
-    throw too_fine("for the formulas of " + model.source.name);
+  if (result.status == Status::solved &&
+      (violation > epsilon || std::abs(result.objective - result.bound) > gap))
+    throw Numerics("for the formulas of " + model.source.name);
   return result;
 }
 

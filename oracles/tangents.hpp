@@ -18,7 +18,10 @@ class WithTangents {
  public:
   // The squares together may be underestimated by `tolerance`.
   WithTangents(Master master, std::vector<Square> squares, double tolerance)
-      : master_(std::move(master)), squares_(std::move(squares)), tolerance_(tolerance), tangents_(squares_.size()) {}
+      : master_(std::move(master)),
+        squares_(std::move(squares)),
+        tolerance_(tolerance),
+        tangents_(squares_.size()) {}
 
   Solution operator()(const Problem& problem, Covers& covers, const Limits& limits) {
     if (++calls_ == 1) own_ = problem;
@@ -26,12 +29,14 @@ class WithTangents {
       Solution solution = master_(own_, covers, limits);
       bool cut = false;
       for (Index k = 0; k < squares_.size() && !solution.x.empty(); ++k) {
-        const double s = squares_[k].root.at(solution.x), short_by = s * s - solution.x[squares_[k].value.index];
-        if (short_by > tolerance_ / static_cast<double>(squares_.size()) + 1e-13 * s * s) add_tangent(k, s), cut = true;
+        const double s = squares_[k].root.at(solution.x),
+                     short_by = s * s - solution.x[squares_[k].value.index];
+        if (short_by > tolerance_ / static_cast<double>(squares_.size()) + 1e-13 * s * s)
+          add_tangent(k, s), cut = true;
       }
       if (!cut) return solution;
     }
-    throw too_fine("with tangents to the quadratic terms");
+    throw Numerics("with tangents to the quadratic terms");
   }
 
  private:
@@ -49,11 +54,15 @@ class WithTangents {
   // To keep the master small, a new tangent replaces the farthest one from an earlier call.
   void add_tangent(Index k, double s) {
     std::vector<Tangent>& all = tangents_[k];
-    const auto distance = [&](const Tangent& t) { return t.call < calls_ ? std::abs(t.at - s) : -1; };
-    if (std::ranges::count(all, s, &Tangent::at) > 0) throw too_fine("with tangents to the quadratic terms");
+    const auto distance = [&](const Tangent& t) {
+      return t.call < calls_ ? std::abs(t.at - s) : -1;
+    };
+    if (std::ranges::count(all, s, &Tangent::at) > 0)
+      throw Numerics("with tangents to the quadratic terms");
     own_.add_constraint(squares_[k].value >= 2 * s * squares_[k].root - s * s, "tangent");
     const auto farthest = std::ranges::max_element(all, {}, distance);
-    if (all.size() < 8 || farthest->call == calls_) return all.push_back({s, own_.constraints.size() - 1, calls_});
+    if (all.size() < 8 || farthest->call == calls_)
+      return all.push_back({s, own_.constraints.size() - 1, calls_});
     own_.constraints[farthest->row] = own_.constraints.back();
     own_.constraints.pop_back();
     *farthest = {s, farthest->row, calls_};

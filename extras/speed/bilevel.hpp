@@ -1,8 +1,8 @@
 // Bilevel problems, faster. In f(x, y) ≤ φ(x), only f's lower side and φ's upper side matter.
 //
 // Below f: adding a function of x alone to the follower's objective changes neither its choice nor
-// f − φ. So we complete the square in each direction of y in which f is convex. Those squares become
-// tangent cuts, and only the rest of f needs boxes.
+// f − φ. So we complete the square in each direction of y in which f is convex. Those squares
+// become tangent cuts, and only the rest of f needs boxes.
 //
 // Above φ: any feasible answer y(x) gives φ(x) ≤ f(x, y(x)). We try two on each box, and both give
 // a plane whose error falls with the square of the box's size.
@@ -27,7 +27,9 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
     Linear along, shift;
     for (Index k = 0; k < u.size(); ++k) {
       along += u[k] * Variable{n + k};
-      shift += u[k] * linear_of({f.q[n + k].begin(), f.q[n + k].begin() + std::ssize(f.c) - std::ssize(y)}, f.c[n + k]);
+      shift += u[k] *
+               linear_of({f.q[n + k].begin(), f.q[n + k].begin() + std::ssize(f.c) - std::ssize(y)},
+                         f.c[n + k]);
     }
     if (value > 1e-4 * largest)  // a flatter square would be huge
       roots.push_back((std::sqrt(value / 2) * (along + (1 / value) * shift)).merged());
@@ -73,7 +75,8 @@ class PlaneAbovePhi {
     for (Index k = 0; k < box.size(); ++k) {
       plane.slope.push_back(f.slope(k, z));
       for (Index j = 0; j < box.size(); ++j)
-        plane.height += std::max(f.q[k][j], j == k ? 0 : -f.q[k][j]) * box[k].width() * box[j].width() / 8;
+        plane.height +=
+            std::max(f.q[k][j], j == k ? 0 : -f.q[k][j]) * box[k].width() * box[j].width() / 8;
     }
     for (const Vector& x : corners(box))
       if (std::ranges::copy(x, z.begin()), !follower_.allows(z)) plane.height = infinity;
@@ -90,9 +93,11 @@ class PlaneAbovePhi {
     for (const Vector& x : points)
       for (Index d = 0; d < box.size(); ++d)
         if (box[d].width() > 0)
-          plane.slope[d] += follower_.f.at(response(x)) * (x[d] == box[d].upper ? 2 : -2) / box[d].width() / static_cast<double>(points.size());
+          plane.slope[d] += follower_.f.at(response(x)) * (x[d] == box[d].upper ? 2 : -2) /
+                            box[d].width() / static_cast<double>(points.size());
     for (const Vector& x : points)
-      plane.height = std::max(plane.height, follower_.f.at(response(x)) - dot(plane.slope, x) + dot(plane.slope, middle));
+      plane.height = std::max(plane.height, follower_.f.at(response(x)) - dot(plane.slope, x) +
+                                                dot(plane.slope, middle));
     for (const auto& [value, u] : curvatures_) {
       Interval spread = nothing;
       for (const Vector& x : points) spread = hull(spread, exactly(dot(u, response(x))));
@@ -113,7 +118,8 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
   const Quadratic rest = settings.fast ? complete_squares(model.follower, roots) : model.follower.f;
   bilevel::Formulation form = formulate(model, constants, options.limits(), rest, roots);
   Index solves = 0;
-  if (settings.fast) also_tighten(form.problem.nonlinearities[0], PlaneAbovePhi(model.follower, solves));
+  if (settings.fast)
+    also_tighten(form.problem.nonlinearities[0], PlaneAbovePhi(model.follower, solves));
   // With roots, the rest of f shares its half of ε with their tangents.
   if (!roots.empty()) form.problem.nonlinearities.back().scale *= 1.5;
   options.master = WithTangents(options.master, form.squares, options.epsilon / 8);
@@ -121,7 +127,8 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
     bilevel::Response response = respond(model, step.x);
     if (std::isnan(response.objective)) return Vector{};
     response.point.resize(step.x.size());
-    for (const Square& square : form.squares) response.point[square.value.index] = std::pow(square.root.at(response.point), 2);
+    for (const Square& square : form.squares)
+      response.point[square.value.index] = std::pow(square.root.at(response.point), 2);
     return response.point;
   };
   Result result = solve(form.problem, options, settings);

@@ -14,8 +14,9 @@ namespace slr::speed {
 inline void allow_error(Nonlinearity& f, double delta, double epsilon) {
   if (!(delta >= 0)) throw Error(f.name + ": the error of an evaluation must not be negative");
   if (epsilon <= 4 * f.scale * delta)
-    throw Error("epsilon = " + text(epsilon) + " is too small for " + f.name + ", whose values have an error of " +
-                text(delta) + "; it must exceed " + text(4 * f.scale * delta));
+    throw Error("epsilon = " + text(epsilon) + " is too small for " + f.name +
+                ", whose values have an error of " + text(delta) + "; it must exceed " +
+                text(4 * f.scale * delta));
   f.estimate = [exact = f.estimate, delta](const Box& box) {
     Estimate estimate = exact(box);
     estimate.error += delta;

@@ -13,6 +13,14 @@
 
 namespace slr::speed {
 
+inline bool is_usable(const Box& box) {
+  return std::ranges::all_of(box, [](Interval a) { return !a.empty() && magnitude(a) < huge; });
+}
+inline Interval range_on(const Nonlinearity& f, const Box& box) {
+  const Estimate estimate = f.estimate(box);
+  return estimate.range + Interval{-estimate.error, estimate.error};
+}
+
 inline void tighten_inputs(Problem& problem, const Limits& limits) {
   std::vector<bool> in_rows(problem.names.size());
   for (const Constraint& row : problem.constraints)
@@ -23,9 +31,7 @@ inline void tighten_inputs(Problem& problem, const Limits& limits) {
     const Box box = f.inputs_of(problem.bounds);
     for (const Index j : f.inputs)
       if (in_rows[j] && bounds[j].width() > 0) inputs.insert(j);
-    if (!std::ranges::all_of(box, [](Interval a) { return !a.empty() && magnitude(a) < huge; })) continue;
-    const Estimate estimate = f.estimate(box);
-    bounds[f.output] = intersect(bounds[f.output], estimate.range + Interval{-estimate.error, estimate.error});
+    if (is_usable(box)) bounds[f.output] = intersect(bounds[f.output], range_on(f, box));
   }
   if (inputs.empty()) return;
   LinearProgram region(problem, limits);
@@ -35,9 +41,28 @@ inline void tighten_inputs(Problem& problem, const Limits& limits) {
     // A bound that moved by rounding alone stays, and bounds that meet but for rounding are fixed.
     const Interval old = problem.bounds[j];
     range = {old.nearest(range.lower), old.nearest(range.upper)};
-    if (range.width() <= 1e-13 * magnitude(range) && range.bounded()) range = exactly(range.centre());
+    if (range.width() <= 1e-13 * magnitude(range) && range.bounded())
+      range = exactly(range.centre());
     problem.bounds[j] = problem.integer[j] ? integers_in(range) : range;
   }
+}
+
+// Cuts from each input's bounds the slices on which the oracle's range misses the output's bounds.
+inline void shave_inputs(Problem& problem, const Limits& limits) {
+  for (const Nonlinearity& f : problem.nonlinearities)
+    for (Index d = 0; d < f.inputs.size(); ++d)
+      for (const auto end : {&Interval::lower, &Interval::upper}) {
+        Box slice = f.inputs_of(problem.bounds);
+        if (!is_usable(slice) || problem.integer[f.inputs[d]]) continue;
+        double& bound = problem.bounds[f.inputs[d]].*end;
+        double far = slice[d].lower + slice[d].upper - bound;
+        for (int step = 0; step < 12 && far != bound; ++step) {
+          limits.check();
+          const double middle = (bound + far) / 2;
+          slice[d] = hull(exactly(bound), exactly(middle));
+          (intersect(range_on(f, slice), problem.bounds[f.output]).empty() ? bound : far) = middle;
+        }
+      }
 }
 
 // Drops each new box that the linear rows rule out.
@@ -50,12 +75,14 @@ inline void filter_boxes(Problem& problem, const Limits& limits) {
   region->set_objective(0.0);
   for (Nonlinearity& f : problem.nonlinearities) {
     // Tightened bounds already say all that the rows know about a single input.
-    if (std::ranges::count_if(f.inputs, [&](Index j) { return rows_of[j] > 0 && (*bounds)[j].width() > 0; }) < 2) continue;
-    f.estimate = [region, bounds, plain = f](const Box& box) {
+    if (std::ranges::count_if(
+            f.inputs, [&](Index j) { return rows_of[j] > 0 && (*bounds)[j].width() > 0; }) < 2)
+      continue;
+    also_tighten(f, [region, bounds, plain = f](const Estimate&, Cell& cell) {
       Box inside = *bounds;
-      confine(inside, plain, box, {});
-      return region->solve(inside).bound == infinity ? Estimate{.range = nothing} : plain.estimate(box);
-    };
+      confine(inside, plain, cell.box, cell.range);
+      if (region->solve(inside).bound == infinity) cell.range = nothing;
+    });
   }
 }
 
@@ -67,7 +94,8 @@ inline void find_spare_sides(Problem& problem) {
     if ((a > 0 ? bounds.upper : -bounds.lower) < infinity) may_rise[j] = false;
     if ((a > 0 ? -bounds.lower : bounds.upper) < infinity) may_fall[j] = false;
   };
-  for (Index j = 0; j < n; ++j) may_rise[j] = may_fall[j] = !problem.integer[j], hold(j, 1, problem.bounds[j]);
+  for (Index j = 0; j < n; ++j)
+    may_rise[j] = may_fall[j] = !problem.integer[j], hold(j, 1, problem.bounds[j]);
   for (auto [j, a] : problem.objective.terms) hold(j, a, {-infinity, 0});
   for (const Constraint& row : problem.constraints)
     for (auto [j, a] : row.body.terms) hold(j, a, row.bounds);
@@ -80,6 +108,7 @@ inline void find_spare_sides(Problem& problem) {
 }
 
 inline void presolve(Problem& problem, const Limits& limits) {
+  shave_inputs(problem, limits);
   tighten_inputs(problem, limits);
   filter_boxes(problem, limits);
   find_spare_sides(problem);

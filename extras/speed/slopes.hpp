@@ -9,7 +9,8 @@
 
 namespace slr::speed {
 
-// Confines a cell to value + slopeᵀ(x − m) + deviation, where m is its centre.
+// Confines a cell to value + slopeᵀ(x − m) + deviation, where m is its centre. A cell has room
+// for one band, and keeps the narrowest.
 inline void set_band(Cell& cell, const Vector& slope, double value, Interval deviation) {
   Interval band = exactly(value) + deviation, range = band;
   for (Index d = 0; d < slope.size(); ++d) {
@@ -18,9 +19,8 @@ inline void set_band(Cell& cell, const Vector& slope, double value, Interval dev
     range = range + slope[d] * (cell.box[d] - middle);
     if (!(std::abs(slope[d]) < 1e12)) return;  // too steep for a linear program
   }
-  cell.slope = slope;
-  cell.band = band;
   cell.range = intersect(cell.range, range);
+  if (cell.slope.empty() || band.width() < cell.band.width()) cell.slope = slope, cell.band = band;
 }
 
 inline void slope_cell(const Estimate& estimate, Cell& cell) {
@@ -29,12 +29,13 @@ inline void slope_cell(const Estimate& estimate, Cell& cell) {
   if (estimate.derivatives.size() != cell.box.size() || std::isnan(cell.value)) return;
   Vector slope, weights;
   for (Index d = 0; d < cell.box.size(); ++d) {
-    const Interval g = estimate.derivatives[d];
+    const Interval g = cell.box[d].width() == 0 ? exactly(0) : estimate.derivatives[d];
     if (!g.bounded()) return;
-    slope.push_back(cell.box[d].width() == 0 ? 0 : g.centre());
+    slope.push_back(g.centre());
     weights.push_back(magnitude(g - exactly(slope[d])));
   }
-  set_band(cell, slope, cell.value, output_bounds(cell.box, 0, Lipschitz::weighted(weights)) + error);
+  set_band(cell, slope, cell.value,
+           output_bounds(cell.box, 0, Lipschitz::weighted(weights)) + error);
 }
 
 // Runs `next` on each new cell of f that is left after what already ran.

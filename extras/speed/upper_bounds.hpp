@@ -3,7 +3,13 @@
 // Algorithm 1 sees no feasible point until its last iteration. But fix the inputs and the integer
 // variables at x^k, and each output at the value of f: what remains is a linear program, and any
 // solution of it is feasible for (1). Its objective bounds the optimum from the other side.
+//
+// Nonlinear equations rarely survive that. For them we now and then try Newton's method: replace
+// each f by its tangent, solve the linear program, and repeat within a shrinking neighbourhood.
+// It may fail, and then costs only time: a point counts only once f itself confirms it.
 #pragma once
+
+#include <optional>
 
 #include "../../oracles/interval.hpp"
 
@@ -12,44 +18,126 @@ namespace slr::speed {
 // Returns a feasible point made from an iteration, or an empty vector.
 using Repair = std::function<Vector(const Iteration&)>;
 
-inline Repair repair_by_fixing(const Problem& problem, const Limits& limits) {
-  Limits strict = limits;
-  strict.tolerance = std::min(limits.tolerance, 1e-9);
-  const auto lp = std::make_shared<LinearProgram>(problem, strict);
-  const auto complete = [lp](const Iteration& step, const Vector& x) -> Vector {
-    Box bounds = step.problem.bounds;
-    for (Index j = 0; j < x.size(); ++j)
-      if (step.problem.integer[j]) bounds[j] = exactly(std::round(x[j]));
+inline constexpr double feasibility = 1e-9;  // how closely a repaired point meets the constraints
+
+class Repairer {
+ public:
+  Repairer(const Problem& problem, const Limits& limits, bool newton)
+      : problem_(problem), limits_(limits), newton_(newton) {
+    limits_.tolerance = std::min(limits.tolerance, feasibility);
+    lp_ = std::make_shared<LinearProgram>(problem, limits_);
+  }
+
+  Vector operator()(const Iteration& step) const {
+    try {
+      Vector best = by_fixing(step, step.x);
+      const Vector corner = opposite_corner(step),
+                   other = corner == step.x ? Vector{} : by_fixing(step, corner);
+      if (!other.empty() &&
+          (best.empty() || problem_.objective.at(other) < problem_.objective.at(best)))
+        best = other;
+      const bool due =
+          (step.k & (step.k - 1)) == 0 && !step.split_points.empty();  // k = 0, 1, 2, 4, …
+      return best.empty() && newton_ && due ? by_newton(step) : best;
+    } catch (const Numerics&) {  // costs only this attempt
+      return {};
+    }
+  }
+
+ private:
+  const Problem& problem_;
+  Limits limits_;
+  bool newton_;
+  std::shared_ptr<LinearProgram> lp_;
+
+  Box with_integers_at(const Vector& x) const {
+    Box bounds = problem_.bounds;
+    for (Index j = 0; j < bounds.size(); ++j)
+      if (problem_.integer[j]) bounds[j] = exactly(std::round(x[j]));
+    return bounds;
+  }
+
+  Vector by_fixing(const Iteration& step, const Vector& x) const {
+    Box bounds = with_integers_at(x);
     for (Index i = 0; i < step.covers.size(); ++i) {
       const Nonlinearity& f = step.covers[i].f;
       const Vector point = f.inputs_of(x);
       const double value = point == f.inputs_of(step.x) ? step.values[i] : f.function(point);
-      Box box;
-      for (const double input : point) box.push_back(exactly(input));
-      if (!std::isfinite(value) || !confine(bounds, f, box, exactly(value))) return {};
+      if (!std::isfinite(value) || !confine(bounds, f, box_at(point), exactly(value))) return {};
     }
-    try {
-      return lp->solve(bounds).x;
-    } catch (const Error&) {  // numerical trouble costs only this attempt
-      return {};
-    }
-  };
+    return lp_->solve(bounds).x;
+  }
+
   // Where f has no constant, x^k may stay on the wrong side of a jump or of the domain's edge
   // however small the box gets. The opposite corner is then on the right side.
-  return [complete](const Iteration& step) {
-    Vector opposite = step.x;
+  static Vector opposite_corner(const Iteration& step) {
+    Vector x = step.x;
     for (Index i = 0; i < step.covers.size(); ++i) {
       const Cell& cell = step.covers[i].cells[step.active[i]];
       for (Index d = 0; step.violated[i] && std::isnan(cell.value) && d < cell.box.size(); ++d) {
         const Index j = step.covers[i].f.inputs[d];
-        opposite[j] = step.x[j] < cell.box[d].centre() ? cell.box[d].upper : cell.box[d].lower;
+        x[j] = step.x[j] < cell.box[d].centre() ? cell.box[d].upper : cell.box[d].lower;
       }
     }
-    const Vector near = complete(step, step.x), far = opposite == step.x ? Vector{} : complete(step, opposite);
-    const Linear& objective = step.problem.objective;
-    return far.empty() || (!near.empty() && objective.at(near) <= objective.at(far)) ? near : far;
-  };
-}
+    return x;
+  }
+
+  // Moves `at` to the inputs of x, or part of the way if f has no derivative there, and returns
+  // the tangent plane as an expression that is zero on it.
+  static std::optional<Linear> tangent(const Nonlinearity& f, Vector& at, const Vector& x) {
+    Vector point = f.inputs_of(x);
+    for (int retreat = 0; retreat < 10; ++retreat) {
+      const Estimate estimate = f.estimate(box_at(point));
+      const double value = estimate.derivatives.empty() ? undefined : f.function(point);
+      Linear plane = value - Variable{f.output};
+      for (Index d = 0; d < estimate.derivatives.size(); ++d)
+        plane += estimate.derivatives[d].centre() * (Variable{f.inputs[d]} - point[d]);
+      if (plane.size_at(x) < 1e15) return at = point, plane.merged();
+      for (Index d = 0; d < point.size(); ++d)
+        point[d] = retreat < 8 ? (point[d] + at[d]) / 2 : at[d];
+    }
+    return std::nullopt;
+  }
+
+  Vector by_newton(const Iteration& step) const {
+    Problem linear = problem_;  // and one row for each tangent, which may be missed at a high price
+    double price = 1;
+    for (auto [j, a] : problem_.objective.terms) price += std::abs(a);
+    std::vector<Vector> anchors;
+    std::vector<Linear> slacks;
+    for (const Cover& cover : step.covers) {
+      const auto smooth = std::ranges::find_if(
+          cover.cells, [](const Cell& cell) { return !std::isnan(cell.value); });
+      anchors.push_back(centre(smooth != cover.cells.end() ? smooth->box : cover.cells[0].box));
+      const Variable up = linear.add_variable("up", 0), down = linear.add_variable("down", 0);
+      slacks.push_back(up - down);
+      linear.objective += 1e3 * price * (up + down);
+    }
+    LinearProgram lp(linear, limits_);
+    Vector x = step.x;
+    double reach = 1;
+    for (int round = 0; round < 40 && !x.empty(); ++round, reach *= 0.6) {
+      Box bounds = with_integers_at(step.x);
+      bounds.resize(linear.bounds.size(), {0, infinity});
+      bool feasible = true;
+      for (Index i = 0; i < anchors.size(); ++i) {
+        const Nonlinearity& f = step.covers[i].f;
+        const std::optional<Linear> plane = tangent(f, anchors[i], x);
+        if (!plane) return {};
+        feasible = feasible && anchors[i] == f.inputs_of(x) &&
+                   f.scale * std::abs(plane->at(x)) <= limits_.tolerance;
+        lp.set_row(problem_.constraints.size() + i,
+                   {(*plane + slacks[i] - plane->constant).merged(), exactly(-plane->constant)});
+        for (const Index j : f.inputs)
+          bounds[j] = intersect(
+              bounds[j], exactly(x[j]) + reach * problem_.bounds[j].width() * Interval{-1, 1});
+      }
+      if (feasible) return x.resize(step.x.size()), x;
+      x = lp.solve(bounds).x;
+    }
+    return {};
+  }
+};
 
 // The best feasible point so far.
 struct Incumbent {
