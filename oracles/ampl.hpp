@@ -19,9 +19,9 @@ struct Statement {  // a constraint, or the objective
 
 struct Model {
   Source source;
-  Problem variables{};  // with no rows and no objective
+  Problem variables{};                               // with no rows and no objective
   std::vector<Statement> statements{{"objective"}};  // the first is the objective
-  double sense = 1;  // −1 to maximise
+  double sense = 1;                                  // −1 to maximise
 };
 
 using BlackBoxes = std::map<std::string, Function>;
@@ -31,7 +31,10 @@ namespace ampl {
 class Reader : Expressions {
  public:
   Reader(Model& model, const BlackBoxes& black_boxes)
-      : Expressions(model.source), model_(model), black_boxes_(black_boxes), data_(read_data(model.source)) {}
+      : Expressions(model.source),
+        model_(model),
+        black_boxes_(black_boxes),
+        data_(read_data(model.source)) {}
 
   void read() {
     for (bool in_data = false; in.current.kind != Token::end && !in.sees("end");) {
@@ -45,9 +48,11 @@ class Reader : Expressions {
         read_statement();
       in.expect(";");
     }
-    for (const auto& [name, table] : data_) in.fail(table.name, name + " takes no data, or is not declared");
+    for (const auto& [name, table] : data_)
+      in.fail(table.name, name + " takes no data, or is not declared");
     for (const auto& [name, command] : black_boxes_)
-      if (!functions.contains(name)) throw Error(model_.source.name + " declares no function " + name);
+      if (!functions.contains(name))
+        throw Error(model_.source.name + " declares no function " + name);
     if (model_.variables.names.empty()) in.fail("the model is empty: it declares no variable");
   }
 
@@ -77,14 +82,17 @@ class Reader : Expressions {
   }
 
   bool starts_constraint() const {
-    static constexpr std::array commands{"for", "check", "display", "print", "printf", "fix", "drop", "repeat"};
-    return std::ranges::count(commands, in.current.text) == 0 && (in.peek().text == ":" || in.peek().text == "{");
+    static constexpr std::array commands{"for",    "check", "display", "print",
+                                         "printf", "fix",   "drop",    "repeat"};
+    return std::ranges::count(commands, in.current.text) == 0 &&
+           (in.peek().text == ":" || in.peek().text == "{");
   }
 
   std::string declare(Kind kind) {
     const Token token = in.current;
     std::string name = in.name();
-    if (name == "sum" || name == "if" || name == "in" || name == "Infinity") in.fail(token, name + " is a reserved word");
+    if (name == "sum" || name == "if" || name == "in" || name == "Infinity")
+      in.fail(token, name + " is a reserved word");
     if (!declared.emplace(name, kind).second) in.fail(token, name + " is declared twice");
     return name;
   }
@@ -112,7 +120,8 @@ class Reader : Expressions {
         } else if (in.accept(":=") || in.accept("default")) {
           constant();  // a global method needs no starting point
         } else if (in.sees("=")) {
-          in.fail("a defined variable is not in the subset of AMPL that slr reads; write a constraint");
+          in.fail(
+              "a defined variable is not in the subset of AMPL that slr reads; write a constraint");
         } else if (!in.accept(",")) {
           in.unexpected("';'");
         }
@@ -122,7 +131,8 @@ class Reader : Expressions {
       Problem& all = model_.variables;
       values[full] = slr::variable(all.names.size());
       try {
-        integer ? all.add_integer(full, bounds.lower, bounds.upper) : all.add_variable(full, bounds.lower, bounds.upper);
+        integer ? all.add_integer(full, bounds.lower, bounds.upper)
+                : all.add_variable(full, bounds.lower, bounds.upper);
       } catch (const Error& error) {
         in.fail(start, error.what());
       }
@@ -130,8 +140,10 @@ class Reader : Expressions {
   }
 
   double number_in(const Datum& datum) const {
-    if (datum.text == "Infinity" || datum.text == "-Infinity") return datum.text[0] == '-' ? -infinity : infinity;
-    if (!parse_number(datum.text)) in.fail(datum.token, "expected a number but found '" + datum.text + "'");
+    if (datum.text == "Infinity" || datum.text == "-Infinity")
+      return datum.text[0] == '-' ? -infinity : infinity;
+    if (!parse_number(datum.text))
+      in.fail(datum.token, "expected a number but found '" + datum.text + "'");
     return parse_number(datum.text).value_or(0);
   }
 
@@ -153,7 +165,8 @@ class Reader : Expressions {
       value = read_attributes(subscripted(name, key), value);
       if (muted == 0 && value) values[subscripted(name, key)] = number(*value);
     });
-    for (const auto& [key, datum] : entries) in.fail(datum.token, subscripted(name, key) + " is outside its index set");
+    for (const auto& [key, datum] : entries)
+      in.fail(datum.token, subscripted(name, key) + " is outside its index set");
   }
 
   // A parameter's definition, default and restrictions. Returns its value, if it has one.
@@ -166,7 +179,8 @@ class Reader : Expressions {
         value = constant();
       } else if (in.accept("default")) {
         value = value.value_or(constant());
-      } else if (in.sees("<") || in.sees("<=") || in.sees(">") || in.sees(">=") || in.sees("integer")) {
+      } else if (in.sees("<") || in.sees("<=") || in.sees(">") || in.sees(">=") ||
+                 in.sees("integer")) {
         restrictions.emplace_back(word, in.take().text == "integer" ? 0 : constant());
       } else if (!in.accept(",")) {
         in.unexpected("';'");
@@ -174,8 +188,11 @@ class Reader : Expressions {
     }
     for (const auto& [word, limit] : restrictions) {
       const double v = value.value_or(0), excess = word.text[0] == '<' ? v - limit : limit - v;
-      const bool broken = word.text == "integer" ? v != std::floor(v) : excess > 0 || (excess == 0 && word.text.size() == 1);
-      if (value && muted == 0 && broken) in.fail(word, name + " = " + text(v) + " breaks this restriction");
+      const bool broken = word.text == "integer"
+                              ? v != std::floor(v)
+                              : excess > 0 || (excess == 0 && word.text.size() == 1);
+      if (value && muted == 0 && broken)
+        in.fail(word, name + " = " + text(v) + " breaks this restriction");
     }
     return value;
   }
@@ -190,7 +207,8 @@ class Reader : Expressions {
     std::set<std::string> seen;
     Members& list = sets[name];
     for (const Datum& datum : *table.mapped().cells) {
-      if (!seen.insert(datum.text).second) in.fail(datum.token, datum.text + " is in " + name + " twice");
+      if (!seen.insert(datum.text).second)
+        in.fail(datum.token, datum.text + " is in " + name + " twice");
       list.push_back(datum.text);
     }
   }
@@ -199,8 +217,10 @@ class Reader : Expressions {
     const Token start = in.current;
     const std::string name = declare(function);
     if (!black_boxes_.contains(name))
-      in.fail(start, "the function " + name + " needs a program: pass --oracle " + name + "=COMMAND");
-    functions[name] = std::make_shared<std::pair<std::string, Function>>(name, black_boxes_.at(name));
+      in.fail(start,
+              "the function " + name + " needs a program: pass --oracle " + name + "=COMMAND");
+    functions[name] =
+        std::make_shared<std::pair<std::string, Function>>(name, black_boxes_.at(name));
   }
 
   void read_objective() {
@@ -220,18 +240,22 @@ class Reader : Expressions {
       in.expect(":");
       Formula left = expression();
       const Token sign = in.current;
-      if (!in.accept("<=") && !in.accept(">=") && !in.accept("=")) in.unexpected("'<=', '>=' or '='");
+      if (!in.accept("<=") && !in.accept(">=") && !in.accept("="))
+        in.unexpected("'<=', '>=' or '='");
       Formula right = expression();
       Statement row{subscripted(name, key), right, {}, start.offset};
       const auto side = [&](double limit, bool body_is_left) {
         if (sign.text == "=") return exactly(limit);
-        return (sign.text == "<=") == body_is_left ? Interval{-infinity, limit} : Interval{limit, infinity};
+        return (sign.text == "<=") == body_is_left ? Interval{-infinity, limit}
+                                                   : Interval{limit, infinity};
       };
       if (sign.text != "=" && in.accept(sign.text)) {
-        if (!is_number(left)) in.fail(start, "the outer sides of a ranged constraint must be constants");
+        if (!is_number(left))
+          in.fail(start, "the outer sides of a ranged constraint must be constants");
         row.bounds = intersect(side(left->number, false), side(constant(), true));
       } else {  // In y = sin(x), the nonlinearity should be sin and not its negative.
-        row.swapped = !is_number(right) && (is_number(left) || (is_linear(left) && !is_linear(right)));
+        row.swapped =
+            !is_number(right) && (is_number(left) || (is_linear(left) && !is_linear(right)));
         if (row.swapped) std::swap(left, right);
         row.body = is_number(right) ? left : make({Op::sum, {left, -1 * right}});
         row.bounds = side(is_number(right) ? right->number : 0, !row.swapped);
@@ -246,15 +270,19 @@ class Reader : Expressions {
     for_each([&](const std::string&) {
       const Token start = in.current;
       const std::string name = in.name(), full = subscripted(name, subscript());
-      if (declared.contains(name) && declared[name] == variable && in.accept(":=")) return void(constant());
-      if (!in.accept(".")) in.fail(start, "let can set only a constraint's lipschitz or error, or a starting point");
+      if (declared.contains(name) && declared[name] == variable && in.accept(":="))
+        return void(constant());
+      if (!in.accept("."))
+        in.fail(start, "let can set only a constraint's lipschitz or error, or a starting point");
       const bool is_constant = in.accept("lipschitz");
       if (!is_constant && !in.accept("error")) in.refuse(in.current);
       in.expect(":=");
       const double value = constant();
       if (muted > 0) return;
-      if (!statement_numbers_.contains(full)) in.fail(start, full + " is not a constraint or the objective");
-      if (!(value >= 0 && value < huge)) in.fail(start, "a Lipschitz constant or an error must be finite and not negative");
+      if (!statement_numbers_.contains(full))
+        in.fail(start, full + " is not a constraint or the objective");
+      if (!(value >= 0 && value < huge))
+        in.fail(start, "a Lipschitz constant or an error must be finite and not negative");
       Statement& row = model_.statements[statement_numbers_[full]];
       (is_constant ? row.lipschitz.emplace() : row.error) = value;
     });

@@ -13,14 +13,19 @@ class Reader {
   explicit Reader(const Model& model) : model_(model), names_(model.variables.names) {
     for (Index n = 1; n < model.statements.size(); ++n) {
       const Statement& row = model.statements[n];
-      if (row.name == "inner_obj") inner_objective_ = &row;
-      else if (row.name.starts_with("inner_con")) inner_.push_back(&row);
-      else if (row.name.starts_with("outer_con")) outer_.push_back(&row);
+      if (row.name == "inner_obj")
+        inner_objective_ = &row;
+      else if (row.name.starts_with("inner_con"))
+        inner_.push_back(&row);
+      else if (row.name.starts_with("outer_con"))
+        outer_.push_back(&row);
       else if (!row.name.starts_with("stationarity") && !row.name.starts_with("complementarity") &&
                !std::ranges::any_of(variables_of(row.body), [&](Index j) { return is(j, "l"); }))
-        fail(row, "whose constraint is " + row.name + "? Start its name with outer_con or inner_con");
+        fail(row,
+             "whose constraint is " + row.name + "? Start its name with outer_con or inner_con");
     }
-    if (inner_objective_ == nullptr) fail("a bilevel model needs the follower's objective: inner_obj: ... = 0;");
+    if (inner_objective_ == nullptr)
+      fail("a bilevel model needs the follower's objective: inner_obj: ... = 0;");
     if (inner_objective_->swapped || inner_objective_->bounds.width() > 0)
       fail(*inner_objective_, "write what the follower minimises as inner_obj: ... = 0;");
     order_variables();
@@ -32,16 +37,21 @@ class Reader {
     const Statement& goal = model_.statements[0];
     const Quadratic leader = quadratic(goal, model_.sense, region_.names.size());
     for (const Eigenpair& pair : eigenpairs(leader.q))
-      if (pair.value < 0) fail(goal, "the leader's objective is not convex, as problem (10) requires");
+      if (pair.value < 0)
+        fail(goal, "the leader's objective is not convex, as problem (10) requires");
     region_.sense = model_.sense;
-    Bilevel result{region_, leader, outer_.size(), {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
+    Bilevel result{region_,
+                   leader,
+                   outer_.size(),
+                   {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
     // The x that leave the follower feasible form a convex set, so the corners decide.
     Box box = result.box();
     box.resize(leaders_);
     for (const Vector& x : std::ranges::any_of(box, &Interval::empty) ? Matrix{} : corners(box)) {
       if (!result.follower.responses(x).empty()) continue;
       std::string place;
-      for (Index k = 0; k < leaders_; ++k) place += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
+      for (Index k = 0; k < leaders_; ++k)
+        place += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
       fail(*inner_objective_, "Assumption 1 fails: the follower has no feasible point" + place);
     }
     return result;
@@ -56,9 +66,15 @@ class Reader {
   Problem region_;
   Index leaders_ = 0, size_ = 0;  // of the follower's x and z
 
-  [[noreturn]] void fail(const Statement& row, const std::string& cause) const { model_.source.fail(row.offset, cause); }
-  [[noreturn]] void fail(const std::string& cause) const { throw Error(model_.source.name + ": " + cause); }
-  bool is(Index j, const std::string& name) const { return names_[j] == name || names_[j].starts_with(name + "["); }
+  [[noreturn]] void fail(const Statement& row, const std::string& cause) const {
+    model_.source.fail(row.offset, cause);
+  }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw Error(model_.source.name + ": " + cause);
+  }
+  bool is(Index j, const std::string& name) const {
+    return names_[j] == name || names_[j].starts_with(name + "[");
+  }
 
   void order_variables() {
     std::set<Index> seen;  // by the follower
@@ -66,20 +82,26 @@ class Reader {
     for (const Statement* row : inner_) collect_variables(row->body, seen);
     const auto place = [&](const auto& wanted) {
       for (Index j = 0; j < names_.size(); ++j) {
-        if (!is(j, "x") && !is(j, "y") && !is(j, "l")) fail("the leader's variable is x and the follower's is y, but this model has " + names_[j]);
+        if (!is(j, "x") && !is(j, "y") && !is(j, "l"))
+          fail("the leader's variable is x and the follower's is y, but this model has " +
+               names_[j]);
         if (!wanted(j)) continue;
         if (magnitude(model_.variables.bounds[j]) >= huge) fail(names_[j] + " needs finite bounds");
-        if (is(j, "y") && model_.variables.integer[j]) fail(names_[j] + " is integer, but problem (10) has a continuous follower");
+        if (is(j, "y") && model_.variables.integer[j])
+          fail(names_[j] + " is integer, but problem (10) has a continuous follower");
         places_[j] = region_.add_variable(names_[j]).index;
-        region_.bounds.back() = model_.variables.bounds[j], region_.integer.back() = model_.variables.integer[j];
+        region_.bounds.back() = model_.variables.bounds[j],
+        region_.integer.back() = model_.variables.integer[j];
       }
       return places_.size();
     };
     leaders_ = place([&](Index j) { return is(j, "x") && seen.contains(j); });
     size_ = place([&](Index j) { return is(j, "y"); });
     if (size_ == leaders_) fail("the follower has no variable y");
-    if (place([&](Index j) { return is(j, "x") && !seen.contains(j); }) > max_variables || size_ > max_inputs)
-      fail("the limits are " + std::to_string(max_variables) + " variables, of which " + std::to_string(max_inputs) + " in the follower's problem");
+    if (place([&](Index j) { return is(j, "x") && !seen.contains(j); }) > max_variables ||
+        size_ > max_inputs)
+      fail("the limits are " + std::to_string(max_variables) + " variables, of which " +
+           std::to_string(max_inputs) + " in the follower's problem");
   }
 
   Linear linear(const Statement& row, const Parts& parts, const std::string& otherwise) const {
@@ -93,7 +115,10 @@ class Reader {
     return result;
   }
   void add_row(const Statement& row) {
-    region_.add_constraint({linear(row, take_apart(row.body), " is nonlinear, but problem (10) has linear constraints"), row.bounds}, row.name);
+    region_.add_constraint({linear(row, take_apart(row.body),
+                                   " is nonlinear, but problem (10) has linear constraints"),
+                            row.bounds},
+                           row.name);
   }
   Quadratic quadratic(const Statement& row, double sign, Index size) const {
     const std::string otherwise = " is nonlinear beyond quadratic, which problem (10) is not";
@@ -110,7 +135,8 @@ class Reader {
   }
 
   Matrix follower_rows() const {
-    std::vector<Constraint> all(region_.constraints.begin() + std::ssize(outer_), region_.constraints.end());
+    std::vector<Constraint> all(region_.constraints.begin() + std::ssize(outer_),
+                                region_.constraints.end());
     for (Index k = leaders_; k < size_; ++k) all.push_back({Variable{k}, region_.bounds[k]});
     Matrix rows;
     for (const Constraint& row : all)

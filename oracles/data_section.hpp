@@ -1,4 +1,5 @@
-// The `data` section of a model file. It follows the declarations that need it, so it is read first.
+// The `data` section of a model file. It follows the declarations that need it, so it is read
+// first.
 #pragma once
 
 #include "tokens.hpp"
@@ -93,12 +94,15 @@ inline Data read_data(const Source& source) {
 }
 
 // A parameter's entries by their subscripts, which are joined by commas.
-inline std::map<std::string, Datum> entries_of(const Table& table, Index subscripts, const Tokens& in) {
+inline std::map<std::string, Datum> entries_of(const Table& table, Index subscripts,
+                                               const Tokens& in) {
   const bool matrix = !table.header.empty();
-  const Index keys = matrix ? 1 : subscripts, row = keys + (matrix ? table.header.size() : table.columns);
+  const Index keys = matrix ? 1 : subscripts,
+              row = keys + (matrix ? table.header.size() : table.columns);
   const std::vector<Datum>& cells = *table.cells;
   if (table.is_set || cells.size() % row != 0 || (matrix && subscripts != 2))
-    in.fail(table.name, "the data for " + std::string(table.name.text) + " does not fit its declaration");
+    in.fail(table.name,
+            "the data for " + std::string(table.name.text) + " does not fit its declaration");
   std::map<std::string, Datum> entries;
   const auto add = [&](const std::string& key, const Datum& datum) {
     if (datum.text != "." && !entries.emplace(key, datum).second)
@@ -108,7 +112,8 @@ inline std::map<std::string, Datum> entries_of(const Table& table, Index subscri
     std::string key;
     for (Index n = 0; n < keys; ++n) key += (n > 0 ? "," : "") + cells[first + n].text;
     if (!matrix) add(key, cells[first + keys + table.column]);
-    for (Index n = 0; n < table.header.size(); ++n) add(key + "," + table.header[n].text, cells[first + 1 + n]);
+    for (Index n = 0; n < table.header.size(); ++n)
+      add(key + "," + table.header[n].text, cells[first + 1 + n]);
   }
   return entries;
 }

@@ -75,7 +75,8 @@ class Expressions {
     if (single_allowed && !in.sees("..")) return {first};
     if (!parse_number(first)) in.unexpected("a set");
     in.expect("..");
-    const double from = parse_number(first).value_or(0), to = constant(), step = in.accept("by") ? constant() : 1;
+    const double from = parse_number(first).value_or(0), to = constant(),
+                 step = in.accept("by") ? constant() : 1;
     if (muted > 0) return {};
     const double count = std::floor((to - from) / step + 1e-9) + 1;
     require_size(step == 0 ? infinity : count);
@@ -100,10 +101,12 @@ class Expressions {
     ~Nesting() { --reader.depth_; }
   };
   void require_depth(Index depth) const {
-    if (depth > max_depth) in.fail("this is nested deeper than the limit of " + std::to_string(max_depth));
+    if (depth > max_depth)
+      in.fail("this is nested deeper than the limit of " + std::to_string(max_depth));
   }
   void require_size(double count) const {
-    if (!(count <= max_members)) in.fail("this set passes the limit of " + std::to_string(max_members) + " members");
+    if (!(count <= max_members))
+      in.fail("this set passes the limit of " + std::to_string(max_members) + " members");
   }
   const std::string* dummy(std::string_view name) const {
     for (auto it = dummies_.rbegin(); it != dummies_.rend(); ++it)
@@ -136,7 +139,8 @@ class Expressions {
         subscripts = 1 + iterate(prefix + one + ",", body);
       } else {
         const Formula keep = in.accept(":") ? condition() : nullptr;
-        if (keep && !is_number(keep)) in.fail("the condition of an indexing must not use variables");
+        if (keep && !is_number(keep))
+          in.fail("the condition of an indexing must not use variables");
         in.expect("}");
         muting(keep && keep->number == 0, [&] { return body(prefix + one), nullptr; });
       }
@@ -157,7 +161,8 @@ class Expressions {
     if (muted > 0) return number(1);
     Formula f = make({.op = op, .args = std::move(args), .offset = at.offset});
     require_depth(f->depth);
-    if (std::isnan(f->number)) in.fail(at, "'" + name_of(op) + "' is undefined for these constants");
+    if (std::isnan(f->number))
+      in.fail(at, "'" + name_of(op) + "' is undefined for these constants");
     return f;
   }
 
@@ -194,7 +199,8 @@ class Expressions {
     if (start.kind != Token::name) in.unexpected("a number, a name or '('");
     const std::string name = in.name();
     if (const std::string* bound = dummy(name)) {
-      if (!parse_number(*bound)) in.fail(start, name + " is '" + *bound + "', which is not a number");
+      if (!parse_number(*bound))
+        in.fail(start, name + " is '" + *bound + "', which is not a number");
       return number(parse_number(*bound).value_or(0));
     }
     if (name == "Infinity") return number(infinity);
@@ -205,14 +211,18 @@ class Expressions {
     if (muted > 0) return number(1);
     const auto found = values.find(full);
     if (found != values.end()) return found->second;
-    in.fail(start, full + (declared[name] == parameter ? " has no value" : " is not a variable of the model"));
+    in.fail(start, full + (declared[name] == parameter ? " has no value"
+                                                       : " is not a variable of the model"));
   }
 
   // sum{…} a, a function of a list, or min or max in either form.
   Formula application(const Token& start) {
     const std::string name(start.text);
-    const auto known = std::find(op_names.begin() + static_cast<int>(Op::min), op_names.end(), name);
-    const Op op = name == "sum" ? Op::sum : known == op_names.end() ? Op::call : Op(known - op_names.begin());
+    const auto known =
+        std::find(op_names.begin() + static_cast<int>(Op::min), op_names.end(), name);
+    const Op op = name == "sum"             ? Op::sum
+                  : known == op_names.end() ? Op::call
+                                            : Op(known - op_names.begin());
     const bool any_count = op == Op::sum || op == Op::min || op == Op::max;
     if (op == Op::call ? !functions.contains(name) : !any_count && in.sees("{")) in.refuse(start);
     std::vector<Formula> args;
@@ -228,11 +238,14 @@ class Expressions {
       in.expect(")");
     }
     if (muted > 0) return number(1);
-    if (op == Op::call) return make({.op = op, .args = args, .offset = start.offset, .black_box = functions[name]});
+    if (op == Op::call)
+      return make({.op = op, .args = args, .offset = start.offset, .black_box = functions[name]});
     if (op == Op::sum) return build(start, op, std::move(args));
-    if (args.empty() || (!any_count && args.size() > 1)) in.fail(start, name + " has the wrong number of arguments");
+    if (args.empty() || (!any_count && args.size() > 1))
+      in.fail(start, name + " has the wrong number of arguments");
     if (!any_count) return build(start, op, args);
-    for (Index n = 0; n + 1 < args.size(); n += 2) args.push_back(build(start, op, {args[n], args[n + 1]}));
+    for (Index n = 0; n + 1 < args.size(); n += 2)
+      args.push_back(build(start, op, {args[n], args[n + 1]}));
     return args.back();  // the root of a balanced tree
   }
 
@@ -241,13 +254,16 @@ class Expressions {
     const bool known = is_number(test), holds = test->number != 0;
     in.expect("then");
     const Formula yes = muting(known && !holds, [&] { return expression(); });
-    const Formula no = muting(known && holds, [&] { return in.accept("else") ? expression() : number(0); });
+    const Formula no =
+        muting(known && holds, [&] { return in.accept("else") ? expression() : number(0); });
     if (known) return holds ? yes : no;
     return build(start, Op::choice, {truth(start, test), yes, no});
   }
 
   // Conditions are formulas of value 0 or 1, so that `or` is max and `and` is min.
-  Formula negation(const Token& at, const Formula& f) { return build(at, Op::equal, {f, number(0)}); }
+  Formula negation(const Token& at, const Formula& f) {
+    return build(at, Op::equal, {f, number(0)});
+  }
   Formula truth(const Token& at, const Formula& f) {
     return f->op >= Op::less && f->op <= Op::equal ? f : negation(at, negation(at, f));
   }

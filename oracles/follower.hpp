@@ -18,7 +18,8 @@ inline double largest_gradient(const Quadratic& f, const Box& box, Index first, 
     double square = 0;
     for (Index k = first; k < last; ++k) {
       double slope = std::abs(f.slope(k, z));
-      for (Index j = 0; !few && j < box.size(); ++j) slope += std::abs(f.q[k][j]) * box[j].width() / 2;
+      for (Index j = 0; !few && j < box.size(); ++j)
+        slope += std::abs(f.q[k][j]) * box[j].width() / 2;
       square += slope * slope;
     }
     largest = std::max(largest, square);
@@ -41,7 +42,8 @@ class Follower {
     for (Index k = 1; k <= followers() && k <= rows.size(); ++k)
       total += subsets *= static_cast<double>(rows.size() + 1 - k) / static_cast<double>(k);
     if (total > max_active_sets)
-      throw Error("the follower has " + text(total, 3) + " active sets, above the limit of " + std::to_string(max_active_sets));
+      throw Error("the follower has " + text(total, 3) + " active sets, above the limit of " +
+                  std::to_string(max_active_sets));
     for (Vector& row : rows) {
       const double length = std::sqrt(product(row, row, leaders, f.c.size()));
       for (double& entry : row) entry /= length > 0 ? length : 1;
@@ -105,13 +107,16 @@ class Follower {
   void enumerate(std::vector<Index>& active) {
     Matrix gram(active.size());
     for (Index r = 0; r < active.size(); ++r)
-      for (const Index s : active) gram[r].push_back(product(rows[active[r]], rows[s], leaders, f.c.size()));
+      for (const Index s : active)
+        gram[r].push_back(product(rows[active[r]], rows[s], leaders, f.c.size()));
     const std::vector<Eigenpair> pairs = eigenpairs(gram);
     if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value <= 0; })) return;
     for (const auto& [value, v] : pairs)
-      if (std::ranges::min(v) > -1e-9 || std::ranges::max(v) < 1e-9) hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
+      if (std::ranges::min(v) > -1e-9 || std::ranges::max(v) < 1e-9)
+        hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
     add_piece(active);
-    for (Index r = active.empty() ? 0 : active.back() + 1; r < rows.size() && active.size() < followers(); ++r) {
+    for (Index r = active.empty() ? 0 : active.back() + 1;
+         r < rows.size() && active.size() < followers(); ++r) {
       active.push_back(r);
       enumerate(active);
       active.pop_back();
@@ -122,13 +127,15 @@ class Follower {
   void add_piece(const std::vector<Index>& active) {
     const Index m = followers(), size = m + active.size();
     double curvature = 0;
-    for (Index k = leaders; k < f.c.size(); ++k) curvature = std::max(curvature, std::sqrt(product(f.q[k], f.q[k], leaders, f.c.size())));
+    for (Index k = leaders; k < f.c.size(); ++k)
+      curvature = std::max(curvature, std::sqrt(product(f.q[k], f.q[k], leaders, f.c.size())));
     Matrix system(size, Vector(size + leaders + 1));
     for (Index r = 0; r < size; ++r) {
       const Vector& row = r < m ? f.q[leaders + r] : rows[active[r - m]];
       const double scale = r < m && curvature > 0 ? curvature : 1;
       for (Index k = 0; k < m; ++k) system[r][k] = row[leaders + k] / scale;
-      for (Index k = 0; r < m && k < active.size(); ++k) system[r][m + k] = rows[active[k]][leaders + r];
+      for (Index k = 0; r < m && k < active.size(); ++k)
+        system[r][m + k] = rows[active[k]][leaders + r];
       for (Index k = 0; k < leaders; ++k) system[r][size + k] = -row[k] / scale;
       system[r].back() = -(r < m ? f.c[leaders + r] : row.back()) / scale;
     }

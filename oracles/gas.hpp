@@ -30,20 +30,27 @@ struct Network {
 
   Index add(const Node& node) { return nodes.push_back(node), nodes.size() - 1; }
   Index add(const Arc& arc) { return arcs.push_back(arc), arcs.size() - 1; }
-  Pipe pipe(const Arc& arc) const { return {arc.length, arc.diameter, nikuradse(arc.diameter, arc.roughness), gas}; }
+  Pipe pipe(const Arc& arc) const {
+    return {arc.length, arc.diameter, nikuradse(arc.diameter, arc.roughness), gas};
+  }
   // In the problem, the pressures come first and the flows second.
   static Variable pressure(Index node) { return {node}; }
   Variable flow(Index arc) const { return {nodes.size() + arc}; }
 
   void check(const Node& node) const {
     if (!(node.pressure.lower >= 0 && node.pressure.upper * bar < gas.ceiling()))
-      throw Error("the pressure at " + node.name + " must stay between 0 and " + text(gas.ceiling() / bar, 4) + " bar, where the gas model holds");
+      throw Error("the pressure at " + node.name + " must stay between 0 and " +
+                  text(gas.ceiling() / bar, 4) + " bar, where the gas model holds");
   }
   void check(const Arc& arc) const {
-    if (std::max(arc.from, arc.to) >= nodes.size() || arc.from == arc.to) throw Error(arc.name + " must join two nodes of the network");
-    if (!(arc.flow.lower <= arc.flow.upper && magnitude(arc.flow) < huge && arc.max_difference >= 0))
+    if (std::max(arc.from, arc.to) >= nodes.size() || arc.from == arc.to)
+      throw Error(arc.name + " must join two nodes of the network");
+    if (!(arc.flow.lower <= arc.flow.upper && magnitude(arc.flow) < huge &&
+          arc.max_difference >= 0))
       throw Error(arc.name + " has impossible bounds on its flow or its pressure difference");
-    if (arc.kind == Kind::pipe && !(0 < arc.length && arc.length < 1e8 && 0 < arc.roughness && arc.roughness < arc.diameter && 1e-4 < arc.diameter && arc.diameter < 1e4))
+    if (arc.kind == Kind::pipe &&
+        !(0 < arc.length && arc.length < 1e8 && 0 < arc.roughness && arc.roughness < arc.diameter &&
+          1e-4 < arc.diameter && arc.diameter < 1e4))
       throw Error(arc.name + " has an impossible length, diameter or roughness");
   }
 };
@@ -52,8 +59,11 @@ struct Network {
 inline Box flows_outside_cycles(const Network& network) {
   const Index count = network.nodes.size(), none = network.arcs.size();
   std::vector<std::vector<Index>> arcs_at(count);
-  for (Index a = 0; a < none; ++a) arcs_at[network.arcs[a].from].push_back(a), arcs_at[network.arcs[a].to].push_back(a);
-  const auto across = [&](Index a, Index u) { return network.arcs[a].from + network.arcs[a].to - u; };
+  for (Index a = 0; a < none; ++a)
+    arcs_at[network.arcs[a].from].push_back(a), arcs_at[network.arcs[a].to].push_back(a);
+  const auto across = [&](Index a, Index u) {
+    return network.arcs[a].from + network.arcs[a].to - u;
+  };
   std::vector<Index> order, up(count, none), depth(count, 0);  // a spanning forest, breadth first
   for (Index root = 0, next = 0; root < count; ++root) {
     if (depth[root] == 0) depth[root] = 1, order.push_back(root);
@@ -104,12 +114,16 @@ inline Problem formulate(const Network& network) {
     outflow[arc.from] += q, outflow[arc.to] += -q;
   }
   for (Index u = 0; u < network.nodes.size(); ++u)
-    problem.add_constraint({outflow[u], network.nodes[u].supply}, "balance[" + network.nodes[u].name + "]");  // (16)
+    problem.add_constraint({outflow[u], network.nodes[u].supply},
+                           "balance[" + network.nodes[u].name + "]");  // (16)
   Linear compression;
   for (Index a = 0; a < network.arcs.size(); ++a) {
     const Arc& arc = network.arcs[a];
-    const Variable p_u = Network::pressure(arc.from), p_v = Network::pressure(arc.to), q = network.flow(a);
-    const double most = std::min(arc.max_difference, std::max(hull(problem.bounds[arc.from], problem.bounds[arc.to]).width(), 0.0));
+    const Variable p_u = Network::pressure(arc.from), p_v = Network::pressure(arc.to),
+                   q = network.flow(a);
+    const double most =
+        std::min(arc.max_difference,
+                 std::max(hull(problem.bounds[arc.from], problem.bounds[arc.to]).width(), 0.0));
     if (arc.kind == Kind::pipe) {
       add_pipe(problem, network.pipe(arc), p_u, q, p_v, arc.name);  // (21)
     } else if (arc.kind == Kind::short_pipe) {
@@ -122,7 +136,8 @@ inline Problem formulate(const Network& network) {
     } else {
       const Variable change = problem.add_variable("dp[" + arc.name + "]", 0, most);
       const bool raises = arc.kind == Kind::compressor;
-      problem.add_constraint(p_v == (raises ? p_u + change : p_u - change), arc.name);  // (19), (20)
+      problem.add_constraint(p_v == (raises ? p_u + change : p_u - change),
+                             arc.name);  // (19), (20)
       if (raises) compression += change;
     }
   }

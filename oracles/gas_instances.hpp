@@ -14,20 +14,29 @@ struct NodeRow {
 struct ArcRow {
   Kind kind;
   const char *name, *from, *to;
-  double least, most;                            // 1000 m³/h
-  double size = infinity;                        // a pipe's km, or a valve's largest difference in bar
+  double least, most;                      // 1000 m³/h
+  double size = infinity;                  // a pipe's km, or a valve's largest difference in bar
   double diameter = 0.5, roughness = 0.1;  // m; mm
 };
 
-inline Network from_rows(Gas gas, const std::vector<NodeRow>& nodes, const std::vector<ArcRow>& arcs) {
+inline Network from_rows(Gas gas, const std::vector<NodeRow>& nodes,
+                         const std::vector<ArcRow>& arcs) {
   constexpr double mass = 0.785 / 3.6;  // kg/s in 1000 m³/h
   Network network{gas};
   std::map<std::string, Index> numbers;
   for (const NodeRow& n : nodes)
-    numbers[n.name] = network.add(Node{n.name, {n.least, n.most}, exactly(mass * n.supply), n.x, n.y});
+    numbers[n.name] =
+        network.add(Node{n.name, {n.least, n.most}, exactly(mass * n.supply), n.x, n.y});
   for (const ArcRow& a : arcs)
-    network.add(Arc{a.kind, a.name, numbers.at(a.from), numbers.at(a.to), {mass * a.least, mass * a.most},
-                    a.size * 1000, a.diameter, a.roughness / 1000, a.size});
+    network.add(Arc{a.kind,
+                    a.name,
+                    numbers.at(a.from),
+                    numbers.at(a.to),
+                    {mass * a.least, mass * a.most},
+                    a.size * 1000,
+                    a.diameter,
+                    a.roughness / 1000,
+                    a.size});
   return network;
 }
 

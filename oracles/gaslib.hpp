@@ -32,16 +32,21 @@ class GasLibReader {
   std::vector<std::string> kinds_;        // of the nodes: source, sink or innode
   std::set<std::string> ignored_;
 
-  [[noreturn]] void fail(const Element& at, const std::string& cause) const { file_->fail(at.offset, cause); }
+  [[noreturn]] void fail(const Element& at, const std::string& cause) const {
+    file_->fail(at.offset, cause);
+  }
   static std::string tag(const Element& e) { return "<" + shortened(e.name) + ">"; }
-  static bool is_one_of(std::string_view word, Words words) { return std::ranges::count(words, word) > 0; }
+  static bool is_one_of(std::string_view word, Words words) {
+    return std::ranges::count(words, word) > 0;
+  }
   const std::string& attribute(const Element& e, const std::string& key) const {
     if (!e.attributes.contains(key)) fail(e, tag(e) + " has no attribute " + key);
     return e.attributes.at(key);
   }
   const Element& child(const Element& e, std::string_view name) const {
     const auto count = std::ranges::count(e.children, name, &Element::name);
-    if (count != 1) fail(e, tag(e) + " needs one <" + std::string(name) + ">, and has " + std::to_string(count));
+    if (count != 1)
+      fail(e, tag(e) + " needs one <" + std::string(name) + ">, and has " + std::to_string(count));
     return *std::ranges::find(e.children, name, &Element::name);
   }
   // Notes the children that we know but do not use, and refuses those that we do not know.
@@ -49,7 +54,10 @@ class GasLibReader {
     for (const Element& c : e.children) {
       if (is_one_of(c.name, used)) continue;
       if (!is_one_of(c.name, unused)) fail(c, "unknown element " + tag(c) + " in " + tag(e));
-      ignored_.insert(std::string(c.name) + (is_one_of(c.name, {"pressureMax", "flowMin", "flowMax"}) ? " of a " + std::string(e.name) : ""));
+      ignored_.insert(std::string(c.name) +
+                      (is_one_of(c.name, {"pressureMax", "flowMin", "flowMax"})
+                           ? " of a " + std::string(e.name)
+                           : ""));
     }
   }
 
@@ -58,27 +66,40 @@ class GasLibReader {
     if (const auto value = parse_number(digits); value && std::abs(*value) < 1e30) return *value;
     const Index odd = digits.find_first_not_of("0123456789+-.eE");
     fail(e, "'" + shortened(digits) + "' is not a usable number" +
-                (odd == std::string_view::npos ? "" : digits[odd] == ',' ? "; if this is a decimal comma, write a point"
-                                                                         : ": it has " + describe_character(digits.substr(odd))));
+                (odd == std::string_view::npos ? ""
+                 : digits[odd] == ','          ? "; if this is a decimal comma, write a point"
+                                      : ": it has " + describe_character(digits.substr(odd))));
   }
   // In bar, m, K, kg/s, kg/m³ and kg/kmol.
   double value(const Element& e, Quantity quantity) const {
     const std::map<std::pair<Quantity, std::string_view>, std::pair<double, double>> units{
-        {{pressure, "bar"}, {1, 0}}, {{pressure, "barg"}, {1, 1.01325}}, {{pressure, "Pa"}, {1 / bar, 0}},
-        {{difference, "bar"}, {1, 0}}, {{difference, "barg"}, {1, 0}}, {{difference, "Pa"}, {1 / bar, 0}},
-        {{length, "km"}, {1000, 0}}, {{length, "m"}, {1, 0}}, {{length, "meter"}, {1, 0}},
-        {{length, "cm"}, {0.01, 0}}, {{length, "mm"}, {0.001, 0}},
-        {{temperature, "K"}, {1, 0}}, {{temperature, "Celsius"}, {1, 273.15}},
-        {{flow, "1000m_cube_per_hour"}, {norm_density_ / 3.6, 0}}, {{flow, "m_cube_per_hour"}, {norm_density_ / 3600, 0}},
+        {{pressure, "bar"}, {1, 0}},
+        {{pressure, "barg"}, {1, 1.01325}},
+        {{pressure, "Pa"}, {1 / bar, 0}},
+        {{difference, "bar"}, {1, 0}},
+        {{difference, "barg"}, {1, 0}},
+        {{difference, "Pa"}, {1 / bar, 0}},
+        {{length, "km"}, {1000, 0}},
+        {{length, "m"}, {1, 0}},
+        {{length, "meter"}, {1, 0}},
+        {{length, "cm"}, {0.01, 0}},
+        {{length, "mm"}, {0.001, 0}},
+        {{temperature, "K"}, {1, 0}},
+        {{temperature, "Celsius"}, {1, 273.15}},
+        {{flow, "1000m_cube_per_hour"}, {norm_density_ / 3.6, 0}},
+        {{flow, "m_cube_per_hour"}, {norm_density_ / 3600, 0}},
         {{flow, "m_cube_per_s"}, {norm_density_, 0}},
-        {{density, "kg_per_m_cube"}, {1, 0}}, {{molar_mass, "kg_per_kmol"}, {1, 0}}};
+        {{density, "kg_per_m_cube"}, {1, 0}},
+        {{molar_mass, "kg_per_kmol"}, {1, 0}}};
     const auto unit = units.find({quantity, attribute(e, "unit")});
-    if (unit == units.end()) fail(e, "unknown unit '" + shortened(attribute(e, "unit")) + "' for " + tag(e));
+    if (unit == units.end())
+      fail(e, "unknown unit '" + shortened(attribute(e, "unit")) + "' for " + tag(e));
     return unit->second.first * number(e, "value") + unit->second.second;
   }
   Index node_number(const Element& e, const std::string& key, const std::string& hint = "") const {
     const auto found = numbers_.find(attribute(e, key));
-    if (found == numbers_.end()) fail(e, "the network has no node " + shortened(attribute(e, key)) + hint);
+    if (found == numbers_.end())
+      fail(e, "the network has no node " + shortened(attribute(e, key)) + hint);
     return found->second;
   }
   void add(const Element& e, const auto& part) {
@@ -91,21 +112,25 @@ class GasLibReader {
   }
 
   void read_gas(const Element& nodes) {
-    const auto sources = static_cast<double>(std::ranges::count(nodes.children, "source", &Element::name));
+    const auto sources =
+        static_cast<double>(std::ranges::count(nodes.children, "source", &Element::name));
     if (sources == 0) fail(nodes, "the network has no source");
     const auto mean = [&](std::string_view name, Quantity quantity) {
       double sum = 0;
       for (const Element& e : nodes.children) {
         if (e.name != "source") continue;
-        if (value(child(e, name), quantity) < 1e-6) fail(child(e, name), std::string(name) + " must be positive");
+        if (value(child(e, name), quantity) < 1e-6)
+          fail(child(e, name), std::string(name) + " must be positive");
         sum += value(child(e, name), quantity);
       }
       return sum / sources;
     };
     norm_density_ = mean("normDensity", density);
     network.gas = Gas::of(mean("gasTemperature", temperature), mean("molarMass", molar_mass),
-                          mean("pseudocriticalPressure", pressure), mean("pseudocriticalTemperature", temperature));
-    if (std::abs(network.gas.alpha) < 1e-10) fail(nodes, "this gas is too close to ideal for the pipe law, which divides by alpha");
+                          mean("pseudocriticalPressure", pressure),
+                          mean("pseudocriticalTemperature", temperature));
+    if (std::abs(network.gas.alpha) < 1e-10)
+      fail(nodes, "this gas is too close to ideal for the pipe law, which divides by alpha");
   }
 
   void read_network(const Element& root) {
@@ -115,33 +140,51 @@ class GasLibReader {
     expect_children(nodes, {"source", "sink", "innode"});
     read_gas(nodes);
     for (const Element& e : nodes.children) {
-      expect_children(e, {"pressureMin", "pressureMax", "gasTemperature", "normDensity", "molarMass", "pseudocriticalPressure", "pseudocriticalTemperature"},
-                      {"height", "flowMin", "flowMax", "calorificValue", "coefficient-A-heatCapacity", "coefficient-B-heatCapacity", "coefficient-C-heatCapacity"});
-      Node node{attribute(e, "id"), {value(child(e, "pressureMin"), pressure), value(child(e, "pressureMax"), pressure)}};
+      expect_children(
+          e,
+          {"pressureMin", "pressureMax", "gasTemperature", "normDensity", "molarMass",
+           "pseudocriticalPressure", "pseudocriticalTemperature"},
+          {"height", "flowMin", "flowMax", "calorificValue", "coefficient-A-heatCapacity",
+           "coefficient-B-heatCapacity", "coefficient-C-heatCapacity"});
+      Node node{
+          attribute(e, "id"),
+          {value(child(e, "pressureMin"), pressure), value(child(e, "pressureMax"), pressure)}};
       if (node.pressure.empty()) fail(e, "pressureMin is above pressureMax");
-      if (e.attributes.contains("x") && e.attributes.contains("y")) node.x = number(e, "x"), node.y = number(e, "y");
-      if (!numbers_.emplace(node.name, network.nodes.size()).second) fail(e, "there are two nodes " + node.name);
+      if (e.attributes.contains("x") && e.attributes.contains("y"))
+        node.x = number(e, "x"), node.y = number(e, "y");
+      if (!numbers_.emplace(node.name, network.nodes.size()).second)
+        fail(e, "there are two nodes " + node.name);
       kinds_.emplace_back(e.name);
       add(e, node);
     }
     std::set<std::string> names;
     for (const Element& e : child(root, "connections").children) {
       read_arc(e);
-      if (!names.insert(attribute(e, "id")).second) fail(e, "there are two connections " + attribute(e, "id"));
+      if (!names.insert(attribute(e, "id")).second)
+        fail(e, "there are two connections " + attribute(e, "id"));
     }
   }
 
   void read_arc(const Element& e) {
-    static const std::map<std::string_view, Kind> kinds{
-        {"pipe", Kind::pipe}, {"shortPipe", Kind::short_pipe}, {"resistor", Kind::short_pipe}, {"valve", Kind::valve},
-        {"compressorStation", Kind::compressor}, {"controlValve", Kind::control_valve}};
+    static const std::map<std::string_view, Kind> kinds{{"pipe", Kind::pipe},
+                                                        {"shortPipe", Kind::short_pipe},
+                                                        {"resistor", Kind::short_pipe},
+                                                        {"valve", Kind::valve},
+                                                        {"compressorStation", Kind::compressor},
+                                                        {"controlValve", Kind::control_valve}};
     if (!kinds.contains(e.name)) fail(e, "unknown element " + tag(e) + " among the connections");
     if (e.name == "resistor") ignored_.insert("the loss in a resistor");
-    expect_children(e, {"flowMin", "flowMax", "length", "diameter", "roughness", "pressureDifferentialMax"},
-                    {"pressureMax", "heatTransferCoefficient", "speedLimit", "path", "dragFactor", "pressureLoss", "dragFactorIn", "dragFactorOut",
-                     "diameterIn", "diameterOut", "pressureDifferentialMin", "pressureSet", "pressureInMin", "pressureOutMax",
-                     "pressureLossIn", "pressureLossOut", "increasedOutputTemperature", "cooledOutputTemperature"});
-    Arc arc{kinds.at(e.name), attribute(e, "id"), node_number(e, "from"), node_number(e, "to"),
+    expect_children(
+        e, {"flowMin", "flowMax", "length", "diameter", "roughness", "pressureDifferentialMax"},
+        {"pressureMax", "heatTransferCoefficient", "speedLimit", "path", "dragFactor",
+         "pressureLoss", "dragFactorIn", "dragFactorOut", "diameterIn", "diameterOut",
+         "pressureDifferentialMin", "pressureSet", "pressureInMin", "pressureOutMax",
+         "pressureLossIn", "pressureLossOut", "increasedOutputTemperature",
+         "cooledOutputTemperature"});
+    Arc arc{kinds.at(e.name),
+            attribute(e, "id"),
+            node_number(e, "from"),
+            node_number(e, "to"),
             {value(child(e, "flowMin"), flow), value(child(e, "flowMax"), flow)}};
     if (arc.kind == Kind::pipe) {
       arc.length = value(child(e, "length"), length);
@@ -149,7 +192,8 @@ class GasLibReader {
       arc.roughness = value(child(e, "roughness"), length);
     }
     for (const Element& c : e.children)
-      if (c.name == "pressureDifferentialMax" && arc.kind != Kind::compressor) arc.max_difference = value(c, difference);
+      if (c.name == "pressureDifferentialMax" && arc.kind != Kind::compressor)
+        arc.max_difference = value(c, difference);
     add(e, arc);
   }
 
@@ -158,7 +202,8 @@ class GasLibReader {
     for (const Element& e : node.children) {
       if (e.name != name) continue;
       const std::string& side = attribute(e, "bound");
-      if (!is_one_of(side, {"lower", "upper", "both"})) fail(e, "bound must be lower, upper or both");
+      if (!is_one_of(side, {"lower", "upper", "both"}))
+        fail(e, "bound must be lower, upper or both");
       if (side != "upper") result.lower = std::max(result.lower, value(e, quantity));
       if (side != "lower") result.upper = std::min(result.upper, value(e, quantity));
       if (result.empty()) fail(e, "the lower bound is above the upper bound");
@@ -167,30 +212,38 @@ class GasLibReader {
   }
 
   void read_scenario(const Element& root) {
-    if (root.name != "boundaryValue") fail(root, "expected a <boundaryValue> but found " + tag(root));
+    if (root.name != "boundaryValue")
+      fail(root, "expected a <boundaryValue> but found " + tag(root));
     expect_children(root, {"scenario"});
     const Element& scenario = child(root, "scenario");
-    expect_children(scenario, {"node"}, {"pipe", "meta", "temperatureMin", "temperatureMax", "contractDate", "dataDate", "usesInterruptibleCap", "reducedMunicipalUtility", "scenarioProbability"});
+    expect_children(scenario, {"node"},
+                    {"pipe", "meta", "temperatureMin", "temperatureMax", "contractDate", "dataDate",
+                     "usesInterruptibleCap", "reducedMunicipalUtility", "scenarioProbability"});
     if (ignored_.erase("pipe") > 0) ignored_.insert("a scenario's pipe data");
     const std::string hint = "; is this scenario for another network?";
     std::vector<bool> seen(kinds_.size());
     for (const Element& e : scenario.children) {
       if (e.name != "node") continue;
-      expect_children(e, {"pressure", "flow"}, {"contractPressureMin", "contractPressureMax", "gasTemperature", "calorificValue", "normDensity"});
+      expect_children(e, {"pressure", "flow"},
+                      {"contractPressureMin", "contractPressureMax", "gasTemperature",
+                       "calorificValue", "normDensity"});
       const Index u = node_number(e, "id", hint);
       Node& node = network.nodes[u];
       const std::string& type = attribute(e, "type");
       if (kinds_[u] != (type == "entry" ? "source" : type == "exit" ? "sink" : "innode"))
-        fail(e, node.name + " is a " + kinds_[u] + " of the network, not an '" + shortened(type) + "'" + hint);
+        fail(e, node.name + " is a " + kinds_[u] + " of the network, not an '" + shortened(type) +
+                    "'" + hint);
       if (seen[u]) fail(e, "the scenario has " + node.name + " twice");
       seen[u] = true;
       node.pressure = intersect(node.pressure, bounds(e, "pressure", pressure));
       if (kinds_[u] == "innode") continue;
       node.supply = scaled(type == "entry" ? 1 : -1, bounds(e, "flow", flow));
-      if (!node.supply.bounded()) fail(e, "the flow at " + node.name + " needs a lower and an upper bound");
+      if (!node.supply.bounded())
+        fail(e, "the flow at " + node.name + " needs a lower and an upper bound");
     }
     for (Index u = 0; u < seen.size(); ++u)
-      if (!seen[u] && kinds_[u] != "innode") fail(scenario, "the scenario has no flow for " + network.nodes[u].name + hint);
+      if (!seen[u] && kinds_[u] != "innode")
+        fail(scenario, "the scenario has no flow for " + network.nodes[u].name + hint);
     balance(scenario);
   }
 
@@ -202,7 +255,8 @@ class GasLibReader {
     }
     if (in == out) return;
     const double share = std::abs(in - out) / std::max(in, out);
-    const std::string finding = "the scenario is out of balance by " + text(100 * share, 3) + "%: " + text(in, 8) + " kg/s enter and " + text(out, 8) + " leave";
+    const std::string finding = "the scenario is out of balance by " + text(100 * share, 3) +
+                                "%: " + text(in, 8) + " kg/s enter and " + text(out, 8) + " leave";
     if (share > 1e-3) fail(scenario, finding);
     if (share > 1e-12) notes.push_back(finding + "; the entries were scaled to match");
     for (Node& node : network.nodes)

@@ -10,7 +10,9 @@ namespace slr {
 
 using Matrix = std::vector<Vector>;
 
-inline double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+inline double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 // Gauss–Jordan on [A | B] with a square A. Returns A⁻¹B, or nothing if A is singular.
 inline std::optional<Matrix> solve_system(Matrix rows) {
@@ -43,16 +45,21 @@ inline std::vector<Eigenpair> eigenpairs(Matrix a) {
     for (Index p = 0; p < n; ++p)
       for (Index q = p + 1; q < n; ++q) {
         if (std::abs(a[p][q]) <= 1e-17 * (std::abs(a[p][p]) + std::abs(a[q][q]))) continue;
-        const double angle = std::atan(2 * a[p][q] / (a[q][q] - a[p][p])) / 2, c = std::cos(angle), s = std::sin(angle);
-        const auto rotate = [&](double& u, double& v) { v = s * std::exchange(u, c * u - s * v) + c * v; };
-        for (Index k = 0; k < n; ++k) rotate(a[k][p], a[k][q]), rotate(pairs[p].vector[k], pairs[q].vector[k]);
+        const double angle = std::atan(2 * a[p][q] / (a[q][q] - a[p][p])) / 2, c = std::cos(angle),
+                     s = std::sin(angle);
+        const auto rotate = [&](double& u, double& v) {
+          v = s * std::exchange(u, c * u - s * v) + c * v;
+        };
+        for (Index k = 0; k < n; ++k)
+          rotate(a[k][p], a[k][q]), rotate(pairs[p].vector[k], pairs[q].vector[k]);
         for (Index k = 0; k < n; ++k) rotate(a[p][k], a[q][k]);
         a[p][q] = a[q][p] = 0, ++rotations;
       }
   for (Index k = 0; k < n; ++k) {
     double size = 0;
     for (Index r = 0; r < n; ++r)
-      for (Index c = 0; c < n; ++c) size += std::abs(pairs[k].vector[r] * original[r][c] * pairs[k].vector[c]);
+      for (Index c = 0; c < n; ++c)
+        size += std::abs(pairs[k].vector[r] * original[r][c] * pairs[k].vector[c]);
     pairs[k].value = std::abs(a[k][k]) > 1e-14 * size ? a[k][k] : 0;
   }
   return pairs;
@@ -88,7 +95,9 @@ struct Quadratic {  // ½zᵀQz + cᵀz + constant
       for (auto [j, v] : b.terms) q[k][j] += factor * u * v, q[j][k] += factor * u * v;
     }
   }
-  bool curves_in(Index k) const { return std::ranges::any_of(q[k], [](double entry) { return entry != 0; }); }
+  bool curves_in(Index k) const {
+    return std::ranges::any_of(q[k], [](double entry) { return entry != 0; });
+  }
   Quadratic restricted_to(const std::vector<Index>& kept) const {
     Quadratic part(kept.size());
     part.constant = constant;

@@ -13,7 +13,8 @@ struct Gas {
   double alpha;  // α of the equation of state (22), per Pa
 
   // From K, kg/kmol, bar and K.
-  static Gas of(double temperature, double molar_mass, double critical_pressure, double critical_temperature) {
+  static Gas of(double temperature, double molar_mass, double critical_pressure,
+                double critical_temperature) {
     return {8314.462618 / molar_mass * temperature,
             (0.257 - 0.533 * critical_temperature / temperature) / (critical_pressure * bar)};
   }
@@ -47,7 +48,8 @@ struct Pipe {
   }
 
   double by_inlet(double inlet, double flow) const {  // (29)
-    return f_prime(inlet * bar, sonic_square(flow)) / f_prime(outlet(inlet, flow) * bar, sonic_square(flow));
+    return f_prime(inlet * bar, sonic_square(flow)) /
+           f_prime(outlet(inlet, flow) * bar, sonic_square(flow));
   }
   double by_flow(double inlet, double flow) const {  // (30)
     return -steepness(inlet, flow) / f_prime(outlet(inlet, flow) * bar, sonic_square(flow));
@@ -67,15 +69,17 @@ struct Pipe {
     const Interval p = box[0], q = box[1];
     const double least = outlet(p.lower, q.upper), most = outlet(p.upper, q.lower);
     if (std::isnan(outlet(p.upper, q.nearest(0)))) return {.range = nothing};  // chokes everywhere
-    Estimate result{.range = {std::isnan(least) ? (q.upper < 0 ? p.lower : 0) : least, std::isnan(most) ? infinity : most},
+    Estimate result{.range = {std::isnan(least) ? (q.upper < 0 ? p.lower : 0) : least,
+                              std::isnan(most) ? infinity : most},
                     .error = 1e-11 * p.upper};
-    if (gas.alpha > 0 || p.lower <= 0 || std::isnan(least + outlet(p.lower, q.lower))) return result;
+    if (gas.alpha > 0 || p.lower <= 0 || std::isnan(least + outlet(p.lower, q.lower)))
+      return result;
     const Vector w = weights(box);
     if (!std::isfinite(w[0] + w[1])) return result;
     // By Lemmas A.2 and A.3, (29) is least at a corner with the least flow. For (30), we bound its
     // numerator and its denominator apart: both are monotone on either side of q = 0.
-    const double gentlest = steepness(p.upper, q.nearest(0)) /
-                            f_prime(most * bar, sonic_square(q.nearest(0)));
+    const double gentlest =
+        steepness(p.upper, q.nearest(0)) / f_prime(most * bar, sonic_square(q.nearest(0)));
     result.lipschitz = Lipschitz::weighted(w);
     result.derivatives = {{std::min(by_inlet(p.lower, q.lower), by_inlet(p.upper, q.lower)), w[0]},
                           {-w[1], -gentlest}};
@@ -86,7 +90,9 @@ struct Pipe {
   double area() const { return std::numbers::pi * diameter * diameter / 4; }
   double theta_length() const { return friction / diameter * length; }
   double sonic_square(double flow) const { return std::pow(flow / area(), 2) * gas.rt; }  // χ²R_sT
-  double f_prime(double p, double s) const { return (p * p - s) / (p * (1 + gas.alpha * p)); }  // (27)
+  double f_prime(double p, double s) const {
+    return (p * p - s) / (p * (1 + gas.alpha * p));
+  }                                                    // (27)
   double steepness(double inlet, double flow) const {  // the numerator of (30), negated
     const double p_u = inlet * bar, p = outlet(inlet, flow) * bar, chi = flow / area();
     const double expansion = std::log((1 + gas.alpha * p_u) * p / ((1 + gas.alpha * p) * p_u));
@@ -95,11 +101,12 @@ struct Pipe {
 };
 
 // (21): p_v = outlet(p_u, q). A box from which no allowed p_v can be reached is dropped.
-inline void add_pipe(Problem& problem, const Pipe& pipe, Variable inlet, Variable flow, Variable outlet,
-                     const std::string& name = "pipe") {
+inline void add_pipe(Problem& problem, const Pipe& pipe, Variable inlet, Variable flow,
+                     Variable outlet, const std::string& name = "pipe") {
   const auto estimate = [pipe, allowed = problem.bounds.at(outlet.index)](const Box& box) {
     const Estimate result = pipe.estimate(box);
-    const bool misses = intersect(result.range + Interval{-result.error, result.error}, allowed).empty();
+    const bool misses =
+        intersect(result.range + Interval{-result.error, result.error}, allowed).empty();
     return misses ? Estimate{.range = nothing} : result;
   };
   const auto law = [pipe](const Vector& x) { return pipe.outlet(x[0], x[1]); };

@@ -68,7 +68,8 @@ class Child {
         continue;
       }
       if (end.si_pid != 0) break;
-      if (waitid(P_PID, static_cast<id_t>(id_), &end, WEXITED | WNOHANG | WNOWAIT) != 0 && errno != EINTR)
+      if (waitid(P_PID, static_cast<id_t>(id_), &end, WEXITED | WNOHANG | WNOWAIT) != 0 &&
+          errno != EINTR)
         throw OracleFailure("cannot wait for an oracle: " + std::generic_category().message(errno));
       if (!open && end.si_pid == 0) usleep(100);
     }
@@ -81,7 +82,8 @@ class Child {
 };
 
 // The function that runs `command x1 x2 …`, never twice at one point.
-inline Function program(const std::string& name, const std::string& command, const Limits& limits = {}) {
+inline Function program(const std::string& name, const std::string& command,
+                        const Limits& limits = {}) {
   const auto known = std::make_shared<std::map<Vector, double>>();
   return [=](const Vector& x) {
     if (const auto found = known->find(x); found != known->end()) return found->second;
@@ -98,7 +100,8 @@ inline Function program(const std::string& name, const std::string& command, con
     if (code != 0) throw OracleFailure(call + ") failed with exit code " + std::to_string(code));
     const auto value = parse_number(trimmed(output));
     if (!value)
-      throw OracleFailure(call + ") printed '" + shortened(trimmed(decoded(output))) + "', which is not a number");
+      throw OracleFailure(call + ") printed '" + shortened(trimmed(decoded(output))) +
+                          "', which is not a number");
     return (*known)[x] = *value;
   };
 }

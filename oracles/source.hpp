@@ -69,7 +69,9 @@ inline std::string decoded(std::string_view bytes) {
   const auto take = [&]() -> unsigned {
     auto [code, length] = first_character(bytes);
     if (wide && bytes.size() > 1) {
-      const auto byte = [&](bool second) { return static_cast<unsigned char>(bytes[second ? 1 : 0]); };
+      const auto byte = [&](bool second) {
+        return static_cast<unsigned char>(bytes[second ? 1 : 0]);
+      };
       code = byte(!big) * 256U + byte(big), length = 2;
     }
     bytes.remove_prefix(length);
@@ -91,7 +93,8 @@ inline std::string decoded(std::string_view bytes) {
 struct Source {
   std::string name, content;
 
-  Source(std::string file, std::string_view bytes) : name(std::move(file)), content(decoded(bytes)) {}
+  Source(std::string file, std::string_view bytes)
+      : name(std::move(file)), content(decoded(bytes)) {}
 
   static Source read(const std::string& path) {
     const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);

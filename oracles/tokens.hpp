@@ -27,7 +27,9 @@ class Tokens {
     return std::exchange(current, scan(current.next));
   }
   Token peek() const { return scan(current.next); }
-  bool sees(std::string_view text) const { return current.kind != Token::string && current.text == text; }
+  bool sees(std::string_view text) const {
+    return current.kind != Token::string && current.text == text;
+  }
   bool accept(std::string_view text) { return sees(text) && (take(), true); }
   void expect(std::string_view text) {
     if (!accept(text)) unexpected("'" + std::string(text) + "'");
@@ -43,16 +45,19 @@ class Tokens {
   }
 
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(current.offset, cause); }
-  [[noreturn]] void fail(const Token& at, const std::string& cause) const { source_.fail(at.offset, cause); }
+  [[noreturn]] void fail(const Token& at, const std::string& cause) const {
+    source_.fail(at.offset, cause);
+  }
   [[noreturn]] void unexpected(const std::string& wanted) const {
-    static constexpr std::array foreign{"mod",   "div",     "less",  "union",  "inter",   "diff",
-                                        "cross", "symdiff", "setof", "within", "ordered", "symbolic",
-                                        "<<",    "==>",     "dimen", "complements"};
+    static constexpr std::array foreign{
+        "mod",   "div",    "less",    "union",    "inter", "diff", "cross", "symdiff",
+        "setof", "within", "ordered", "symbolic", "<<",    "==>",  "dimen", "complements"};
     if (std::ranges::count(foreign, current.text) > 0) refuse(current);
     const bool comma = is_decimal_comma(current.offset) || is_decimal_comma(current.offset - 1);
-    fail("expected " + wanted + " but found " +
-         (current.kind == Token::end ? "the end of the file" : "'" + shortened(current.text) + "'") +
-         (comma ? "; if this is a decimal comma, write a point" : ""));
+    fail(
+        "expected " + wanted + " but found " +
+        (current.kind == Token::end ? "the end of the file" : "'" + shortened(current.text) + "'") +
+        (comma ? "; if this is a decimal comma, write a point" : ""));
   }
   [[noreturn]] void refuse(const Token& token) const {
     fail(token, "'" + shortened(token.text) + "' is not in the subset of AMPL that slr reads");
@@ -65,9 +70,13 @@ class Tokens {
   const Source& source_;
   Index read_ = 0;
 
-  char at(Index offset) const { return offset < source_.content.size() ? source_.content[offset] : '\0'; }
+  char at(Index offset) const {
+    return offset < source_.content.size() ? source_.content[offset] : '\0';
+  }
   static bool is_digit(char c) { return c >= '0' && c <= '9'; }
-  static bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+  static bool is_letter(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+  }
 
   Index skip_space(Index offset) const {
     const std::string_view all = source_.content;
@@ -80,7 +89,8 @@ class Tokens {
       } else if (at(offset) == '#') {
         offset = std::min(all.find('\n', offset), all.size());
       } else if (rest.starts_with("/*")) {
-        if (rest.find("*/", 2) == std::string_view::npos) source_.fail(offset, "this comment has no end");
+        if (rest.find("*/", 2) == std::string_view::npos)
+          source_.fail(offset, "this comment has no end");
         offset += rest.find("*/", 2) + 2;
       } else {
         return offset;
@@ -95,7 +105,8 @@ class Tokens {
     if (offset - from > 64) gaps_[from] = offset;
     const std::string_view rest = std::string_view(source_.content).substr(offset);
     const auto token = [&](Token::Kind kind, Index length) {
-      if (length > 200) source_.fail(offset, "this word is longer than the limit of 200 characters");
+      if (length > 200)
+        source_.fail(offset, "this word is longer than the limit of 200 characters");
       return Token{kind, rest.substr(0, length), offset, offset + length};
     };
     const auto run = [&](Index n, bool letters) {
@@ -115,18 +126,23 @@ class Tokens {
     }
     if (rest[0] == '\'' || rest[0] == '"') {
       const Index close = rest.find_first_of(std::string{rest[0], '\n'}, 1);
-      if (close == std::string_view::npos || rest[close] == '\n') source_.fail(offset, "this string has no end");
-      return {Token::string, token(Token::string, close).text.substr(1), offset, offset + close + 1};
+      if (close == std::string_view::npos || rest[close] == '\n')
+        source_.fail(offset, "this string has no end");
+      return {Token::string, token(Token::string, close).text.substr(1), offset,
+              offset + close + 1};
     }
-    if (std::string_view("+-/^()[]{},;").find(rest[0]) != std::string_view::npos) return token(Token::symbol, 1);
+    if (std::string_view("+-/^()[]{},;").find(rest[0]) != std::string_view::npos)
+      return token(Token::symbol, 1);
     // Each spelling with its meaning; the last ones come with text pasted from a PDF.
     static constexpr std::array<std::array<std::string_view, 2>, 28> symbols{
-        {{"**", "^"},   {"*", "*"},   {"==>", "==>"}, {"==", "="}, {"=", "="},  {"<=", "<="}, {"<>", "!="},
-         {"<<", "<<"},  {"<", "<"},   {">=", ">="},   {">", ">"},  {"!=", "!="}, {"!", "not"}, {":=", ":="},
-         {":", ":"},    {"..", ".."}, {".", "."},     {"&&", "and"}, {"||", "or"}, {"−", "-"}, {"–", "-"},
-         {"≤", "<="},   {"≥", ">="},  {"≠", "!="},    {"×", "*"},  {"·", "*"},  {"⋅", "*"},  {"∗", "*"}}};
+        {{"**", "^"},  {"*", "*"},   {"==>", "==>"}, {"==", "="},  {"=", "="},  {"<=", "<="},
+         {"<>", "!="}, {"<<", "<<"}, {"<", "<"},     {">=", ">="}, {">", ">"},  {"!=", "!="},
+         {"!", "not"}, {":=", ":="}, {":", ":"},     {"..", ".."}, {".", "."},  {"&&", "and"},
+         {"||", "or"}, {"−", "-"},   {"–", "-"},     {"≤", "<="},  {"≥", ">="}, {"≠", "!="},
+         {"×", "*"},   {"·", "*"},   {"⋅", "*"},     {"∗", "*"}}};
     for (const auto& [spelling, meaning] : symbols)
-      if (rest.starts_with(spelling)) return {Token::symbol, meaning, offset, offset + spelling.size()};
+      if (rest.starts_with(spelling))
+        return {Token::symbol, meaning, offset, offset + spelling.size()};
     source_.fail(offset, describe_character(rest) + " has no meaning in a model file");
   }
   mutable std::map<Index, Index> gaps_;

@@ -33,10 +33,13 @@ class Reader {
   Index offset() const { return source_.content.size() - rest_.size(); }
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(offset(), cause); }
   void skip(Index count) { rest_.remove_prefix(std::min(count, rest_.size())); }
-  bool accept(std::string_view start) { return rest_.starts_with(start) && (skip(start.size()), true); }
+  bool accept(std::string_view start) {
+    return rest_.starts_with(start) && (skip(start.size()), true);
+  }
   void skip_space() { skip(rest_.find_first_not_of(" \t\n")); }
   [[noreturn]] void expected(const std::string& what) const {
-    fail(rest_.empty() ? "the file is cut off" : "expected " + what + " but found " + describe_character(rest_));
+    fail(rest_.empty() ? "the file is cut off"
+                       : "expected " + what + " but found " + describe_character(rest_));
   }
   std::string_view through(std::string_view end) {
     const std::string_view before = rest_.substr(0, rest_.find(end));
@@ -47,30 +50,40 @@ class Reader {
   std::string_view name() {
     const std::string_view word = rest_.substr(0, rest_.find_first_of(" \t\n=/<>\"'"));
     if (word.empty()) expected("a name");
-    if (++parts_ > max_parts) fail("the file passes the limit of " + std::to_string(max_parts) + " tags and attributes");
+    if (++parts_ > max_parts)
+      fail("the file passes the limit of " + std::to_string(max_parts) + " tags and attributes");
     return skip(word.size()), word;
   }
 
   bool next_tag() {
     while (skip(rest_.find('<')), !rest_.empty()) {
-      if (accept("<!--")) through("-->");
-      else if (accept("<?")) through("?>");
-      else if (accept("<![CDATA[")) through("]]>");
-      else if (accept("<!")) through(">");
-      else return true;
+      if (accept("<!--"))
+        through("-->");
+      else if (accept("<?"))
+        through("?>");
+      else if (accept("<![CDATA["))
+        through("]]>");
+      else if (accept("<!"))
+        through(">");
+      else
+        return true;
     }
     return false;
   }
 
   std::string unescaped(std::string_view raw) const {
-    static const std::map<std::string_view, unsigned> named{{"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}};
+    static const std::map<std::string_view, unsigned> named{
+        {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}};
     std::string out;
     for (Index start = 0; (start = raw.find('&')) != std::string_view::npos;) {
       const std::string_view entity = raw.substr(start + 1, raw.find(';', start) - start - 1);
       unsigned code = named.contains(entity) ? named.at(entity) : 0;
       const bool hex = entity.starts_with("#x");
-      if (entity.starts_with('#')) std::from_chars(entity.data() + (hex ? 2 : 1), entity.data() + entity.size(), code, hex ? 16 : 10);
-      if (code == 0 || code > 0x10FFFF || start + entity.size() + 2 > raw.size()) fail("unknown entity &" + shortened(entity));
+      if (entity.starts_with('#'))
+        std::from_chars(entity.data() + (hex ? 2 : 1), entity.data() + entity.size(), code,
+                        hex ? 16 : 10);
+      if (code == 0 || code > 0x10FFFF || start + entity.size() + 2 > raw.size())
+        fail("unknown entity &" + shortened(entity));
       out.append(raw.substr(0, start)).append(to_utf8(code));
       raw.remove_prefix(start + entity.size() + 2);
     }
@@ -78,7 +91,8 @@ class Reader {
   }
 
   Element element(Index depth) {
-    if (depth > max_depth) fail("elements are nested deeper than the limit of " + std::to_string(max_depth));
+    if (depth > max_depth)
+      fail("elements are nested deeper than the limit of " + std::to_string(max_depth));
     const Index start = offset();
     skip(1);
     const std::string_view tag = name();
@@ -90,7 +104,8 @@ class Reader {
       skip_space();
       const std::string_view quote = rest_.substr(0, 1);
       if (!accept("\"") && !accept("'")) expected("a quotation mark");
-      if (!result.attributes.emplace(key, unescaped(through(quote))).second) fail("the attribute " + shortened(key) + " is given twice");
+      if (!result.attributes.emplace(key, unescaped(through(quote))).second)
+        fail("the attribute " + shortened(key) + " is given twice");
     }
     while (next_tag() && !rest_.starts_with("</")) result.children.push_back(element(depth + 1));
     if (!accept("</")) fail("the file is cut off inside <" + shortened(tag) + ">");

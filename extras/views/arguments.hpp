@@ -45,16 +45,24 @@ struct Arguments {
 
   explicit Arguments(const std::vector<std::string>& all) {
     const std::set<std::string> switches{"--fast", "--quiet", "--json", "--help", "--version"};
-    const std::set<std::string> valued{"--eps", "--lambda", "--master", "--gap", "--oracle", "--demand", "--constants", "--time-limit",
-                                       "--max-iterations", "--max-boxes", "--html", "--svg", "--write-lp", "--random", "--seed"};
+    const std::set<std::string> valued{"--eps",       "--lambda",     "--master",
+                                       "--gap",       "--oracle",     "--demand",
+                                       "--constants", "--time-limit", "--max-iterations",
+                                       "--max-boxes", "--html",       "--svg",
+                                       "--write-lp",  "--random",     "--seed"};
     for (Index n = 0; n < all.size(); ++n) {
       const std::string name = all[n] == "-h" ? "--help" : all[n].substr(0, all[n].find('='));
       const bool joined = all[n].size() > name.size();
-      if (!name.starts_with('-')) words.push_back(all[n]);
-      else if (switches.contains(name) && !joined) options.emplace(name, "");
-      else if (!valued.contains(name)) throw Error("unknown option " + all[n] + "; see slr --help");
-      else if (!joined && n + 1 == all.size()) throw Error(name + " needs a value");
-      else options.emplace(name, joined ? all[n].substr(name.size() + 1) : all[++n]);
+      if (!name.starts_with('-'))
+        words.push_back(all[n]);
+      else if (switches.contains(name) && !joined)
+        options.emplace(name, "");
+      else if (!valued.contains(name))
+        throw Error("unknown option " + all[n] + "; see slr --help");
+      else if (!joined && n + 1 == all.size())
+        throw Error(name + " needs a value");
+      else
+        options.emplace(name, joined ? all[n].substr(name.size() + 1) : all[++n]);
     }
   }
 
@@ -64,23 +72,28 @@ struct Arguments {
   }
   std::string choice(const std::string& name, const std::vector<std::string>& allowed) const {
     if (!has(name)) return allowed[0];
-    if (std::ranges::count(allowed, word(name)) == 0) throw Error(name + " cannot be '" + word(name) + "'; see slr --help");
+    if (std::ranges::count(allowed, word(name)) == 0)
+      throw Error(name + " cannot be '" + word(name) + "'; see slr --help");
     return word(name);
   }
   double number(const std::string& name, double otherwise) const {
     const auto value = has(name) ? parse_number(word(name)) : otherwise;
-    if (!value || *value < 0) throw Error(name + " needs a number such as 0.5 that is not negative, but got '" + word(name) + "'");
+    if (!value || *value < 0)
+      throw Error(name + " needs a number such as 0.5 that is not negative, but got '" +
+                  word(name) + "'");
     return *value;
   }
   Index count(const std::string& name, Index otherwise) const {
     const double value = number(name, 0);
-    if (value != std::floor(value) || value > 1e18) throw Error(name + " needs a whole number, but got '" + word(name) + "'");
+    if (value != std::floor(value) || value > 1e18)
+      throw Error(name + " needs a whole number, but got '" + word(name) + "'");
     return has(name) ? static_cast<Index>(value) : otherwise;
   }
   // Refuses options that would be ignored.
   void forbid(std::initializer_list<const char*> names) const {
     for (const char* name : names)
-      if (has(name)) throw Error(std::string(name) + " does not apply to this use of slr " + words.at(0));
+      if (has(name))
+        throw Error(std::string(name) + " does not apply to this use of slr " + words.at(0));
   }
 };
 

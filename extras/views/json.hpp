@@ -23,7 +23,8 @@ inline std::string json(const std::string& words) {
 
 inline std::string json(const Fields& fields) {
   std::string out;
-  for (const auto& [key, value] : fields) out += (out.empty() ? "" : ", ") + json(key) + ": " + value;
+  for (const auto& [key, value] : fields)
+    out += (out.empty() ? "" : ", ") + json(key) + ": " + value;
   return "{" + out + "}";
 }
 
@@ -34,10 +35,16 @@ inline std::string json(const std::vector<std::string>& names, const Vector& x) 
 }
 
 inline Fields fields_of(const Result& result, const std::vector<std::string>& names) {
-  return {{"status", json(name_of(result.status))}, {"reason", json(decoded(result.reason))},
-          {"objective", json(result.objective)}, {"bound", json(result.bound)}, {"violation", json(result.violation)},
-          {"iterations", std::to_string(result.iterations)}, {"evaluations", std::to_string(result.evaluations)},
-          {"boxes", std::to_string(result.boxes)}, {"seconds", json(result.seconds)}, {"x", json(names, result.x)}};
+  return {{"status", json(name_of(result.status))},
+          {"reason", json(decoded(result.reason))},
+          {"objective", json(result.objective)},
+          {"bound", json(result.bound)},
+          {"violation", json(result.violation)},
+          {"iterations", std::to_string(result.iterations)},
+          {"evaluations", std::to_string(result.evaluations)},
+          {"boxes", std::to_string(result.boxes)},
+          {"seconds", json(result.seconds)},
+          {"x", json(names, result.x)}};
 }
 
 }  // namespace slr::views

@@ -9,19 +9,23 @@
 namespace slr::views {
 
 inline std::string name_of(Status status) {
-  constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit", "interrupted"};
+  constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
+                             "interrupted"};
   return names.at(static_cast<Index>(status));
 }
 
 inline std::string fixed(double number, int decimals) {
   std::array<char, 400> out{};
   if (std::abs(number) < 0.5 * std::pow(10, -decimals)) number = 0;  // never "-0.00"
-  return {out.data(), std::to_chars(out.data(), out.data() + out.size(), number, std::chars_format::fixed, decimals).ptr};
+  return {out.data(), std::to_chars(out.data(), out.data() + out.size(), number,
+                                    std::chars_format::fixed, decimals)
+                          .ptr};
 }
 
 // Pads to `width` characters: on the left if that is positive, on the right if it is negative.
 inline std::string padded(const std::string& words, std::ptrdiff_t width) {
-  const auto missing = std::abs(width) - std::ssize(words) + std::ranges::count_if(words, continues_character);
+  const auto missing =
+      std::abs(width) - std::ssize(words) + std::ranges::count_if(words, continues_character);
   const std::string blanks(static_cast<Index>(std::max<std::ptrdiff_t>(missing, 0)), ' ');
   return width > 0 ? blanks + words : words + blanks;
 }
@@ -44,11 +48,13 @@ class Table {
     if (step.k == 0) print({"k", "bound", "violation", "boxes", "seconds", "best", "gap"});
     Index leading = step.k;
     while (leading >= 10 && leading % 10 == 0) leading /= 10;
-    if (step.k >= 20 && leading >= 10 && !step.split_points.empty() && step.seconds < printed_ + 2) return true;
+    if (step.k >= 20 && leading >= 10 && !step.split_points.empty() && step.seconds < printed_ + 2)
+      return true;
     printed_ = step.seconds;
     const double best = best_ != nullptr ? *best_ : undefined;
-    print({std::to_string(step.k), step.x.empty() ? "infeasible" : text(step.bound, 8), step.x.empty() ? "-" : text(step.violation, 4),
-           std::to_string(step.boxes), fixed(step.seconds, 3), std::isnan(best) ? "-" : text(best, 8),
+    print({std::to_string(step.k), step.x.empty() ? "infeasible" : text(step.bound, 8),
+           step.x.empty() ? "-" : text(step.violation, 4), std::to_string(step.boxes),
+           fixed(step.seconds, 3), std::isnan(best) ? "-" : text(best, 8),
            std::isnan(best) ? "-" : text(std::abs(best - step.bound), 3)});
     return true;
   }
@@ -60,19 +66,21 @@ class Table {
 
   void print(const std::array<std::string, 7>& cells) {
     constexpr std::array widths{7, 16, 12, 9, 10, 16, 11};
-    for (Index n = 0; n < (best_ != nullptr ? 7 : 5); ++n) out_ << padded(cells.at(n), widths.at(n));
+    for (Index n = 0; n < (best_ != nullptr ? 7 : 5); ++n)
+      out_ << padded(cells.at(n), widths.at(n));
     out_ << std::endl;
   }
 };
 
 inline void print_summary(std::ostream& out, const Result& result, double sense, double epsilon) {
   out << name_of(result.status) << (result.reason.empty() ? "" : " (" + result.reason + ")") << ": "
-      << result.iterations << " iterations, " << result.evaluations << " evaluations, " << result.boxes << " boxes, "
-      << fixed(result.seconds, 3) << " s\n";
+      << result.iterations << " iterations, " << result.evaluations << " evaluations, "
+      << result.boxes << " boxes, " << fixed(result.seconds, 3) << " s\n";
   if (result.status == Status::infeasible)
     out << "Proven: the problem has no feasible point.\n";
   else if (std::isfinite(result.bound))
-    out << "Proven: no feasible point has an objective " << (sense > 0 ? "below " : "above ") << bound_text(result.bound, sense) << ".\n";
+    out << "Proven: no feasible point has an objective " << (sense > 0 ? "below " : "above ")
+        << bound_text(result.bound, sense) << ".\n";
   else
     out << "No bound is proven yet.\n";
   if (result.status == Status::solved)

@@ -1,0 +1,180 @@
+// One SVG panel with labelled axes and a legend. The colours are Okabe and Ito's, which
+// colour-blind readers can tell apart; shapes and dashes repeat every distinction for print.
+#pragma once
+
+#include "log.hpp"
+
+namespace slr::views {
+
+using Points = std::vector<std::pair<double, double>>;
+inline const std::string blue = "#0072B2", sky = "#56B4E9", orange = "#E69F00", red = "#D55E00",
+                         green = "#009E73", grey = "#777777";
+
+inline std::string escaped(std::string_view words) {
+  std::string out;
+  for (const char c : decoded(words))
+    out += c == '<'   ? "&lt;"
+           : c == '>' ? "&gt;"
+           : c == '&' ? "&amp;"
+           : c == '"' ? "&quot;"
+                      : std::string(1, c >= 0 && c < ' ' && c != '\n' ? ' ' : c);
+  return out;
+}
+
+inline std::string attribute(const std::string& name, const std::string& value) {
+  return " " + name + "=\"" + value + "\"";
+}
+inline std::string attribute(const std::string& name, double value) {
+  return attribute(name, fixed(value, 1));
+}
+inline std::string paint(const std::string& fill, const std::string& stroke, double width = 1,
+                         const std::string& dashes = "") {
+  return attribute("fill", fill) + attribute("stroke", stroke) + attribute("stroke-width", width) +
+         (dashes.empty() ? "" : attribute("stroke-dasharray", dashes));
+}
+inline std::string group(const std::string& attributes, const std::string& inside) {
+  return "<g" + attributes + ">" + inside + "</g>\n";
+}
+inline std::string label(double x, double y, const std::string& words,
+                         const std::string& anchor = "middle", const std::string& more = "") {
+  return "<text" + attribute("x", x) + attribute("y", y) + attribute("text-anchor", anchor) + more +
+         ">" + escaped(words) + "</text>\n";
+}
+// A polyline through pixels, which breaks at each undefined point.
+inline std::string path(const Points& pixels, bool closed, const std::string& attributes = "") {
+  std::string steps;
+  bool down = false;
+  for (const auto& [x, y] : pixels) {
+    if (!std::isnan(x + y))
+      steps += (down ? "L" : "M") + fixed(std::clamp(x, -1e4, 1e4), 1) + " " +
+               fixed(std::clamp(y, -1e4, 1e4), 1);
+    down = !std::isnan(x + y);
+  }
+  return steps.empty() ? ""
+                       : "<path" + attribute("d", steps + (closed ? "Z" : "")) + attributes + "/>";
+}
+// A regular polygon around a pixel: 4 corners make a diamond, and 12 a dot.
+inline std::string marker(std::pair<double, double> at, int corners, double radius,
+                          const std::string& attributes) {
+  if (std::isnan(at.first + at.second)) return "";
+  if (corners == 12)
+    return "<circle" + attribute("cx", at.first) + attribute("cy", at.second) +
+           attribute("r", radius) + attributes + "/>";
+  Points around;
+  for (int n = 0; n < corners; ++n)
+    around.emplace_back(at.first + radius * std::sin(6.2832 * n / corners),
+                        at.second - radius * std::cos(6.2832 * n / corners));
+  return path(around, true, attributes);
+}
+
+class Plot {
+ public:
+  static constexpr double width = 640, height = 440, left = 84, right = 618, top = 70, bottom = 380;
+  std::string inside;  // clipped to the axes
+  std::string above;   // not clipped
+
+  // With `logarithmic`, the y values are given as their logarithms to the base 10.
+  Plot(const std::string& title, const std::string& x_name, const std::string& y_name, Interval x,
+       Interval y, bool logarithmic = false, bool counts = false)
+      : x_(roomy(x)), y_(roomy(y)) {
+    frame_ = label(width / 2, 24, shortened(title, 60), "middle",
+                   attribute("font-size", 18) + attribute("font-weight", "bold")) +
+             label((left + right) / 2, height - 14, shortened(x_name)) +
+             label(-(top + bottom) / 2, 18, shortened(y_name), "middle",
+                   attribute("transform", "rotate(-90)"));
+    for (const double tick : ticks(x_, counts)) {
+      const double at = pixel(tick, 0).first;
+      frame_ += path({{at, bottom}, {at, bottom + 5}}, false, paint("none", "black")) +
+                label(at, bottom + 21, text(tick, 7));
+    }
+    for (const double tick : ticks(y_, logarithmic)) {
+      const double at = pixel(0, tick).second;
+      frame_ +=
+          path({{left, at}, {right, at}}, false, paint("none", "#e4e4e4")) +
+          label(left - 7, at + 5, logarithmic ? text(std::pow(10, tick), 3) : text(tick, 7), "end");
+    }
+  }
+
+  std::pair<double, double> pixel(double x, double y) const {
+    return {left + (right - left) * (x - x_.lower) / x_.width(),
+            bottom - (bottom - top) * (y - y_.lower) / y_.width()};
+  }
+  std::string line(Points points, const std::string& attributes, bool closed = false) const {
+    for (auto& point : points) point = pixel(point.first, point.second);
+    return path(points, closed, attributes);
+  }
+  std::string rectangle(Interval x, Interval y, const std::string& attributes) const {
+    return line({{x.lower, y.lower}, {x.upper, y.lower}, {x.upper, y.upper}, {x.lower, y.upper}},
+                attributes, true);
+  }
+  std::string mark(double x, double y, int corners,
+                   const std::string& attributes) const {  // kept within the axes
+    return std::isnan(x + y) ? ""
+                             : marker(pixel(x_.nearest(x), y_.nearest(y)), corners,
+                                      corners == 12 ? 6 : 8, attributes);
+  }
+  // A legend entry: a line for 2 corners, a swatch for 0, and otherwise a marker.
+  void explain(const std::string& words, int corners, const std::string& attributes) {
+    const double x = legend_, y = 48;
+    frame_ += corners == 2   ? path({{x, y}, {x + 18, y}}, false, attributes)
+              : corners == 0 ? path({{x, y - 7}, {x + 18, y - 7}, {x + 18, y + 7}, {x, y + 7}},
+                                    true, attributes)
+                             : marker({x + 9, y}, corners, 6, attributes);
+    frame_ += label(x + 23, y + 5, words, "start", attribute("font-size", 14));
+    legend_ += 36 + 7.4 * static_cast<double>(words.size());
+  }
+
+  std::string svg() const {
+    const std::string window = fixed(left, 0) + " " + fixed(top, 0) + " " + fixed(right - left, 0) +
+                               " " + fixed(bottom - top, 0);
+    return frame_ + "<svg" + attribute("x", left) + attribute("y", top) +
+           attribute("width", right - left) + attribute("height", bottom - top) +
+           attribute("viewBox", window) + ">" + inside + "</svg>" +
+           path({{left, top}, {left, bottom}, {right, bottom}}, false, paint("none", "black")) +
+           above;
+  }
+
+ private:
+  Interval x_, y_;
+  std::string frame_;
+  double legend_ = 30;
+
+  static Interval roomy(Interval a) {
+    if (a.empty() || !a.bounded()) a = {0, 1};
+    const double size = std::max(-a.lower, a.upper);
+    const double margin = a.width() > 1e-6 * size && a.width() > 1e-200 ? 0.03 * a.width()
+                          : size > 1e-200                               ? 1e-3 * size
+                                                                        : 1;
+    return {a.lower - margin, a.upper + margin};
+  }
+  static Vector ticks(Interval a, bool whole) {
+    double step = std::pow(10, std::floor(std::log10(a.width() / 7)));
+    for (const double factor : {2.0, 2.5, 2.0})
+      if (a.width() / step > 7) step *= factor;
+    if (whole) step = std::max(step, 1.0);
+    Vector found;
+    for (int n = 0; n < 10; ++n)
+      if (const double tick = (std::ceil(a.lower / step) + n) * step; tick <= a.upper)
+        found.push_back(tick);
+    return found;
+  }
+};
+
+// A whole SVG image, with the panels side by side in rows of two.
+inline std::string image(const std::vector<std::string>& panels) {
+  const auto place = [](Index n, double size) { return fixed(static_cast<double>(n) * size, 0); };
+  const std::string width = place(std::min<Index>(panels.size(), 2), Plot::width),
+                    height = place((panels.size() + 1) / 2, Plot::height);
+  std::string out = "<svg" + attribute("xmlns", "http://www.w3.org/2000/svg") +
+                    attribute("viewBox", "0 0 " + width + " " + height) +
+                    attribute("font-family", "Helvetica, Arial, sans-serif") +
+                    attribute("font-size", 15) + ">\n<rect" + attribute("width", width) +
+                    attribute("height", height) + attribute("fill", "white") + "/>\n";
+  for (Index n = 0; n < panels.size(); ++n)
+    out += group(attribute("transform", "translate(" + place(n % 2, Plot::width) + " " +
+                                            place(n / 2, Plot::height) + ")"),
+                 panels[n]);
+  return out + "</svg>\n";
+}
+
+}  // namespace slr::views
