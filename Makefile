@@ -25,7 +25,7 @@ run:
 	$(BUILD)/slr solve examples/sine.mod
 
 test:
-	@$(NEED) doctest-dev
+	@$(NEED) doctest-dev glpk-utils
 	@$(AGAIN) all $(BUILD)/tests/suites $(EXAMPLES)
 	SLR_BUILD=$(BUILD) $(BUILD)/tests/suites
 

@@ -321,7 +321,7 @@ struct Stop {
 struct Limits {
   double tolerance = 1e-8;  // how far a linear program's answer may be off; solve() sets ε/100
   double time_limit = infinity;
-  Index max_boxes = 1'500'000;
+  Index max_boxes = 2'000'000;
   const std::atomic<bool>* interrupt = nullptr;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 

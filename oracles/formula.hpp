@@ -193,6 +193,13 @@ inline Enclosure enclose_power(const Enclosure& a, const Enclosure& b, bool cons
   return {hull(at_zero, a.value.lower < 0 ? hull(size, -size) : size), {}, false};
 }
 
+// The range of u·log(u), which is finite near 0 although that of log(u) is not.
+inline Interval entropy(Interval u) {
+  const auto f = [](double x) { return x > 0 ? x * std::log(x) : 0; };
+  const Interval ends = image(nonnegative(u), f);
+  return hull(ends, image(exactly(u.nearest(1 / std::numbers::e)), f));
+}
+
 // One step of the chain rule: the enclosure of a term from those of its one or two arguments.
 inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclosure& b) {
   const Interval u = a.value, v = b.value, one = exactly(1);
@@ -259,6 +266,9 @@ inline Enclosure enclose(const Term& term, const Box& box, Index along) {
   const Enclosure b = term.args.size() == 2 ? arg(1) : a;
   if (b.value.empty()) return {nothing, {}, false};
   Enclosure result = enclose_step(term, a, b);
+  for (Index n = 0; term.op == Op::times && n < 2; ++n)
+    if (term.args[n]->op == Op::log && same(term.args[n]->args[0], term.args[1 - n]))
+      result.value = entropy(n == 0 ? b.value : a.value);
   result.continuous = result.continuous && a.continuous && b.continuous;
   return result;
 }

@@ -12,7 +12,7 @@
 
 #include "source.hpp"
 
-extern char** environ;  // NOLINT(readability-redundant-declaration): not every system declares it
+extern char** environ;  // not every system declares it
 
 namespace slr {
 

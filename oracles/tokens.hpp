@@ -53,7 +53,9 @@ class Tokens {
         "mod",   "div",    "less",    "union",    "inter", "diff", "cross", "symdiff",
         "setof", "within", "ordered", "symbolic", "<<",    "==>",  "dimen", "complements"};
     if (std::ranges::count(foreign, current.text) > 0) refuse(current);
-    const bool comma = is_decimal_comma(current.offset) || is_decimal_comma(current.offset - 1);
+    bool comma = false;  // here, or a few characters back
+    for (Index back = 0; back < 12; ++back)
+      comma = comma || is_decimal_comma(current.offset - back);
     fail(
         "expected " + wanted + " but found " +
         (current.kind == Token::end ? "the end of the file" : "'" + shortened(current.text) + "'") +

@@ -82,10 +82,10 @@ class Repairer {
     return x;
   }
 
-  // Moves `at` to the inputs of x, or part of the way if f has no derivative there, and returns
+  // Moves `at` to `point`, or part of the way if f has no derivative there, and returns
   // the tangent plane as an expression that is zero on it.
-  static std::optional<Linear> tangent(const Nonlinearity& f, Vector& at, const Vector& x) {
-    Vector point = f.inputs_of(x);
+  static std::optional<Linear> tangent(const Nonlinearity& f, Vector& at, Vector point,
+                                       const Vector& x) {
     for (int retreat = 0; retreat < 10; ++retreat) {
       const Estimate estimate = f.estimate(box_at(point));
       const double value = estimate.derivatives.empty() ? undefined : f.function(point);
@@ -122,7 +122,11 @@ class Repairer {
       bool feasible = true;
       for (Index i = 0; i < anchors.size(); ++i) {
         const Nonlinearity& f = step.covers[i].f;
-        const std::optional<Linear> plane = tangent(f, anchors[i], x);
+        // The box's centre is a better start than x^k, a corner at which f is often flat or
+        // undefined.
+        const Vector point =
+            round == 0 ? centre(step.covers[i].cells[step.active[i]].box) : f.inputs_of(x);
+        const std::optional<Linear> plane = tangent(f, anchors[i], point, x);
         if (!plane) return {};
         feasible = feasible && anchors[i] == f.inputs_of(x) &&
                    f.scale * std::abs(plane->at(x)) <= limits_.tolerance;

@@ -26,7 +26,7 @@ The method:
   --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
 
 Limits:
-  --time-limit SECONDS   --max-iterations K   --max-boxes N (1500000)
+  --time-limit SECONDS   --max-iterations K   --max-boxes N (2000000)
 
 Output:
   --quiet                    no iteration table

@@ -1,0 +1,204 @@
+// slr.hpp: each step against a calculation by hand, and whole runs against brute force.
+#include <thread>
+
+#include "extras/views/enumeration.hpp"
+#include "oracles/random_problem.hpp"
+#include "support.hpp"
+
+namespace {
+Problem unit_square(const Function& f, const Lipschitz& constant) {
+  Problem problem;
+  const auto a = problem.add_variable("a", 0, 1), b = problem.add_variable("b", 0, 1);
+  problem.add_nonlinear(problem.add_variable("y"), {a, b}, f, constant);
+  return problem;
+}
+}  // namespace
+
+TEST_CASE("(5) in each norm, and with the weights (28)") {
+  const Box box{{0, 3}, {1, 5}};
+  CHECK(output_bounds(box, 1, {2, Norm::one}) == Interval{-6, 8});
+  CHECK(output_bounds(box, 1, {2}) == Interval{-4, 6});
+  CHECK(output_bounds(box, 1, {2, Norm::inf}) == Interval{-3, 5});
+  CHECK(output_bounds(box, 1, Lipschitz::weighted({2, 0.5})) == Interval{-3, 5});
+  CHECK(weights_from({{-3, 1}, {0.5, 2}}).weights == Vector{3, 2});
+}
+
+TEST_CASE("(6) has the smallest valid M in each row") {
+  const Problem problem = figure_1([](const Vector& v) { return v[0]; });
+  Covers covers = initial_covers(problem);
+  covers[0].refine(0, {1});  // the boxes are [0, 1]² and [1, 3π/2]²
+  const Problem milp = big_m_model(problem, covers);
+  const std::map<std::string, double> expected{{"eq6c(wave,1)x", 0},
+                                               {"eq6d(wave,1)x", 1.5 * pi - 1},
+                                               {"eq6e(wave,1)", 1.5 * pi - 1},
+                                               {"eq6f(wave,1)", 0},
+                                               {"eq6c(wave,2)x", 1},
+                                               {"eq6d(wave,2)x", 0},
+                                               {"eq6e(wave,2)", 0},
+                                               {"eq6f(wave,2)", 1}};
+  REQUIRE(milp.constraints.size() == 9);
+  for (Index r = 0; r < 8; ++r)
+    CHECK_NEAR(-milp.constraints[r].body.at({0, 0, 1, 1}), expected.at(milp.constraints[r].name),
+               1e-12);
+  const Solution solution = solve_big_m(problem, covers);
+  CHECK_NEAR(solution.bound, -1.5 * pi, 1e-12);
+  CHECK(solution.active == std::vector<Index>{2});
+}
+
+TEST_CASE("(8) gives the split point of Figure 1, within the interior") {
+  Covers covers = initial_covers(figure_1());
+  const Vector x{3 * pi / 8, std::sin(0.75 * pi) + 0.75 * pi};
+  CHECK_NEAR(solve_subproblem(covers[0], 0, x, 1.0 / 6)[0], 1.44271, 5e-6);
+  CHECK_NEAR(solve_subproblem(covers[0], 0, {0, 0}, 0.25)[0], 3 * pi / 8, 1e-12);
+  const Index before = covers[0].evaluations;
+  CHECK(solve_subproblem(covers[0], 0, x, 0.5)[0] == 0.75 * pi);  // Remark 3.8
+  CHECK(covers[0].evaluations == before);
+}
+
+TEST_CASE("Proposition 3.4, with fixed and integer inputs") {
+  CHECK(split({{0, 4}, {0, 2}}, {1, 1}) ==
+        std::vector<Box>{{{0, 1}, {0, 1}}, {{1, 4}, {0, 1}}, {{0, 1}, {1, 2}}, {{1, 4}, {1, 2}}});
+  CHECK(split({{0, 4}, {2, 2}}, {1, 2}) == std::vector<Box>{{{0, 1}, {2, 2}}, {{1, 4}, {2, 2}}});
+  CHECK(split({{0, 4}}, {2}, {true}) == std::vector<Box>{{{0, 2}}, {{3, 4}}});
+  const double next = std::nextafter(1.0, 2.0);
+  CHECK(split({{1, next}}, {1}) == std::vector<Box>{{{1, 1}}, {{next, next}}});
+}
+
+TEST_CASE("Theorem 3.7, also where its formula breaks down") {
+  const auto zero = [](const Vector&) { return 0.0; };
+  const Covers covers = initial_covers(unit_square(zero, {1, Norm::inf}));
+  CHECK(worst_case_iterations(covers, 0.2, 0.5) == 1 + 4 + 16 + 64);
+  CHECK(worst_case_iterations(covers, 5, 0.5) == 1);
+  CHECK(worst_case_iterations(initial_covers(unit_square(zero, {0})), 0.1, 0.5) == 1);
+  CHECK(worst_case_iterations(covers, 0.01, 0.125) > 0x1p64);
+}
+
+TEST_CASE("Theorem 3.6 returns a point between the optima of (2) and (1)") {
+  Problem problem = unit_square([](const Vector&) { return 0.0; }, {0});
+  problem.minimize(Variable{2});
+  CHECK(solve(problem, {.epsilon = 0.1}).objective == 0);  // (2) has the optimum −0.1
+}
+
+TEST_CASE("a child's range (5) can stick out of its parent's, and is cut back") {
+  const auto f = [](const Vector& v) { return std::hypot(v[0] - 0.5, v[1] - 0.5); };
+  CHECK_NEAR(output_bounds({{0, 0.25}, {0, 0.75}}, f({0.125, 0.375}), {1}).upper - std::sqrt(0.5),
+             0.083, 5e-4);
+  Covers covers = initial_covers(unit_square(f, {1}));
+  covers[0].refine(0, {0.25, 0.75});
+  CHECK(covers[0].cells[1].range.upper == covers[0].cells[0].range.upper);
+}
+
+TEST_CASE("whole runs agree with brute force on random problems") {
+  Random random(7);
+  int solved = 0, infeasible = 0;
+  for (int trial = 0; trial < 30; ++trial) {
+    const Problem problem = random_problem(random);
+    double best = infinity;
+    for (int a = 0; a <= 24; ++a)
+      for (int b = 0; b <= 24; ++b)
+        best = std::min(
+            best, views::optimum_at_inputs(problem, {-1 + problem.bounds[0].width() * a / 24,
+                                                     1 - problem.bounds[1].width() * b / 24}));
+    const Result result = solve(problem, {.epsilon = 0.3});
+    CHECK(result.bound <= best + 1e-7);
+    if (result.status == Status::infeasible) {
+      ++infeasible;
+      continue;
+    }
+    ++solved;
+    CHECK_NEAR(result.objective, result.bound, 1e-5);
+    CHECK(result.x[2] == std::round(result.x[2]));
+    for (const Constraint& row : problem.constraints)
+      CHECK(row.body.at(result.x) <= row.bounds.upper + 1e-8);
+    for (const Nonlinearity& f : problem.nonlinearities)
+      CHECK_NEAR(f.function(f.inputs_of(result.x)), result.x[f.output], 0.3);
+  }
+  CHECK(solved >= 10);
+  CHECK(infeasible >= 2);
+}
+
+TEST_CASE("limits and the callback stop a run with a valid bound") {
+  Index calls = 0;
+  const Problem problem = figure_1([&](const Vector& v) { return ++calls, sine(v); });
+  const Result first = solve(problem, {.max_iterations = 1});
+  CHECK(first.status == Status::iteration_limit);
+  CHECK_NEAR(first.bound, std::sqrt(0.5) + 0.75 * pi, 1e-12);
+  CHECK(first.evaluations == calls);
+  CHECK(first.x.empty());
+  CHECK(solve(problem, {.time_limit = 0}).status == Status::time_limit);
+  CHECK(solve(problem, {.max_boxes = 4}).boxes == 5);
+  const std::atomic<bool> flag = true;
+  CHECK(solve(problem, {.interrupt = &flag}).bound == infinity);
+  Vector bounds;
+  const Result stopped = solve(problem, {.callback = [&](const Iteration& step) {
+                                 return bounds.push_back(step.bound), step.k < 5;
+                               }});
+  CHECK(stopped.status == Status::interrupted);
+  CHECK(bounds.size() == 6);
+  CHECK(std::ranges::is_sorted(bounds, std::greater{}));
+  CHECK(stopped.bound >= 1);
+}
+
+TEST_CASE("bad input names its cause") {
+  CHECK_ERROR(solve(figure_1(), {.epsilon = 0}), "epsilon");
+  CHECK_ERROR(solve(figure_1(), {.epsilon = 1e-12}), "arithmetic");
+  CHECK_ERROR(solve(figure_1(), {.lambda = 0.6}), "lambda");
+  CHECK_ERROR(solve(figure_1(), {.time_limit = undefined}), "time limit");
+  CHECK_ERROR(solve(Problem{}), "no variables");
+  CHECK_ERROR(solve(figure_1(sine, -1)), "wave: the Lipschitz estimate is negative");
+  CHECK_ERROR(solve(figure_1([](const Vector&) { return undefined; })),
+              "wave returned NaN at x = 2.356");
+  CHECK_ERROR(solve(figure_1(sine, 0.1)), "wave contradicts its Lipschitz constant");
+  Problem problem = figure_1();
+  CHECK_ERROR(problem.add_variable("v", 2, 1), "variable v has the impossible bounds [2, 1]");
+  CHECK_ERROR(problem.add_variable("v", undefined, 1), "variable v");
+  CHECK_ERROR(problem.add_constraint(undefined * Variable{0} <= 1, "c"), "constraint c");
+  CHECK_ERROR(problem.minimize(Variable{9}), "another problem");
+  CHECK_ERROR(problem.add_nonlinear({1}, std::vector<Variable>(17), sine, Lipschitz{1}),
+              "limit of 16");
+  problem.add_nonlinear({0}, {{1}}, sine, Lipschitz{1}, "back");
+  CHECK_ERROR(solve(problem), "back: its input y needs finite bounds");
+  CHECK_ERROR(solve(unit_square(sine, Lipschitz::weighted({1}))),
+              "one Lipschitz weight for each input");
+}
+
+TEST_CASE("an oracle's exception reaches the caller, and the next solve works") {
+  int calls = 0;
+  const Problem problem = figure_1(
+      [&](const Vector& v) { return ++calls == 50 ? throw std::domain_error("mine") : sine(v); });
+  CHECK_THROWS_AS(solve(problem), std::domain_error);
+  check_solved(solve(problem), 1, 0.01, -1);
+}
+
+TEST_CASE("two threads solve their own problems, with the same iterates as one") {
+  const auto run = [](double height, Result& result) {
+    result = solve(figure_1([=](const Vector& v) { return height * sine(v); }, height),
+                   {.epsilon = 0.05});
+  };
+  Result low, high, again;
+  std::thread first([&] { run(1, low), glp_free_env(); }),
+      second([&] { run(2, high), glp_free_env(); });
+  run(2, again);
+  first.join(), second.join();
+  check_solved(low, 1, 0.05, -1);
+  check_solved(high, 2, 0.05, -1);
+  CHECK(high.x == again.x);
+}
+
+TEST_CASE("a linear program survives rows that change under its basis") {
+  Random random(3);
+  Problem problem;
+  for (int j = 0; j < 12; ++j)
+    problem.objective += random.in(-1, 1) * problem.add_variable("v", -1, 1);
+  problem.constraints.assign(10, {0.0, {}});
+  LinearProgram lp(problem);
+  for (int trial = 0; trial < 1500; ++trial) {
+    const Index r = random.below(10);
+    const Linear body = Variable{random.below(12)} + random.in(-2, 2) * Variable{random.below(12)};
+    problem.constraints[r] = {body.merged(), {random.in(-0.3, 0.05), 0.1}};
+    lp.set_row(r, problem.constraints[r]);
+    const double found = lp.solve(problem.bounds).bound,
+                 expected = views::linear_optimum(problem, problem.bounds);
+    REQUIRE((found == expected || std::abs(found - expected) < 1e-7));
+  }
+}

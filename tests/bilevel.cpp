@@ -1,0 +1,184 @@
+// Section 4: the follower, its constants, and whole problems.
+#include "extras/speed/bilevel.hpp"
+
+#include "oracles/basblib.hpp"
+#include "oracles/random_problem.hpp"
+#include "support.hpp"
+
+namespace {
+using bilevel::Bilevel;
+using bilevel::Constants;
+
+Bilevel read(const std::string& text) {
+  return bilevel::Reader(read_model(Source("m.mod", text))).read();
+}
+Bilevel instance(const std::string& name) {
+  return read(read_file("examples/bilevel/" + name + ".mod"));
+}
+Result run(const Bilevel& model, double epsilon, bool fast, Constants constants = Constants::box) {
+  return speed::solve(model,
+                      {.epsilon = epsilon,
+                       .lambda = 0.5,
+                       .master = speed::tree_master(speed::bilevel_tie(epsilon))},
+                      {.fast = fast}, constants);
+}
+
+// A follower of any curvature, with bilinear terms and, if asked, two rows that y = 0 satisfies.
+Bilevel random_bilevel(Random& random, bool rows) {
+  std::string text =
+      "var x{1..2} in [0, 1]; var y{1..2} in [-1, 1]; minimize outer_obj: (x[1] - #)^2 + (x[2] - "
+      "#)^2 + #*y[1] + (y[2] - #)^2;"
+      "inner_obj: #*y[1]^2 + #*y[2]^2 + #*y[1]*y[2] + #*x[1]*y[1] + #*x[2]*y[2] + #*y[1] + "
+      "#*x[1]^2 = 0;";
+  if (rows)
+    text +=
+        "inner_con{i in 1..1}: #*y[1] + #*y[2] + #*x[1] <= 1; inner_con_b: #*y[1] + #*y[2] + "
+        "#*x[2] <= 1;";
+  for (Index at = 0; (at = text.find('#')) != std::string::npos;)
+    text.replace(at, 1, "(" + slr::text(random.in(-1, 1), 2) + ")");
+  return read(text);
+}
+}  // namespace
+
+TEST_CASE("phi is the global optimum of a nonconvex follower") {
+  Random random(1);
+  for (int trial = 0; trial < 40; ++trial) {
+    const bilevel::Follower follower = random_bilevel(random, true).follower;
+    const Vector x = random.in(Box(2, {0, 1}));
+    double best = infinity;
+    for (int a = -25; a <= 25; ++a)
+      for (int b = -25; b <= 25; ++b)
+        if (const Vector z{x[0], x[1], a / 25.0, b / 25.0}; follower.allows(z))
+          best = std::min(best, follower.f.at(z));
+    CHECK(follower.phi(x) <= best + 1e-12);
+    CHECK(follower.phi(x) >= best - 0.2);
+  }
+}
+
+TEST_CASE("the Hoffman constant of a wedge, (14) and L_F by hand") {
+  // The unit normals (±1, 2)/√5 of the wedge and of the bounds: the sharpest pair decides.
+  const bilevel::Follower wedge(Quadratic(2), 0, {{1, 2, 0}, {1, -2, 0}});
+  CHECK_NEAR(wedge.hoffman(), std::sqrt(2.5), 1e-12);
+  const Bilevel bard = instance("b_1998_02");  // f = y²/2 − (1 + x1 − 2·x2)·y on the unit cube
+  CHECK_NEAR(bilevel::largest_gradient(bard.follower.f, bard.box(), 0, 3), 3, 1e-12);
+  CHECK_NEAR(phi_estimate(bard, Constants::box)(Box(2, {0, 1})).lipschitz.constant, std::sqrt(5),
+             1e-12);
+}
+
+TEST_CASE("every constant bounds sampled difference quotients") {
+  Random random(2);
+  for (int trial = 0; trial < 40; ++trial) {
+    const Bilevel model = random_bilevel(random, trial % 4 != 0);
+    const Constants constants = trial % 2 == 0 ? Constants::box : Constants::polytope;
+    for (Cover& cover : initial_covers(formulate(model, constants, {}, model.follower.f).problem)) {
+      cover.refine(0, centre(cover.cells[0].box));
+      for (const Cell& cell : cover.cells)
+        for (int n = 0; n < 10; ++n) {
+          const Vector a = random.in(cell.box), b = random.in(cell.box);
+          const double allowed =
+              cell.lipschitz.times_norm(a.size(), [&](Index d) { return a[d] - b[d]; });
+          REQUIRE(std::abs(cover.f.function(a) - cover.f.function(b)) <= allowed + 1e-12);
+          if (a.size() == 2 || (a.size() == 4 && model.follower.allows(a)))
+            REQUIRE(cell.range.distance(cover.f.function(a)) == 0);
+        }
+    }
+  }
+}
+
+TEST_CASE("the slow constant holds although the centre is outside the polytope") {
+  // On y ≤ 1 the slope of y² is at most 2, and 25 ± 2·5 would miss f(0) = 0.
+  const Bilevel model = read(
+      "var x in [0, 1]; var y in [0, 10]; minimize outer_obj: x; inner_obj: y^2 = 0; inner_con: y "
+      "<= x;");
+  Covers covers =
+      initial_covers(formulate(model, Constants::polytope, {}, model.follower.f).problem);
+  CHECK_NEAR(covers[1].cells[0].range.lower, 25 - 6 * 5, 1e-9);
+  covers[1].refine(0, {5});
+  CHECK(covers[1].boxes == 1);  // box filtering
+}
+
+TEST_CASE("the planes above phi hold at fresh points") {
+  Random random(3);
+  for (int trial = 0; trial < 60; ++trial) {
+    bilevel::Follower follower = random_bilevel(random, trial % 3 != 0).follower;
+    std::vector<Linear> roots;
+    if (trial % 2 == 0) speed::complete_squares(follower, roots);
+    const Vector corner = random.in(Box(2, {0, 0.5}));
+    const double size = random.in(0.01, 0.5);
+    Cell cell{.box = {{corner[0], corner[0] + size}, {corner[1], corner[1] + size}}, .error = 1e-9};
+    Index solves = 0;
+    speed::PlaneAbovePhi(follower, solves)({}, cell);
+    for (int n = 0; n < 30; ++n) {
+      const Vector x = random.in(cell.box);
+      REQUIRE(follower.phi(x) - dot(cell.slope, x) <= cell.band.upper);
+    }
+  }
+}
+
+TEST_CASE("random bilevel problems agree with a grid over the leader") {
+  Random random(4);
+  for (int trial = 0; trial < 12; ++trial) {
+    const Bilevel model = random_bilevel(random, trial % 2 == 0);
+    double best = infinity;
+    for (int a = 0; a <= 20; ++a)
+      for (int b = 0; b <= 20; ++b)
+        best = std::min(best, respond(model, {a / 20.0, b / 20.0}).objective);
+    const Result result = run(model, 0.02, true);
+    REQUIRE(result.status == Status::solved);
+    CHECK(result.bound <= best + 1e-9);
+    CHECK(model.follower.f.at(result.x) <= model.follower.phi(model.x_of(result.x)) + 0.02);
+    CHECK_NEAR(model.leader.at(result.x), result.bound, 0.02);
+  }
+}
+
+TEST_CASE("all ten instances reach their published optima") {
+  const std::map<std::string, double> optima{
+      {"as_1981_01", -6600}, {"b_1998_02", 0},
+      {"b_1998_03", 0},      {"b_1998_04", 451.0 * 451 / 2501},
+      {"b_1998_05", 1},      {"d_1978_01", -1},
+      {"d_2000_01", 0},      {"fl_1995_01", -2.25},
+      {"sa_1981_01", 100},   {"sa_1981_02", 225}};
+  for (const auto& one : optima) {
+    INFO(one.first);
+    check_solved(run(instance(one.first), 1e-5, true), one.second, 0.03);
+  }
+  for (const Constants constants : {Constants::box, Constants::polytope}) {
+    check_solved(run(instance("b_1998_03"), 0.01, false, constants), 0, 0.01);
+    check_solved(run(instance("sa_1981_01"), 0.1, false, constants), 100, 4);
+  }
+  check_solved(speed::solve(instance("d_2000_01"), {.epsilon = 0.5, .lambda = 0.5}), 0,
+               0.5);  // by big-M
+}
+
+TEST_CASE("an integer leader, a maximising leader, and the true response") {
+  // The follower copies x, so the leader gets −(x − 1.3)² − (x − 1.3)², best at x = 1.
+  const Bilevel model = read(
+      "var x integer in [0, 3]; var y in [0, 3]; maximize outer_obj: -(x - 1.3)^2 - (y - 1.3)^2; "
+      "inner_obj: (y - x)^2 = 0;");
+  for (const bool fast : {false, true}) {
+    const Result result = run(model, 1e-3, fast);
+    check_solved(result, -0.18, 0.03, -1);
+    CHECK_NEAR(respond(model, result.x).objective, -0.18, 1e-12);
+  }
+  CHECK(std::isnan(respond(instance("sa_1981_01"), {9, 9}).objective));  // y = 10.5 breaks y ≤ x
+  CHECK(run(read("var x in [0, 1]; var y in [0, 1]; outer_con: y <= 0.5; inner_obj: -y = 0;"), 0.01,
+            true)
+            .status == Status::infeasible);
+}
+
+TEST_CASE("a model outside (10) is refused with the reason") {
+  const std::string start = "var x in [0, 2]; var y in [0, 1];";
+  CHECK_ERROR(read(start + "minimize outer_obj: x*y; inner_obj: y = 0;"), "not convex");
+  CHECK_ERROR(read(start + "inner_obj: y = 0; inner_con: y^2 <= x;"), "inner_con is nonlinear");
+  CHECK_ERROR(read(start + "inner_obj: y^3 = 0;"), "beyond quadratic");
+  CHECK_ERROR(read(start + "inner_obj: y = 0; inner_con: y >= x;"),
+              "Assumption 1 fails: the follower has no feasible point at x = 2");
+  CHECK_ERROR(read(start + "inner_obj: y = 0; mine: y >= x;"), "whose constraint is mine?");
+  CHECK_ERROR(read(start + "inner_obj: y >= 0;"), "inner_obj: ... = 0;");
+  CHECK_ERROR(read(start), "inner_obj");
+  CHECK_ERROR(read("var x; var y binary; inner_obj: y = 0;"), "continuous follower");
+  CHECK_ERROR(read("var x; var y in [0, 1]; inner_obj: x*y = 0;"), "x needs finite bounds");
+  CHECK_ERROR(read("var y{1..12} in [0, 1]; inner_obj: y[1] = 0;"), "active sets, above the limit");
+  CHECK(read(start + "var l; inner_obj: y = 0; stationarity: 1 = l; complementarity_1: l*y = 0;")
+            .region.constraints.empty());
+}

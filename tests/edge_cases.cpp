@@ -1,0 +1,87 @@
+// Faults that users of other solvers report, each in every master.
+#include "support.hpp"
+
+namespace {
+void expect(const std::string& model, double optimum, double epsilon = 1e-3, double tolerance = 0) {
+  for (const Mode mode : all_modes) {
+    INFO(model, " in mode ", static_cast<int>(mode));
+    check_solved(solve_text(model, mode, {.epsilon = epsilon}), optimum,
+                 std::max(tolerance, epsilon), has(model, "maximize") ? -1 : 1);
+  }
+}
+void expect_infeasible(const std::string& model) {
+  for (const Mode mode : all_modes)
+    CHECK_MESSAGE(solve_text(model, mode).status == Status::infeasible, model);
+}
+void expect_error(const std::string& model, const std::string& words) {
+  for (const Mode mode : all_modes) CHECK_ERROR(solve_text(model, mode), words);
+}
+}  // namespace
+
+TEST_CASE("equal bounds") {
+  expect("var x in [3, 3]; var z in [0, 1]; minimize f: x^2 + cos(x * z);", 9 + std::cos(3.0),
+         1e-2);
+  expect("var x in [0, 0]; minimize f: sqrt(x) + 1;", 1);
+  expect("var x in [0.1, 0.1]; var y in [0.2, 0.2]; minimize f: x * y; c: x + y = 0.3;", 0.02);
+}
+
+TEST_CASE("integers with fractional bounds, and as inputs") {
+  expect("var n integer in [-1.5, 3.9]; maximize f: n^2;", 9);
+  expect("var n integer in [-2, 3]; minimize f: 1 / n;", -1);
+  expect_infeasible("var n integer in [1.1, 1.9]; minimize f: exp(n);");
+  expect_infeasible("var n integer in [0, 9]; c: n^2 = 5;");
+}
+
+TEST_CASE("undefined points are infeasible, and slopes may be infinite") {
+  expect("var x in [0, 9]; minimize f: x - 4 * sqrt(x);", -4, 0.05);
+  expect("var x in [-1, 1]; minimize f: x + sqrt(x);", 0, 1e-2);
+  expect("var x in [-2, 2]; minimize f: x + sqrt(1 - x^2);", -1, 1e-2);
+  expect("var x in [-1, 3]; minimize f: x - log(x);", 1, 0.02);
+  expect("var x in [0, 1]; minimize f: x * log(x);", -std::exp(-1.0));
+  expect("var x in [0, 1]; maximize f: x; c: 1 / x >= 2;", 0.5);
+  expect("var x in [-2, 2]; maximize f: 1 / (x^2 - x + 1);", 4.0 / 3, 1e-2);
+  expect("var x in [-1, 5]; minimize f: log(x); c: x >= 2;", std::log(2.0));
+  expect("var x in [-1, 1]; minimize f: if x <= 0 then 2 - x else x^2 + x;", 0, 1e-2);
+  expect_infeasible("var x in [-1, 1]; minimize f: sqrt(x); c: x <= -0.5;");
+}
+
+TEST_CASE("a big M does not leak") {
+  for (const std::string m : {"1e6", "1e7", "1e9", "1e12", "1e15"})
+    expect(
+        "var x in [0, 4]; var z binary; minimize f: 3*z - x + 0.001*cos(x); c: x <= " + m + " * z;",
+        -1 + 0.001 * std::cos(4.0));
+}
+
+TEST_CASE("a tiny bound is not dropped") {
+  expect("var x in [0, 1]; minimize f: 1e3 * atan(x); c: x >= 3e-4;", 1e3 * std::atan(3e-4));
+  expect("var x in [0, 1]; minimize f: 1e9 * x; c: x >= 1e-10;", 0.1, 1e-3, 0.1);
+  expect("var x in [0, 1e12]; maximize f: 1e-12 * x; c: x <= 5e11;", 0.5);
+}
+
+TEST_CASE("very large and very small scales") {
+  expect("var x in [0, 3e-12]; maximize f: sin(1e12 * x);", 1);
+  expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);
+  expect("var x in [0, 3]; maximize f: 1e15 * sin(x);", 1e15, 1e12);
+  expect("var x in [0, 3]; maximize f: 1e-12 * sin(x);", 1e-12);
+  expect("var x in [-90, 90]; minimize f: exp(x) + exp(-x);", 2, 1e-2);
+  expect_error("var x in [0, 3]; maximize f: 1e15 * sin(x);",
+               "below what the arithmetic can prove");
+  expect_error("var x in [0, 3]; maximize f: 1e20 + sin(x);",
+               "below what the arithmetic can prove");
+}
+
+TEST_CASE("an unbounded objective is named") {
+  expect_error("var x in [0, 1]; var y; minimize f: y + sin(x);", "unbounded");
+  expect_error("var n integer; var y; minimize f: y; c: y >= n;", "unbounded");
+  expect_error("var x in [0, 1]; minimize f: log(x);", "unbounded");
+}
+
+TEST_CASE("a time limit holds inside a hard master") {
+  for (const Mode mode : all_modes) {
+    const Result result =
+        solve_text("var z{1..41} binary; minimize f: z[1]; c: 2 * sum{i in 1..41} z[i] = 41;", mode,
+                   {.time_limit = 0.1});
+    CHECK(result.status == Status::time_limit);
+    CHECK(result.iterations == 0);
+  }
+}

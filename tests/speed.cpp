@@ -1,0 +1,142 @@
+// extras/speed: the same answers as the paper's method, sooner.
+#include "extras/speed/speed.hpp"
+
+#include "extras/views/enumeration.hpp"
+#include "oracles/model.hpp"
+#include "oracles/random_problem.hpp"
+#include "support.hpp"
+
+namespace {
+Problem problem_of(const std::string& text) {
+  return translate(read_model(Source("m.mod", text))).problem;
+}
+}  // namespace
+
+TEST_CASE("the tree master, big-M and enumeration agree on the same covers") {
+  Random random(11);
+  int compared = 0;
+  for (int trial = 0; trial < 40; ++trial) {
+    Master tree = speed::tree_master();
+    const auto all = [&](const Problem& problem, Covers& covers, const Limits& limits) {
+      Solution mine = tree(problem, covers, limits);
+      for (const double other : {solve_big_m(problem, covers).bound,
+                                 views::optimum_over_boxes(problem, covers, problem.bounds)})
+        CHECK((mine.bound == other || std::abs(mine.bound - other) < 1e-6));
+      return ++compared, mine;
+    };
+    solve(random_problem(random), {.max_iterations = 7, .master = all});
+  }
+  CHECK(compared > 150);
+}
+
+TEST_CASE("fast and plain runs bracket the same optimum") {
+  Random random(5);
+  for (int trial = 0; trial < 25; ++trial) {
+    const Problem problem = random_problem(random);
+    const Options options{.epsilon = 0.05, .lambda = 0.5, .master = speed::tree_master()};
+    speed::Incumbent best;
+    const Result fast = speed::solve(problem, options, {.fast = true, .best = &best});
+    for (int n = 0; n < 100; ++n)
+      CHECK(fast.bound <= views::optimum_at_inputs(
+                              problem, random.in(Box{problem.bounds[0], problem.bounds[1]})) +
+                              1e-7);
+    if (best.x.empty()) continue;
+    CHECK(solve(problem, options).bound <= best.objective + 1e-7);
+    for (const Nonlinearity& f : problem.nonlinearities)
+      CHECK_NEAR(f.function(f.inputs_of(best.x)), best.x[f.output], 1e-9);
+    for (const Constraint& row : problem.constraints)
+      CHECK(row.bounds.distance(row.body.at(best.x)) < 1e-8);
+  }
+}
+
+TEST_CASE("auto hands over once, and says so") {
+  int notes = 0;
+  check_solved(
+      solve(figure_1(), {.epsilon = 1e-3,
+                         .master = speed::automatic_master([&](const std::string&) { ++notes; })}),
+      1, 1e-3, -1);
+  CHECK(notes == 1);
+}
+
+TEST_CASE("each band holds the graph at fresh random points") {
+  Random random(2);
+  for (const std::string formula :
+       {"x*y", "sin(3*x)*exp(y)", "abs(x^2 - y)", "sqrt(x^2 + y^2)", "max(x^3, y)/(2 + y)"}) {
+    Problem problem =
+        problem_of("var x in [-1, 2]; var y in [-1, 1]; minimize f: " + formula + ";");
+    speed::add_slopes(problem);
+    Cover cover(problem, 0);
+    for (Index j = 0; j < 40; ++j) cover.refine(j, random.in(interior(cover.cells[j].box, 0.2)));
+    for (const Cell& cell : cover.cells)
+      for (int n = 0; n < 10; ++n) {
+        Vector x = random.in(cell.box);
+        x.push_back(cover.f.function(x));
+        CHECK(cell.range.distance(x[2]) == 0);
+        CHECK(cell.band.distance(cover.f.band_of(cell).body.at(x)) == 0);
+      }
+    CHECK(!cover.cells.back().slope.empty());
+  }
+}
+
+TEST_CASE("a band's height falls with the square of the box's size") {
+  for (const double width : {1.0, 0.5, 0.125}) {
+    Problem problem = problem_of("var x in [1, 1 + " + text(width) + "]; minimize f: x^2;");
+    speed::add_slopes(problem);
+    CHECK_NEAR(Cover(problem, 0).cells[0].band.width(), width * width, 1e-12);
+  }
+}
+
+TEST_CASE("presolve tightens, fixes, filters and finds spare sides") {
+  Problem problem =
+      problem_of(R"(var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: x*y*z;
+      a: x + y <= 3; b: 2*z = 1; c: sin(x) = y - 1; d: cos(y) >= 0;)");
+  speed::presolve(problem, {});
+  CHECK_NEAR(problem.bounds[0].upper, 3, 1e-12);
+  CHECK(problem.bounds[2].width() == 0);
+  CHECK(problem.nonlinearities[0].spare_side == -1);
+  CHECK(problem.nonlinearities[1].spare_side == 0);
+  CHECK(problem.nonlinearities[2].spare_side == 1);
+  Cover cover(problem, 0);
+  cover.refine(0, {2, 1.5, 0.5});
+  CHECK(cover.cells.size() == 5);  // z is not split
+  CHECK(cover.boxes == 3);         // x ≥ 2 and y ≥ 1.5 miss x + y ≤ 3
+}
+
+TEST_CASE("a gap stops early at a feasible point") {
+  const Result full = speed::solve(figure_1(), {.epsilon = 1e-3, .master = speed::tree_master()});
+  const Result early = speed::solve(figure_1(), {.epsilon = 1e-3}, {.gap = 0.2});
+  check_solved(early, 1, 0.2, -1);
+  CHECK(early.bound - early.objective <= 0.2);
+  CHECK_NEAR(early.x[1], std::sin(early.x[0]), 1e-12);
+  CHECK(early.iterations < full.iterations);
+  CHECK_ERROR(speed::solve(figure_1(), {}, {.gap = -1}), "gap");
+}
+
+TEST_CASE("Newton's method repairs a point onto a circle") {
+  speed::Incumbent best;
+  const Problem problem =
+      problem_of("var x in [0, 3]; var y in [0, 3]; minimize f: x; a: x^2 + y^2 = 2; b: y = x^3;");
+  speed::solve(problem, {.epsilon = 1e-6, .max_iterations = 1}, {.fast = true, .best = &best});
+  CHECK_NEAR(best.objective, 1, 1e-8);
+}
+
+TEST_CASE("inexact values widen the boxes, and limit epsilon") {
+  for (const bool fast : {false, true}) {
+    Problem problem =
+        figure_1([](const Vector& v) { return sine(v) - 0.005 + 0.005 * std::sin(1e4 * v[0]); });
+    CHECK_ERROR(speed::allow_error(problem.nonlinearities[0], 0.01, 0.03), "too small for wave");
+    speed::allow_error(problem.nonlinearities[0], 0.01, 0.041);
+    const Result result =
+        speed::solve(problem, {.epsilon = 0.041, .master = speed::tree_master()}, {.fast = fast});
+    check_solved(result, 1, 0.041, -1);
+    CHECK_NEAR(result.x[1], std::sin(result.x[0]), 0.041);
+  }
+}
+
+TEST_CASE("a fast run evaluates no point twice, and counts them all") {
+  std::multiset<double> points;
+  const Problem problem = figure_1([&](const Vector& v) { return points.insert(v[0]), sine(v); });
+  const Result result = speed::solve(problem, {.lambda = 0.5}, {.fast = true});
+  CHECK(result.evaluations == points.size());
+  CHECK(std::ranges::adjacent_find(points) == points.end());
+}

@@ -1,0 +1,75 @@
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include "support.hpp"
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+
+#include "extras/speed/speed.hpp"
+#include "oracles/model.hpp"
+
+Result solve_text(const std::string& text, Mode mode, Options options) {
+  const Model model = read_model(Source("m.mod", text));
+  if (mode == Mode::tree || mode == Mode::fast) options.master = speed::tree_master();
+  if (mode == Mode::automatic) options.master = speed::automatic_master(nullptr);
+  const Result result =
+      speed::solve(translate(model).problem, options, {.fast = mode >= Mode::fast});
+  return assess(model, result, options.epsilon, options.epsilon);
+}
+
+void check_solved(const Result& result, double optimum, double tolerance, double sense) {
+  REQUIRE(result.status == Status::solved);
+  CHECK(sense * (result.bound - optimum) <= 1e-9 * (1 + std::abs(optimum)));
+  CHECK_NEAR(result.objective, optimum, tolerance);
+}
+
+std::string error_of(const std::function<void()>& code) {
+  try {
+    code();
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (Index at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+std::string read_file(const std::string& path) {
+  std::ostringstream content;
+  content << std::ifstream(path, std::ios::binary).rdbuf();
+  return content.str();
+}
+
+Scratch::Scratch() : path((std::filesystem::temp_directory_path() / "slr-XXXXXX").string()) {
+  REQUIRE(mkdtemp(path.data()) != nullptr);
+}
+Scratch::~Scratch() { std::filesystem::remove_all(path); }
+std::string Scratch::file(const std::string& name, const std::string& content) const {
+  std::ofstream(path + "/" + name, std::ios::binary) << content;
+  return path + "/" + name;
+}
+
+double Outcome::number(const std::string& json_key) const {
+  const Index at = out.find('"' + json_key + "\": ");
+  if (at == std::string::npos) return undefined;
+  const Index first = at + json_key.size() + 4;
+  return parse_number(out.substr(first, out.find_first_of(",}", first) - first))
+      .value_or(undefined);
+}
+
+Outcome shell(const std::string& command) {
+  const Scratch scratch;
+  const char* build = std::getenv("SLR_BUILD");
+  const std::string script =
+      replaced(command, "build/", "'" + std::string(build != nullptr ? build : "build") + "'/");
+  const int status = std::system(
+      ("(" + script + "\n) >" + scratch.path + "/out 2>" + scratch.path + "/err").c_str());
+  return {WEXITSTATUS(status), read_file(scratch.path + "/out"), read_file(scratch.path + "/err")};
+}
