@@ -78,6 +78,25 @@ TEST_CASE("each band holds the graph at fresh random points") {
   }
 }
 
+TEST_CASE("each secant's band and range hold the graph") {
+  Random random(4);
+  for (const std::string formula :
+       {"sin(5*x) + x^2", "abs(x^3 - 1)", "exp(x)", "sin(x); let f.lipschitz := 1"}) {
+    Problem problem = problem_of("var x in [-1, 2]; minimize f: " + formula + ";");
+    speed::add_secants(problem, 1e-6);
+    Cover cover(problem, 0);
+    for (Index j = 0; j < 40; ++j) cover.refine(j, random.in(interior(cover.cells[j].box, 0.2)));
+    CHECK(cover.evaluations == 0);  // at centres
+    for (const Cell& cell : cover.cells)
+      for (int n = 0; n < 20; ++n) {
+        const double x = random.in(cell.box)[0], value = cover.f.function({x});
+        CHECK(cell.range.distance(value) + cell.band.distance(value - cell.slope.at(0) * x) == 0);
+      }
+  }
+  CHECK_ERROR(speed::solve(figure_1(sine, 0.1), {}, {.fast = true}),
+              "wave contradicts its Lipschitz constant");
+}
+
 TEST_CASE("a band's height falls with the square of the box's size") {
   for (const double width : {1.0, 0.5, 0.125}) {
     Problem problem = problem_of("var x in [1, 1 + " + text(width) + "]; minimize f: x^2;");
@@ -91,6 +110,7 @@ TEST_CASE("presolve tightens, fixes, filters and finds spare sides") {
       problem_of(R"(var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: x*y*z;
       a: x + y <= 3; b: 2*z = 1; c: sin(x) = y - 1; d: cos(y) >= 0;)");
   speed::presolve(problem, {});
+  speed::filter_boxes(problem, {});
   CHECK_NEAR(problem.bounds[0].upper, 3, 1e-12);
   CHECK(problem.bounds[2].width() == 0);
   CHECK(problem.nonlinearities[0].spare_side == -1);

@@ -110,7 +110,6 @@ inline void find_spare_sides(Problem& problem) {
 inline void presolve(Problem& problem, const Limits& limits) {
   shave_inputs(problem, limits);
   tighten_inputs(problem, limits);
-  filter_boxes(problem, limits);
   find_spare_sides(problem);
 }
 

@@ -5,6 +5,7 @@
 #include "../../oracles/poles.hpp"
 #include "inexact.hpp"
 #include "presolve.hpp"
+#include "secants.hpp"
 #include "tree.hpp"
 #include "upper_bounds.hpp"
 
@@ -55,11 +56,13 @@ inline Result solve(Problem problem, Options options, const Settings& settings =
   Meter meter;
   count_evaluations(problem, meter, settings.remember || settings.fast);
   if (settings.fast) {
-    add_slopes(problem);
     try {
       presolve(problem, limits);
     } catch (const Stop&) {  // slr::solve() will stop for the same reason
     }
+    add_slopes(problem);
+    add_secants(problem, limits.tolerance);
+    filter_boxes(problem, limits);
   }
   Incumbent own;
   Incumbent& best = settings.best != nullptr ? *settings.best : own;

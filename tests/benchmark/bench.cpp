@@ -272,9 +272,12 @@ void reading() {
                                "} in [0, 1]; minimize f: sum{i in 1.." + std::to_string(size) +
                                "} sin(i*x[i]); c{i in 2.." + std::to_string(size) +
                                "}: x[i] + x[i-1] <= 1;";
-    const Limits clock;
-    translate(read_model(Source("long", source)));
-    return clock.seconds();
+    return cost_of([&] {
+             const Limits clock;
+             translate(read_model(Source("long", source)));
+             return Result{.seconds = clock.seconds()};
+           })
+        .seconds;
   };
   target("time to read ten times the model, ratio", seconds(50'000) / seconds(5'000), "at most",
          15);
@@ -284,9 +287,9 @@ void reading() {
 int main() try {
   std::vector<Case> cases(hansen.size(), prepare(hansen[0]));
   std::ranges::transform(hansen, cases.begin(), prepare);
+  reading();
   scaling(cases[2]);
   case_studies();
-  reading();
   comparison(cases);
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
