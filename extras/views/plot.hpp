@@ -160,19 +160,20 @@ class Plot {
   }
 };
 
-// A whole SVG image, with the panels side by side in rows of two.
+// A whole SVG image, with the panels in rows of two, or three in one row.
 inline std::string image(const std::vector<std::string>& panels) {
   const auto place = [](Index n, double size) { return fixed(static_cast<double>(n) * size, 0); };
-  const std::string width = place(std::min<Index>(panels.size(), 2), Plot::width),
-                    height = place((panels.size() + 1) / 2, Plot::height);
+  const Index row = panels.size() > 3 ? 2 : panels.size();
+  const std::string width = place(row, Plot::width),
+                    height = place((panels.size() + row - 1) / row, Plot::height);
   std::string out = "<svg" + attribute("xmlns", "http://www.w3.org/2000/svg") +
                     attribute("viewBox", "0 0 " + width + " " + height) +
                     attribute("font-family", "Helvetica, Arial, sans-serif") +
                     attribute("font-size", 15) + ">\n<rect" + attribute("width", width) +
                     attribute("height", height) + attribute("fill", "white") + "/>\n";
   for (Index n = 0; n < panels.size(); ++n)
-    out += group(attribute("transform", "translate(" + place(n % 2, Plot::width) + " " +
-                                            place(n / 2, Plot::height) + ")"),
+    out += group(attribute("transform", "translate(" + place(n % row, Plot::width) + " " +
+                                            place(n / row, Plot::height) + ")"),
                  panels[n]);
   return out + "</svg>\n";
 }
