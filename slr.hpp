@@ -455,7 +455,8 @@ class Cover {
     if (!estimate.range.empty()) {
       cell.lipschitz = constant_of(estimate, box);
       if (cell.lipschitz.across(box) < huge) cell.value = evaluate(centre(box), parent);
-      if (std::isnan(cell.value)) {  // Departure: without a constant, take the oracle's range.
+      // Departure: without a constant, take the oracle's range. A lone undefined point is dropped.
+      if (std::isnan(cell.value)) {
         cell.error = estimate.error;
         if (Lipschitz{1}.across(box) > 0) cell.range = estimate.range;
         cell.lipschitz = {};
@@ -672,10 +673,11 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
     const Vector point = f.inputs_of(step.x);
     const double value = covers[i].evaluate(point, cell);
     double& output = step.x[f.output];
+    const bool spared = f.spare_side * (value - output) > cell.error;
     if (f.spare_side * (value - output) > 0) output = value;
+    const double distance = spared ? 0 : std::abs(value - output) + cell.error;
     step.values.push_back(value);
-    step.violations.push_back(
-        std::isnan(value) ? infinity : f.scale * (std::abs(value - output) + cell.error));
+    step.violations.push_back(std::isnan(value) ? infinity : f.scale * distance);
     step.violation = std::max(step.violation, step.violations[i]);
     step.violated.push_back(step.violations[i] > std::max(epsilon - missed, epsilon / 2));
     const bool only_noise_left = cell.lipschitz.across(cell.box) <= cell.error;
@@ -818,11 +820,15 @@ class LinearProgram {
         limits_.check();
         continue;
       }
-      if (glp_get_status(lp_.get()) == GLP_UNBND) return {-infinity};
+
       Vector x(bounds.size()), y(rows_.size());
       for (Index j = 0; j < x.size(); ++j)
         x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
-      if (glp_get_status(lp_.get()) == GLP_NOFEAS && proves_infeasible(bounds, x)) return {};
+      const int status = glp_get_status(lp_.get());
+      if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return {};
+      if (status == GLP_UNBND && attempt >= unscaled &&
+          dual_bound(objective_, y, bounds, x) == -infinity)
+        return {-infinity};  // on a second opinion, and if the bounds alone do not refute it
       for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
       const double bound = dual_bound(objective_, y, bounds, x);
       if (std::isfinite(bound) && accepts(x, attempt == exact ? infinity : bound))

@@ -128,6 +128,7 @@ class Reader : Expressions {
       }
       if (muted > 0) return;
       const std::string full = subscripted(name, key);
+      in.charge(8);  // a variable costs more than reading its bounds
       Problem& all = model_.variables;
       values[full] = slr::variable(all.names.size());
       try {

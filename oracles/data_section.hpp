@@ -24,6 +24,7 @@ using Data = std::map<std::string, Table>;
 
 inline Datum read_datum(Tokens& in) {
   const Token first = in.current;
+  in.charge(2);  // storing it costs more than reading it
   const double sign = in.accept("-") ? -1 : (in.accept("+"), 1);
   if (in.current.kind == Token::number) {
     const auto value = parse_number(in.take().text);

@@ -93,7 +93,7 @@ class Expressions {
 
  private:
   std::vector<std::pair<std::string_view, std::string>> dummies_;  // an index and its member
-  Index depth_ = 0;
+  Index depth_ = 0, passes_ = 1;
 
   struct Nesting {
     Expressions& reader;
@@ -129,6 +129,8 @@ class Expressions {
     Members list = members();
     const int skips = list.empty() || muted > 0 ? 1 : 0;
     if (skips > 0) list = {"1"};
+    in.foresee(passes_ * list.size());  // refuses a huge double sum before it starts
+    passes_ *= list.size();
     const Token resume = in.current;
     Index subscripts = 1;
     muted += skips;
@@ -146,7 +148,7 @@ class Expressions {
       }
       dummies_.pop_back();
     }
-    muted -= skips;
+    muted -= skips, passes_ /= list.size();
     return subscripts;
   }
 

@@ -102,6 +102,20 @@ class Follower {
     return sum;
   }
 
+  // The distance of the last active row from the span of the others, by Gram–Schmidt.
+  double independence(const std::vector<Index>& active) const {
+    Matrix basis;
+    for (const Index r : active) {
+      Vector rest(rows[r].begin() + static_cast<std::ptrdiff_t>(leaders), rows[r].end() - 1);
+      for (const Vector& earlier : basis) {
+        const double share = dot(rest, earlier) / dot(earlier, earlier);
+        for (Index k = 0; k < rest.size(); ++k) rest[k] -= share * earlier[k];
+      }
+      basis.push_back(rest);
+    }
+    return std::sqrt(dot(basis.back(), basis.back()));
+  }
+
   // L_H is the largest 1/‖D_Jᵀv‖ over independent rows J and unit vectors v ≥ 0 (Peña, Vera and
   // Zuluaga). A best v is an eigenvector of D_J·D_Jᵀ on its own support, which is one of our J.
   void enumerate(std::vector<Index>& active) {
@@ -110,7 +124,10 @@ class Follower {
       for (const Index s : active)
         gram[r].push_back(product(rows[active[r]], rows[s], leaders, f.c.size()));
     const std::vector<Eigenpair> pairs = eigenpairs(gram);
-    if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value <= 0; })) return;
+    if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value < 1e-13; })) {
+      if (independence(active) < 1e-13) return;
+      throw Error("some of the follower's constraints are too close to parallel; rescale y");
+    }
     for (const auto& [value, v] : pairs)
       if (std::ranges::min(v) > -1e-9 || std::ranges::max(v) < 1e-9)
         hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));

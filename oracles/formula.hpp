@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cfenv>
 #include <set>
 #include <string_view>
 
@@ -80,8 +81,10 @@ inline double value_of(const Term& term, const Vector& x) {
 }
 
 inline bool is_number(const Formula& f) { return f->op == Op::number; }
+// a/c stays a division, because (1/49)·49 is not 1.
+inline bool is_over_number(const Formula& f) { return f->op == Op::over && is_number(f->args[1]); }
 inline bool is_linear(const Formula& f) {
-  return f->op <= Op::scale && std::ranges::all_of(f->args, is_linear);
+  return (f->op <= Op::scale || is_over_number(f)) && std::ranges::all_of(f->args, is_linear);
 }
 inline Formula number(double value) { return std::make_shared<Term>(Term{Op::number, {}, value}); }
 inline Formula variable(Index j) { return std::make_shared<Term>(Term{Op::variable, {}, 0, j}); }
@@ -102,8 +105,7 @@ inline Formula make(Term term) {
   if (term.op == Op::scale && term.number == 1) return args[0];
   if (term.op == Op::scale && term.number == 0 && !args[0]->partial) return number(0);
   if (term.op == Op::power && is_number(args[1]) && args[1]->number == 1) return args[0];
-  if (term.op == Op::over && is_number(args[1]))
-    return args[1]->number == 0 ? number(undefined) : scale(1 / args[1]->number, args[0]);
+  if (term.op == Op::over && is_number(args[1]) && args[1]->number == 0) return number(undefined);
   for (Index n = 0; term.op == Op::times && n < 2; ++n) {
     if (is_number(args[n])) return scale(args[n]->number, args[1 - n]);
     if (args[n]->op != Op::scale) continue;
@@ -114,8 +116,9 @@ inline Formula make(Term term) {
 
   const bool polynomial = term.op == Op::power && is_number(args[1]) && args[1]->number >= 0 &&
                           args[1]->number == std::floor(args[1]->number);
-  term.partial = term.op == Op::over || term.op == Op::sqrt || term.op == Op::log ||
-                 term.op == Op::log10 || (term.op == Op::power && !polynomial);
+  term.partial = (term.op == Op::over && !is_number(args[1])) || term.op == Op::sqrt ||
+                 term.op == Op::log || term.op == Op::log10 ||
+                 (term.op == Op::power && !polynomial);
   term.opaque = term.op == Op::call;
   term.depth = 0, term.size = 1;
   for (const Formula& arg : args) {
@@ -271,6 +274,12 @@ inline Enclosure enclose(const Term& term, const Box& box, Index along) {
       result.value = entropy(n == 0 ? b.value : a.value);
   result.continuous = result.continuous && a.continuous && b.continuous;
   return result;
+}
+
+// Whether a formula has no value at x only because doubles cannot hold a step on the way.
+inline bool overflows(const Formula& f, const Vector& x) {
+  std::feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
+  return !std::isfinite(value_of(*f, x)) && std::fetestexcept(FE_OVERFLOW | FE_UNDERFLOW) != 0;
 }
 
 // The oracle of a formula whose variables are the sides of the box.

@@ -17,6 +17,7 @@ inline void take_apart(const Formula& f, double factor, Parts& parts) {
   if (f->op == Op::number) return void(parts.linear.constant += factor * f->number);
   if (f->op == Op::variable) return void(parts.linear.terms.emplace_back(f->index, factor));
   if (f->op == Op::scale) return take_apart(f->args[0], factor * f->number, parts);
+  if (is_over_number(f)) return take_apart(f->args[0], factor / f->args[1]->number, parts);
   if (f->op != Op::sum) return void(parts.terms.emplace_back(factor, f));
   for (const Formula& arg : f->args) take_apart(arg, factor, parts);
 }
@@ -62,7 +63,7 @@ class Translator : Translation {
   Translation result() && { return std::move(*this); }
 
  private:
-  using Form = std::vector<std::pair<Index, double>>;  // a linear form with the first factor 1
+  using Form = std::vector<std::pair<Index, double>>;  // a linear form with a positive first factor
   const Model& model_;
   Index current_ = 0;
   std::vector<Formula> formulas_;                             // of the nonlinearities
@@ -112,14 +113,18 @@ class Translator : Translation {
   // Replaces each linear form of several variables by one variable, named by `variable_for`.
   static Formula lifted(const Formula& f, const std::function<Index(const Form&)>& variable_for) {
     const auto lift = [&](const Formula& arg) { return lifted(arg, variable_for); };
+    if (f->op >= Op::less && f->op <= Op::equal) return f;  // rounding would change its truth
     if (f->op != Op::sum) return f->args.empty() ? f : with_args(f, lift);
     Parts parts = take_apart(f);
+    Form form = parts.linear.terms;
+    if (form.size() < 2) return with_args(f, lift);
+    // Multiples of one form share a variable, unless dividing would round whole numbers.
+    const double first = form[0].second;
+    const auto divides = [&](const auto& term) { return std::fmod(term.second, first) == 0; };
+    const double factor = std::ranges::all_of(form, divides) ? first : std::copysign(1.0, first);
+    for (auto& term : form) term.second /= factor;
     for (auto& term : parts.terms) term.second = lift(term.second);
-    if (Form form = parts.linear.terms; form.size() > 1) {
-      const double factor = form[0].second;
-      for (auto& term : form) term.second /= factor;
-      parts.linear.terms = {{variable_for(form), factor}};
-    }
+    parts.linear.terms = {{variable_for(form), factor}};
     return put_together(parts);
   }
 
@@ -176,7 +181,9 @@ class Translator : Translation {
   void add_nonlinearity(const Formula& f, const std::vector<Index>& inputs, const std::string& name,
                         const std::string& output) {
     const std::optional<double> stated = model_.statements[current_].lipschitz;
-    const auto estimate = [f, stated](const Box& box) {
+    const auto estimate = [f, stated, name](const Box& box) {
+      if (!f->opaque && box == box_at(centre(box)) && overflows(f, centre(box)))
+        throw Numerics("for " + name + ", which overflows");  // the point is not infeasible
       Estimate derived = estimate_of(f, box);
       return stated ? Estimate{{*stated}, {}, derived.range, derived.error} : derived;
     };

@@ -38,8 +38,9 @@ class Tokens {
     if (current.kind != Token::name) unexpected("a name");
     return std::string(take().text);
   }
-  void charge(Index tokens) {
-    if ((read_ += tokens) > max_tokens)
+  void charge(Index tokens) { foresee(read_ += tokens); }
+  void foresee(Index tokens) const {
+    if (tokens > max_tokens)
       fail("with its sums and indices written out, the model passes the limit of " +
            std::to_string(max_tokens) + " symbols");
   }

@@ -176,6 +176,9 @@ TEST_CASE("a model outside (10) is refused with the reason") {
   CHECK_ERROR(read(start + "inner_obj: y = 0; mine: y >= x;"), "whose constraint is mine?");
   CHECK_ERROR(read(start + "inner_obj: y >= 0;"), "inner_obj: ... = 0;");
   CHECK_ERROR(read(start), "inner_obj");
+  CHECK_ERROR(
+      read("var y{1..2} in [-1, 1]; inner_obj: -y[2] = 0; inner_con: y[1] + 1e-7*y[2] <= 0;"),
+      "too close to parallel");
   CHECK_ERROR(read("var x; var y binary; inner_obj: y = 0;"), "continuous follower");
   CHECK_ERROR(read("var x; var y in [0, 1]; inner_obj: x*y = 0;"), "x needs finite bounds");
   CHECK_ERROR(read("var y{1..12} in [0, 1]; inner_obj: y[1] = 0;"), "active sets, above the limit");

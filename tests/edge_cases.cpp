@@ -45,6 +45,33 @@ TEST_CASE("undefined points are infeasible, and slopes may be infinite") {
   expect_infeasible("var x in [-1, 1]; minimize f: sqrt(x); c: x <= -0.5;");
 }
 
+TEST_CASE("arithmetic that is exact as written stays exact") {
+  expect("var n integer in [0, 10]; maximize f: if n/10 <= 0.3 then n else 0;", 3);
+  expect("var n integer in [0, 49]; maximize f: n; c: sqrt(n/49 - 1) >= 0;", 49);
+  expect(
+      "var n integer in [0, 3]; var m integer in [0, 3]; maximize f: if 11*n + 15*m = 15 then 1;",
+      1);
+  expect(
+      "var n integer in [0, 3]; var m integer in [0, 1]; minimize f: m; c: sqrt(15 - 11*n - 15*m) "
+      "<= 0;",
+      1);
+}
+
+TEST_CASE("an overflow is an error, not an infeasible point") {
+  for (const std::string rest :
+       {"maximize f: log(1 + exp(n));", "maximize f: n; c: log(exp(-n)) <= 0;"})
+    CHECK_ERROR(solve_text("var n integer in [0, 1000];" + rest, Mode::tree), "overflows");
+}
+
+TEST_CASE("huge values on the harmless side of a constraint") {
+  check_solved(solve_text("var x in [0, 1e7]; maximize f: x; c: x^2 >= 2;"), 1e7, 1e-3, -1);
+  const auto by_big_m = [] {
+    solve_text("var x in [0, 30]; maximize f: x; c: exp(x) >= 2;", Mode::big_m,
+               {.max_iterations = 30});
+  };
+  CHECK(!has(error_of(by_big_m), "unbounded"));
+}
+
 TEST_CASE("a big M does not leak") {
   for (const std::string m : {"1e6", "1e7", "1e9", "1e12", "1e15"})
     expect(
