@@ -179,7 +179,8 @@ int solve_model(Job& job) {
   const double epsilon = job.options.epsilon;
   const Result result = job.solve(model.sense, [&] {
     const Problem problem = problem_from(model, job.limits, epsilon);
-    return assess(model, speed::solve(problem, job.remaining(), job.settings), epsilon,
+    const auto run = [&] { return speed::solve(problem, job.remaining(), job.settings); };
+    return assess(model, with_places(model, run), epsilon,
                   speed::promised_gap(job.options, job.settings));
   });
   views::print_point(job.out, model.variables.names, result.x);

@@ -1011,7 +1011,7 @@ inline Solution solve_big_m(const Problem& problem, const Covers& covers, const 
   while (!open.empty()) {
     limits.check_room(open.size() * (1 + milp.bounds.size() / 32), "open nodes");
     auto [bound, bounds] = open.pop();
-    const Solution relaxed = lp.solve(bounds);
+    Solution relaxed = lp.solve(bounds);
     if (relaxed.bound == -infinity) return relaxed;
     if (relaxed.bound == infinity) continue;
     if (open.postpones(bounds, bound, relaxed.bound, limits.tolerance / 1000)) continue;

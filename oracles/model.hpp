@@ -227,6 +227,19 @@ inline Translation translate(const Model& model, const Limits& limits = {}) {
   return Translator(model, limits).result();
 }
 
+// Runs `work`. An error that starts with the name of a statement gets that statement's place.
+inline Result with_places(const Model& model, const std::function<Result()>& work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    const std::string message = error.what(),
+                      name = message.substr(0, message.find_first_of(" :#"));
+    const auto row = std::ranges::find(model.statements, name, &Statement::name);
+    if (row == model.statements.end() || row->offset == 0) throw;
+    model.source.fail(row->offset, message);
+  }
+}
+
 // Restates a result in the user's own formulas and variables, and checks the promise of `solved`.
 // `gap` is how far the objective may be from the bound.
 inline Result assess(const Model& model, Result result, double epsilon, double gap) {

@@ -8,29 +8,30 @@
 namespace slr {
 
 inline Master halving_infinite_boxes(Master master) {
-  return [master](const Problem& problem, Covers& covers, const Limits& limits) {
-    for (Index round = 0, halved = 0;; ++round) {
-      Solution solution = master(problem, covers, limits);
-      if (solution.bound > -infinity) return solution;
-      LinearProgram region(problem, limits);
-      const Index before = halved;
-      for (Cover& cover : covers)
-        for (const Index j : cover.leaves()) {
-          Cell& cell = cover.cells[j];
-          if (cell.range.lower > -huge && cell.range.upper < huge) continue;
-          if (round > 40 || ++halved > 2000)
-            throw Error("the objective is unbounded, or seems so because " + cover.f.name +
-                        " has no finite bound" + cover.at(centre(cell.box)));
-          Box bounds = problem.bounds;
-          confine(bounds, cover.f, cell.box, cell.range);
-          if (region.solve(bounds).bound == infinity)  // it misses the linear rows
-            cell.range = nothing, --cover.boxes;
-          else
-            cover.refine(j, centre(cell.box));
+  return
+      [master = std::move(master)](const Problem& problem, Covers& covers, const Limits& limits) {
+        for (Index round = 0, halved = 0;; ++round) {
+          Solution solution = master(problem, covers, limits);
+          if (solution.bound > -infinity) return solution;
+          LinearProgram region(problem, limits);
+          const Index before = halved;
+          for (Cover& cover : covers)
+            for (const Index j : cover.leaves()) {
+              Cell& cell = cover.cells[j];
+              if (cell.range.lower > -huge && cell.range.upper < huge) continue;
+              if (round > 40 || ++halved > 2000)
+                throw Error("the objective is unbounded, or seems so because " + cover.f.name +
+                            " has no finite bound" + cover.at(centre(cell.box)));
+              Box bounds = problem.bounds;
+              confine(bounds, cover.f, cell.box, cell.range);
+              if (region.solve(bounds).bound == infinity)  // it misses the linear rows
+                cell.range = nothing, --cover.boxes;
+              else
+                cover.refine(j, centre(cell.box));
+            }
+          if (halved == before) return solution;
         }
-      if (halved == before) return solution;
-    }
-  };
+      };
 }
 
 }  // namespace slr

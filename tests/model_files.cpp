@@ -24,8 +24,8 @@ std::string random_formula(Random& random, int depth) {
                                        "tan(A)",   "atan(A)",
                                        "tanh(A)",  "(if x < A or y = 1 then B else y)"};
   if (depth == 0) return leaves[random.below(leaves.size())];
-  const std::string form = forms[random.below(forms.size())],
-                    first = random_formula(random, depth - 1);
+  const std::string& form = forms[random.below(forms.size())];
+  const std::string first = random_formula(random, depth - 1);
   return replaced(replaced(form, "A", first), "B",
                   random_formula(random, static_cast<int>(random.below(Index(depth)))));
 }

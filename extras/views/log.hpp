@@ -32,7 +32,7 @@ inline std::string padded(const std::string& words, std::ptrdiff_t width) {
 
 // A bound, rounded away from the optimum so that the digits shown are a bound too.
 inline std::string bound_text(double bound, double sense) {
-  const std::string nearest = text(bound, 8);
+  std::string nearest = text(bound, 8);
   const double shown = parse_number(nearest).value_or(bound);
   if (!std::isfinite(bound) || sense * (shown - bound) <= 1e-13 * std::abs(bound)) return nearest;
   return text(shown - sense * std::pow(10, std::floor(std::log10(std::abs(bound))) - 7), 8);

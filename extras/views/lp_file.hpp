@@ -67,7 +67,8 @@ inline Master writing_lp_files(Master master, const std::string& folder, const I
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   require_writable(folder + "/M0.lp");
-  return [master, folder, &k](const Problem& problem, Covers& covers, const Limits& limits) {
+  return [master = std::move(master), folder, &k](const Problem& problem, Covers& covers,
+                                                  const Limits& limits) {
     write_file(folder + "/M" + std::to_string(k) + ".lp", lp_text(big_m_model(problem, covers)));
     return master(problem, covers, limits);
   };
