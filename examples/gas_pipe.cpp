@@ -14,12 +14,12 @@ int main() {
   const auto boost = problem.add_variable("boost", 0, 20);
   const auto inlet = problem.add_variable("inlet", 40, 70);
   const auto town = problem.add_variable("town", 49.847, 70);
-  const auto flow = problem.add_variable("flow", 35, 50);
+  const auto flow = problem.add_variable("flow", 35, 35);
   problem.add_constraint(inlet == 50 + boost);           // (19)
   slr::gas::add_pipe(problem, pipe, inlet, flow, town);  // (21)
   problem.minimize(boost);
 
-  const slr::Result result = slr::solve(problem, {.epsilon = 0.02});
+  const slr::Result result = slr::solve(problem, {.epsilon = 0.01});
   std::printf("compress by %.1f bar, so that %.1f bar reach the town\n", result[boost],
               pipe.outlet(result[inlet], result[flow]));
   return result.status == slr::Status::solved ? 0 : 1;

@@ -28,7 +28,7 @@ int main() {
       std::printf("k = %2zu: bound %.4f on %zu boxes\n", step.k, step.bound, step.boxes);
     return true;  // false would stop the run
   };
-  const slr::Result result = slr::solve(problem, {.epsilon = 1e-2, .callback = log});
+  const slr::Result result = slr::solve(problem, {.epsilon = 0.05, .callback = log});
   std::printf("minimum %.1f with n = %.0f\n", result.objective, result[n]);
   return result.status == slr::Status::solved ? 0 : 1;
 }

@@ -5,7 +5,7 @@
 
 namespace slr::xml {
 
-inline constexpr Index max_depth = 32, max_parts = 1'000'000;  // parts: elements and attributes
+inline constexpr Index max_depth = 32, max_parts = 600'000;  // parts: elements and attributes
 
 struct Element {
   std::string_view name;  // without its namespace prefix

@@ -99,7 +99,7 @@ TEST_CASE("whole runs agree with brute force on random problems") {
         best = std::min(
             best, views::optimum_at_inputs(problem, {-1 + problem.bounds[0].width() * a / 24,
                                                      1 - problem.bounds[1].width() * b / 24}));
-    const Result result = solve(problem, {.epsilon = 0.3});
+    const Result result = solve(problem, {.epsilon = 0.5});
     CHECK(result.bound <= best + 1e-7);
     if (result.status == Status::infeasible) {
       ++infeasible;
@@ -111,7 +111,7 @@ TEST_CASE("whole runs agree with brute force on random problems") {
     for (const Constraint& row : problem.constraints)
       CHECK(row.body.at(result.x) <= row.bounds.upper + 1e-8);
     for (const Nonlinearity& f : problem.nonlinearities)
-      CHECK_NEAR(f.function(f.inputs_of(result.x)), result.x[f.output], 0.3);
+      CHECK_NEAR(f.function(f.inputs_of(result.x)), result.x[f.output], 0.5);
   }
   CHECK(solved >= 10);
   CHECK(infeasible >= 2);

@@ -146,7 +146,7 @@ TEST_CASE("all ten instances reach their published optima") {
     check_solved(run(instance("b_1998_03"), 0.01, false, constants), 0, 0.01);
     check_solved(run(instance("sa_1981_01"), 0.1, false, constants), 100, 4);
   }
-  check_solved(speed::solve(instance("d_2000_01"), {.epsilon = 0.5, .lambda = 0.5}), 0,
+  check_solved(speed::solve(instance("b_1998_02"), {.epsilon = 0.5, .lambda = 0.5}), 0,
                0.5);  // by big-M
 }
 

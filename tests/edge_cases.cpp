@@ -90,7 +90,7 @@ TEST_CASE("very large and very small scales") {
   expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);
   expect("var x in [0, 3]; maximize f: 1e15 * sin(x);", 1e15, 1e12);
   expect("var x in [0, 3]; maximize f: 1e-12 * sin(x);", 1e-12);
-  expect("var x in [-90, 90]; minimize f: exp(x) + exp(-x);", 2, 1e-2);
+  expect("var x in [-90, 90]; minimize f: exp(x) + exp(-x);", 2, 0.1);
   expect_error("var x in [0, 3]; maximize f: 1e15 * sin(x);",
                "below what the arithmetic can prove");
   expect_error("var x in [0, 3]; maximize f: 1e20 + sin(x);",

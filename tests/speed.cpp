@@ -97,6 +97,15 @@ TEST_CASE("each secant's band and range hold the graph") {
               "wave contradicts its Lipschitz constant");
 }
 
+TEST_CASE("a cell keeps its narrowest band, or a one-sided one") {
+  for (const double lower : {-1.0, -infinity}) {
+    Cell cell{.box = {{0, 2}}};
+    speed::set_band(cell, {1}, 0, {lower, 1});
+    speed::set_band(cell, {2}, 0, {-0.5, 0.5});
+    CHECK(cell.slope[0] == (lower == -1 ? 2 : 1));
+  }
+}
+
 TEST_CASE("a band's height falls with the square of the box's size") {
   for (const double width : {1.0, 0.5, 0.125}) {
     Problem problem = problem_of("var x in [1, 1 + " + text(width) + "]; minimize f: x^2;");

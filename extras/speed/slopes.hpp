@@ -10,7 +10,7 @@
 namespace slr::speed {
 
 // Confines a cell to value + slopeᵀ(x − m) + deviation, where m is its centre. A cell has room
-// for one band, and keeps the narrowest.
+// for one band, and keeps the narrowest, or a one-sided band that was made for it.
 inline void set_band(Cell& cell, const Vector& slope, double value, Interval deviation) {
   Interval band = exactly(value) + deviation, range = band;
   for (Index d = 0; d < slope.size(); ++d) {
@@ -20,7 +20,8 @@ inline void set_band(Cell& cell, const Vector& slope, double value, Interval dev
     if (!(std::abs(slope[d]) < 1e12)) return;  // too steep for a linear program
   }
   cell.range = intersect(cell.range, range);
-  if (cell.slope.empty() || band.width() < cell.band.width()) cell.slope = slope, cell.band = band;
+  if (cell.slope.empty() || (cell.band.bounded() && band.width() < cell.band.width()))
+    cell.slope = slope, cell.band = band;
 }
 
 inline void slope_cell(const Estimate& estimate, Cell& cell) {
