@@ -447,6 +447,7 @@ class Cover {
   std::vector<bool> integer_;
   Limits limits_;
 
+  // Makes the cell Ω(j) of a new box: asks the oracle for a constant, evaluates f(m), applies (5).
   void add(const Box& box, const Cell& parent) {
     limits_.check();
     Cell cell{box, nothing};
