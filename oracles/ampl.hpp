@@ -15,6 +15,7 @@ struct Statement {  // a constraint, or the objective
   std::optional<double> lipschitz{};  // stated for the whole nonlinear part, in the 2-norm
   double error = 0;                   // stated for the same part: δ
   bool swapped = false;               // the body is the right side minus the left
+  std::optional<double> curvature{};  // stated for the same part: |∂²f/∂x_d²| ≤ K for each input
 };
 
 struct Model {
@@ -22,6 +23,8 @@ struct Model {
   Problem variables{};                               // with no rows and no objective
   std::vector<Statement> statements{{"objective"}};  // the first is the objective
   double sense = 1;                                  // −1 to maximise
+  std::vector<std::string> notes{};                  // what was skipped
+  Vector start{};  // for each variable; NaN where the file gives none
 };
 
 using BlackBoxes = std::map<std::string, Function>;
@@ -71,7 +74,8 @@ class Reader : Expressions {
     if (in.accept("function")) return read_function();
     if (in.accept("let")) return read_let();
     if (in.accept("suffix")) {
-      if (!in.accept("lipschitz") && !in.accept("error")) in.refuse(in.current);
+      if (!in.accept("lipschitz") && !in.accept("error") && !in.accept("curvature"))
+        in.refuse(in.current);
       return;
     }
     if (in.accept("subject") || in.accept("subj"))
@@ -103,6 +107,7 @@ class Reader : Expressions {
     for_each([&](const std::string& key) {
       Interval bounds;
       bool integer = false;
+      double first_guess = undefined;
       while (!in.sees(";")) {
         if (in.accept(">=")) {
           bounds.lower = std::max(bounds.lower, constant());
@@ -118,7 +123,7 @@ class Reader : Expressions {
           integer = true;
           if (in.take().text == "binary") bounds = intersect(bounds, {0, 1});
         } else if (in.accept(":=") || in.accept("default")) {
-          constant();  // a global method needs no starting point
+          first_guess = constant();
         } else if (in.sees("=")) {
           in.fail(
               "a defined variable is not in the subset of AMPL that slr reads; write a constraint");
@@ -129,6 +134,7 @@ class Reader : Expressions {
       if (muted > 0) return;
       const std::string full = subscripted(name, key);
       in.charge(8);  // a variable costs more than reading its bounds
+      model_.start.push_back(first_guess);
       Problem& all = model_.variables;
       values[full] = slr::variable(all.names.size());
       try {
@@ -275,8 +281,9 @@ class Reader : Expressions {
         return void(constant());
       if (!in.accept("."))
         in.fail(start, "let can set only a constraint's lipschitz or error, or a starting point");
-      const bool is_constant = in.accept("lipschitz");
-      if (!is_constant && !in.accept("error")) in.refuse(in.current);
+      const std::string_view suffix = in.current.text;
+      if (!in.accept("lipschitz") && !in.accept("error") && !in.accept("curvature"))
+        in.refuse(in.current);
       in.expect(":=");
       const double value = constant();
       if (muted > 0) return;
@@ -285,7 +292,9 @@ class Reader : Expressions {
       if (!(value >= 0 && value < huge))
         in.fail(start, "a Lipschitz constant or an error must be finite and not negative");
       Statement& row = model_.statements[statement_numbers_[full]];
-      (is_constant ? row.lipschitz.emplace() : row.error) = value;
+      if (suffix == "lipschitz") row.lipschitz = value;
+      if (suffix == "error") row.error = value;
+      if (suffix == "curvature") row.curvature = value;
     });
   }
 };
@@ -296,6 +305,12 @@ inline Model read_model(Source source, const BlackBoxes& black_boxes = {}) {
   Model model{std::move(source)};
   ampl::Reader(model, black_boxes).read();
   return model;
+}
+
+inline Model read_model_with_data(Source model, const std::vector<Source>& data,
+                                  const BlackBoxes& black_boxes = {}) {
+  for (const Source& file : data) model.content += "\ndata;\n" + file.content;
+  return read_model(std::move(model), black_boxes);
 }
 
 }  // namespace slr
