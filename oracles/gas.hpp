@@ -1,6 +1,9 @@
 // Section 5.1: a stationary gas network as Problem (1). Pressures are in bar and flows in kg/s.
 #pragma once
 
+#include <array>
+#include <optional>
+
 #include "pipe.hpp"
 
 namespace slr::gas {
@@ -14,6 +17,11 @@ struct Node {
 
 enum class Kind { pipe, short_pipe, valve, compressor, control_valve };
 
+inline std::string name_of(Kind kind) {
+  constexpr std::array names{"pipe", "short pipe", "valve", "compressor", "control valve"};
+  return names.at(static_cast<Index>(kind));
+}
+
 struct Arc {
   Kind kind;
   std::string name;
@@ -23,13 +31,28 @@ struct Arc {
   double max_difference = infinity;                // of pressure, for the kinds after short_pipe
 };
 
+// The limits, in m, are far beyond any real pipe. They keep the pipe law's numbers finite.
+inline bool could_be_built(const Arc& pipe) {
+  constexpr double longest = 1e8;
+  constexpr double narrowest = 1e-4;
+  constexpr double widest = 1e4;
+  return 0 < pipe.length && pipe.length < longest && narrowest < pipe.diameter &&
+         pipe.diameter < widest && 0 < pipe.roughness && pipe.roughness < pipe.diameter;
+}
+
 struct Network {
   Gas gas;
   std::vector<Node> nodes{};
   std::vector<Arc> arcs{};
 
-  Index add(const Node& node) { return nodes.push_back(node), nodes.size() - 1; }
-  Index add(const Arc& arc) { return arcs.push_back(arc), arcs.size() - 1; }
+  Index add(const Node& node) {
+    nodes.push_back(node);
+    return nodes.size() - 1;
+  }
+  Index add(const Arc& arc) {
+    arcs.push_back(arc);
+    return arcs.size() - 1;
+  }
   Pipe pipe(const Arc& arc) const {
     return {arc.length, arc.diameter, nikuradse(arc.diameter, arc.roughness), gas};
   }
@@ -38,59 +61,140 @@ struct Network {
   Variable flow(Index arc) const { return {nodes.size() + arc}; }
 
   void check(const Node& node) const {
-    if (!(node.pressure.lower >= 0 && node.pressure.upper * bar < gas.ceiling()))
+    const bool modelled = node.pressure.lower >= 0 && node.pressure.upper * bar < gas.ceiling();
+    if (!modelled)
       throw Error("the pressure at " + node.name + " must stay between 0 and " +
                   text(gas.ceiling() / bar, 4) + " bar, where the gas model holds");
   }
   void check(const Arc& arc) const {
     if (std::max(arc.from, arc.to) >= nodes.size() || arc.from == arc.to)
       throw Error(arc.name + " must join two nodes of the network");
-    if (!(arc.flow.lower <= arc.flow.upper && magnitude(arc.flow) < huge &&
-          arc.max_difference >= 0))
+    const bool usable_flow = arc.flow.lower <= arc.flow.upper && magnitude(arc.flow) < huge;
+    if (!usable_flow || arc.max_difference < 0 || std::isnan(arc.max_difference))
       throw Error(arc.name + " has impossible bounds on its flow or its pressure difference");
-    if (arc.kind == Kind::pipe &&
-        !(0 < arc.length && arc.length < 1e8 && 0 < arc.roughness && arc.roughness < arc.diameter &&
-          1e-4 < arc.diameter && arc.diameter < 1e4))
+    if (arc.kind == Kind::pipe && !could_be_built(arc))
       throw Error(arc.name + " has an impossible length, diameter or roughness");
+  }
+};
+
+// A tree in each connected part of a network, grown breadth first.
+struct SpanningForest {
+  struct Link {       // from a node towards its root
+    Index depth = 0;  // 1 at a root, and 0 until the node is reached
+    Index parent = 0;
+    std::optional<Index> arc{};  // none at a root
+  };
+  std::vector<Link> links;   // one for each node
+  std::vector<Index> order;  // the nodes, each after its parent
+
+  explicit SpanningForest(const Network& network) : links(network.nodes.size()) {
+    std::vector<std::vector<Index>> arcs_at(links.size());
+    for (Index a = 0; a < network.arcs.size(); ++a) {
+      arcs_at[network.arcs[a].from].push_back(a);
+      arcs_at[network.arcs[a].to].push_back(a);
+    }
+    for (Index root = 0; root < links.size(); ++root)
+      if (links[root].depth == 0) grow(root, network, arcs_at);
+  }
+
+  // The arcs on the way between two nodes of one tree.
+  std::vector<Index> path(Index u, Index v) const {
+    std::vector<Index> arcs;
+    while (u != v) {
+      if (links[u].depth < links[v].depth) std::swap(u, v);
+      arcs.push_back(*links[u].arc);
+      u = links[u].parent;
+    }
+    return arcs;
+  }
+
+ private:
+  void grow(Index root, const Network& network, const std::vector<std::vector<Index>>& arcs_at) {
+    links[root].depth = 1;
+    order.push_back(root);
+    for (Index next = order.size() - 1; next < order.size(); ++next) {
+      const Index u = order[next];
+      for (const Index a : arcs_at[u]) {
+        const Arc& arc = network.arcs[a];
+        const Index v = arc.from == u ? arc.to : arc.from;
+        if (links[v].depth > 0) continue;
+        links[v] = {links[u].depth + 1, u, a};
+        order.push_back(v);
+      }
+    }
   }
 };
 
 // Bounds on each flow from the supplies alone: an arc in no cycle carries what one side supplies.
 inline Box flows_outside_cycles(const Network& network) {
-  const Index count = network.nodes.size(), none = network.arcs.size();
-  std::vector<std::vector<Index>> arcs_at(count);
-  for (Index a = 0; a < none; ++a)
-    arcs_at[network.arcs[a].from].push_back(a), arcs_at[network.arcs[a].to].push_back(a);
-  const auto across = [&](Index a, Index u) {
-    return network.arcs[a].from + network.arcs[a].to - u;
+  const SpanningForest forest(network);
+  // Not rounded outwards, so that a fixed supply gives a fixed flow.
+  const auto sum = [](Interval a, Interval b) {
+    return Interval{a.lower + b.lower, a.upper + b.upper};
   };
-  std::vector<Index> order, up(count, none), depth(count, 0);  // a spanning forest, breadth first
-  for (Index root = 0, next = 0; root < count; ++root) {
-    if (depth[root] == 0) depth[root] = 1, order.push_back(root);
-    for (; next < order.size(); ++next)
-      for (const Index a : arcs_at[order[next]])
-        if (const Index v = across(a, order[next]); depth[v] == 0)
-          depth[v] = depth[order[next]] + 1, up[v] = a, order.push_back(v);
+  Box flows(network.arcs.size());
+  Box below(network.nodes.size(), exactly(0));  // what a node and its descendants supply
+  for (Index n = forest.order.size(); n-- > 0;) {
+    const Index u = forest.order[n];
+    const SpanningForest::Link& link = forest.links[u];
+    if (!link.arc) continue;
+    below[u] = sum(below[u], network.nodes[u].supply);
+    below[link.parent] = sum(below[link.parent], below[u]);
+    flows[*link.arc] = network.arcs[*link.arc].from == u ? below[u] : -below[u];
   }
-  Box flows(none), below(count, exactly(0));
-  for (Index n = count; n-- > 0;) {
-    const Index u = order[n];
-    const Interval own = network.nodes[u].supply;
-    below[u] = {below[u].lower + own.lower, below[u].upper + own.upper};
-    if (up[u] == none) continue;
-    flows[up[u]] = network.arcs[up[u]].from == u ? below[u] : -below[u];
-    Interval& parent = below[across(up[u], u)];
-    parent = {parent.lower + below[u].lower, parent.upper + below[u].upper};
-  }
-  for (Index a = 0; a < none; ++a) {  // each arc outside the forest closes a cycle
-    Index u = network.arcs[a].from, v = network.arcs[a].to;
-    if (up[u] == a || up[v] == a) continue;
-    while (u != v) {
-      if (depth[u] < depth[v]) std::swap(u, v);
-      flows[up[u]] = {}, u = across(up[u], u);
-    }
+  // Each arc outside the forest closes a cycle, around which any amount can flow.
+  for (Index a = 0; a < network.arcs.size(); ++a) {
+    const Arc& arc = network.arcs[a];
+    if (forest.links[arc.from].arc == a || forest.links[arc.to].arc == a) continue;
+    for (const Index in_cycle : forest.path(arc.from, arc.to)) flows[in_cycle] = {};
   }
   return flows;
+}
+
+// A forced flow outside the arc's bounds stays out: the balance then shows it infeasible.
+inline Interval flow_bounds(const Arc& arc, Interval forced) {
+  Interval flow = arc.flow;
+  if (arc.kind == Kind::valve) flow = hull(flow, exactly(0));
+  if (arc.kind == Kind::compressor || arc.kind == Kind::control_valve) flow = nonnegative(flow);
+  if (flow.empty()) return flow;
+  return {flow.nearest(forced.lower), flow.nearest(forced.upper)};
+}
+
+// Adds what (17)–(21) demand of arc a, and returns the arc's share of the objective.
+inline Linear add_arc(Problem& problem, const Network& network, Index a) {
+  const Arc& arc = network.arcs[a];
+  const Variable p_u = Network::pressure(arc.from);
+  const Variable p_v = Network::pressure(arc.to);
+  const Variable q = network.flow(a);
+  const double spread = hull(problem.bounds[arc.from], problem.bounds[arc.to]).width();
+  const double most = std::min(arc.max_difference, std::max(spread, 0.0));
+  switch (arc.kind) {
+    case Kind::short_pipe:  // (17)
+      problem.add_constraint(p_u == p_v, arc.name);
+      break;
+    case Kind::valve: {  // (18)
+      const Variable open = problem.add_integer("open[" + arc.name + "]", 0, 1);
+      problem.add_constraint(q >= arc.flow.lower * open, arc.name);
+      problem.add_constraint(q <= arc.flow.upper * open, arc.name);
+      problem.add_constraint(p_u - p_v <= most * (1 - open), arc.name);
+      problem.add_constraint(p_v - p_u <= most * (1 - open), arc.name);
+      break;
+    }
+    case Kind::compressor: {  // (19)
+      const Variable rise = problem.add_variable("dp[" + arc.name + "]", 0, most);
+      problem.add_constraint(p_v == p_u + rise, arc.name);
+      return rise;
+    }
+    case Kind::control_valve: {  // (20)
+      const Variable drop = problem.add_variable("dp[" + arc.name + "]", 0, most);
+      problem.add_constraint(p_v == p_u - drop, arc.name);
+      break;
+    }
+    case Kind::pipe:  // (21)
+      add_pipe(problem, network.pipe(arc), p_u, q, p_v, arc.name);
+      break;
+  }
+  return 0.0;
 }
 
 inline Problem formulate(const Network& network) {
@@ -105,42 +209,16 @@ inline Problem formulate(const Network& network) {
   std::vector<Linear> outflow(network.nodes.size());
   for (Index a = 0; a < network.arcs.size(); ++a) {
     const Arc& arc = network.arcs[a];
-    Interval flow = arc.kind == Kind::valve ? hull(arc.flow, exactly(0)) : arc.flow;
-    if (arc.kind == Kind::compressor || arc.kind == Kind::control_valve) flow = nonnegative(flow);
-    // A forced flow outside the arc's bounds stays out: the balance then shows it infeasible.
-    if (!flow.empty()) flow = {flow.nearest(forced[a].lower), flow.nearest(forced[a].upper)};
     const Variable q = problem.add_variable("q[" + arc.name + "]");
-    problem.bounds.back() = flow;
-    outflow[arc.from] += q, outflow[arc.to] += -q;
+    problem.bounds.back() = flow_bounds(arc, forced[a]);
+    outflow[arc.from] += q;
+    outflow[arc.to] += -q;
   }
   for (Index u = 0; u < network.nodes.size(); ++u)
     problem.add_constraint({outflow[u], network.nodes[u].supply},
                            "balance[" + network.nodes[u].name + "]");  // (16)
   Linear compression;
-  for (Index a = 0; a < network.arcs.size(); ++a) {
-    const Arc& arc = network.arcs[a];
-    const Variable p_u = Network::pressure(arc.from), p_v = Network::pressure(arc.to),
-                   q = network.flow(a);
-    const double most =
-        std::min(arc.max_difference,
-                 std::max(hull(problem.bounds[arc.from], problem.bounds[arc.to]).width(), 0.0));
-    if (arc.kind == Kind::pipe) {
-      add_pipe(problem, network.pipe(arc), p_u, q, p_v, arc.name);  // (21)
-    } else if (arc.kind == Kind::short_pipe) {
-      problem.add_constraint(p_u == p_v, arc.name);  // (17)
-    } else if (arc.kind == Kind::valve) {
-      const Variable open = problem.add_integer("open[" + arc.name + "]", 0, 1);
-      for (const Constraint& row : {q >= arc.flow.lower * open, q <= arc.flow.upper * open,
-                                    p_u - p_v <= most * (1 - open), p_v - p_u <= most * (1 - open)})
-        problem.add_constraint(row, arc.name);  // (18)
-    } else {
-      const Variable change = problem.add_variable("dp[" + arc.name + "]", 0, most);
-      const bool raises = arc.kind == Kind::compressor;
-      problem.add_constraint(p_v == (raises ? p_u + change : p_u - change),
-                             arc.name);  // (19), (20)
-      if (raises) compression += change;
-    }
-  }
+  for (Index a = 0; a < network.arcs.size(); ++a) compression += add_arc(problem, network, a);
   problem.minimize(compression);
   return problem;
 }
