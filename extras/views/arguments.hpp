@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "../../oracles/source.hpp"
+#include "../../oracles/numbers.hpp"
 
 namespace slr::views {
 

@@ -1,7 +1,7 @@
 // A result as one JSON object. What is unknown or infinite is null.
 #pragma once
 
-#include "log.hpp"
+#include "format.hpp"
 
 namespace slr::views {
 

@@ -4,39 +4,9 @@
 #include <array>
 #include <ostream>
 
-#include "../../oracles/source.hpp"
+#include "format.hpp"
 
 namespace slr::views {
-
-inline std::string name_of(Status status) {
-  constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
-                             "interrupted"};
-  return names.at(static_cast<Index>(status));
-}
-
-inline std::string fixed(double number, int decimals) {
-  std::array<char, 400> out{};
-  if (std::abs(number) < 0.5 * std::pow(10, -decimals)) number = 0;  // never "-0.00"
-  return {out.data(), std::to_chars(out.data(), out.data() + out.size(), number,
-                                    std::chars_format::fixed, decimals)
-                          .ptr};
-}
-
-// Pads to `width` characters: on the left if that is positive, on the right if it is negative.
-inline std::string padded(const std::string& words, std::ptrdiff_t width) {
-  const auto missing =
-      std::abs(width) - std::ssize(words) + std::ranges::count_if(words, continues_character);
-  const std::string blanks(static_cast<Index>(std::max<std::ptrdiff_t>(missing, 0)), ' ');
-  return width > 0 ? blanks + words : words + blanks;
-}
-
-// A bound, rounded away from the optimum so that the digits shown are a bound too.
-inline std::string bound_text(double bound, double sense) {
-  std::string nearest = text(bound, 8);
-  const double shown = parse_number(nearest).value_or(bound);
-  if (!std::isfinite(bound) || sense * (shown - bound) <= 1e-13 * std::abs(bound)) return nearest;
-  return text(shown - sense * std::pow(10, std::floor(std::log10(std::abs(bound))) - 7), 8);
-}
 
 // Prints the first 20 iterations, then 20, 30, … 100, 200, …, the last, and one every two seconds.
 class Table {
