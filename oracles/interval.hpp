@@ -11,7 +11,8 @@ namespace slr {
 inline Interval outward(double lower, double upper) {
   constexpr double largest = std::numeric_limits<double>::max();
   if (lower > upper) return nothing;
-  lower = std::min(lower, largest), upper = std::max(upper, -largest);  // after an overflow
+  lower = std::min(lower, largest);  // an overflow still stands for a finite number
+  upper = std::max(upper, -largest);
   return {lower - rounding * std::abs(lower), upper + rounding * std::abs(upper)};
 }
 inline Interval exactly(double x) { return {x, x}; }
@@ -75,7 +76,8 @@ inline Interval power(Interval a, double exponent) {
 // Whether the interval may hold phase + n·period for an integer n.
 inline bool meets(Interval a, double phase, double period) {
   const double margin = 4 * rounding * (1 + magnitude(a));
-  return !(std::ceil((a.lower - margin - phase) / period) > (a.upper + margin - phase) / period);
+  return !a.bounded() ||
+         std::ceil((a.lower - margin - phase) / period) <= (a.upper + margin - phase) / period;
 }
 // Sine or cosine: monotone between a crest at `crest` and a trough half a period on.
 inline Interval wave(Interval a, double crest, const auto& f) {
@@ -95,6 +97,32 @@ inline Interval cos(Interval a) {
 inline Interval tan(Interval a) {
   if (!a.empty() && meets(a, std::numbers::pi / 2, std::numbers::pi)) return {};
   return image(a, [](double x) { return std::tan(x); });
+}
+
+inline Interval atan(Interval a) {
+  return image(a, [](double x) { return std::atan(x); });
+}
+inline Interval asin(Interval a) {
+  return image(intersect(a, {-1, 1}), [](double x) { return std::asin(x); });
+}
+inline Interval acos(Interval a) {
+  return image(intersect(a, {-1, 1}), [](double x) { return std::acos(x); });
+}
+inline Interval asin_slope(Interval a) { return power(exactly(1) - power(a, 2), -0.5); }
+
+// The C library computes these three less exactly than the others, so they get a wider margin.
+inline Interval hyperbolic(Interval a, const auto& f) {
+  const Interval result = image(a, f);
+  return outward(result.lower, result.upper);
+}
+inline Interval sinh(Interval a) {
+  return hyperbolic(a, [](double x) { return std::sinh(x); });
+}
+inline Interval cosh(Interval a) {
+  return hyperbolic(abs(a), [](double x) { return std::cosh(x); });
+}
+inline Interval tanh(Interval a) {
+  return hyperbolic(a, [](double x) { return std::tanh(x); });
 }
 
 }  // namespace slr

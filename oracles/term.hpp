@@ -14,12 +14,13 @@ namespace slr {
 enum class Op {
   number, variable, sum, scale, call, choice,
   times, over, power, less, at_most, equal,  // written between two arguments
-  min, max, abs, sqrt, exp, log, log10, sin, cos, tan, atan, tanh
+  min, max, abs, sqrt, exp, log, log10, sin, cos, tan, atan, tanh, asin, acos, sinh, cosh
 };
-inline constexpr std::array<std::string_view, 24> op_names{
+inline constexpr std::array<std::string_view, 28> op_names{
   "", "", "+", "*", "", "if",
   "*", "/", "^", "<", "<=", "==",
-  "min", "max", "abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "atan", "tanh"};
+  "min", "max", "abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "atan", "tanh",
+  "asin", "acos", "sinh", "cosh"};
 // clang-format on
 inline std::string name_of(Op op) { return std::string(op_names.at(static_cast<Index>(op))); }
 
@@ -38,33 +39,18 @@ struct Term {
   bool partial = false, opaque = false;  // may be undefined; calls a black box
 };
 
-// A comparison is 1 or 0. NaN stands for "undefined".
-inline double value_of(const Term& term, const Vector& x) {
-  const auto arg = [&](Index n) { return value_of(*term.args[n], x); };
-  if (term.op == Op::number) return term.number;
-  if (term.op == Op::variable) return x[term.index];
-  if (term.op == Op::sum) {
-    double sum = 0;
-    for (Index n = 0; n < term.args.size(); ++n) sum += arg(n);
-    return sum;
-  }
-  if (term.op == Op::call) {
-    Vector inputs;
-    for (Index n = 0; n < term.args.size(); ++n) inputs.push_back(arg(n));
-    const bool finite = std::ranges::all_of(inputs, [](double v) { return std::isfinite(v); });
-    return finite ? term.black_box->second(inputs) : undefined;
-  }
-  const double a = arg(0), b = term.args.size() == 2 ? arg(1) : 0;
+// One operation on one or two numbers. A comparison is 1 or 0, and NaN stands for "undefined".
+inline double applied(Op op, double a, double b) {
   if (std::isnan(a) || std::isnan(b)) return undefined;
-  switch (term.op) {
-    case Op::scale: return term.number * a;
-    case Op::choice: return arg(a != 0 ? 1 : 2);
+  switch (op) {
     case Op::times: return a * b;
     case Op::over: return b == 0 ? undefined : a / b;
-    case Op::power: return b == 2 ? a * a : a == 0 && b < 0 ? undefined : std::pow(a, b);
-    case Op::less: return a < b ? 1 : 0;
-    case Op::at_most: return a <= b ? 1 : 0;
-    case Op::equal: return a == b ? 1 : 0;
+    case Op::power:
+      if (b == 2) return a * a;
+      return a == 0 && b < 0 ? undefined : std::pow(a, b);
+    case Op::less: return static_cast<double>(a < b);
+    case Op::at_most: return static_cast<double>(a <= b);
+    case Op::equal: return static_cast<double>(a == b);
     case Op::min: return std::min(a, b);
     case Op::max: return std::max(a, b);
     case Op::abs: return std::abs(a);
@@ -76,7 +62,41 @@ inline double value_of(const Term& term, const Vector& x) {
     case Op::cos: return std::cos(a);
     case Op::tan: return std::tan(a);
     case Op::atan: return std::atan(a);
-    default: return std::tanh(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::asin: return std::asin(a);
+    case Op::acos: return std::acos(a);
+    case Op::sinh: return std::sinh(a);
+    case Op::cosh: return std::cosh(a);
+    default: return undefined;
+  }
+}
+
+inline double value_of(const Term& term, const Vector& x) {
+  const auto arg = [&](Index n) { return value_of(*term.args[n], x); };
+  switch (term.op) {
+    case Op::number: return term.number;
+    case Op::variable: return x[term.index];
+    case Op::scale: return term.number * arg(0);
+    case Op::sum: {
+      double sum = 0;
+      for (Index n = 0; n < term.args.size(); ++n) sum += arg(n);
+      return sum;
+    }
+    case Op::call: {
+      Vector inputs;
+      for (Index n = 0; n < term.args.size(); ++n) inputs.push_back(arg(n));
+      const bool finite = std::ranges::all_of(inputs, [](double v) { return std::isfinite(v); });
+      return finite ? term.black_box->second(inputs) : undefined;
+    }
+    case Op::choice: {
+      const double test = arg(0);
+      if (std::isnan(test)) return undefined;
+      return arg(test != 0 ? 1 : 2);
+    }
+    default: {
+      const double first = arg(0);
+      return applied(term.op, first, term.args.size() == 2 ? arg(1) : 0);
+    }
   }
 }
 
@@ -93,41 +113,79 @@ inline bool same(const Formula& a, const Formula& b) {
          a->black_box == b->black_box && std::ranges::equal(a->args, b->args, same);
 }
 
-// Finishes a term: folds constants, moves factors to the front, and writes a·a as a².
-inline Formula make(Term term) {
-  auto& args = term.args;
-  const auto scale = [](double factor, const Formula& f) { return make({Op::scale, {f}, factor}); };
+// Whether the operation at the top of a term is undefined for some arguments.
+inline bool has_gaps(const Term& term) {
+  switch (term.op) {
+    case Op::over: return !is_number(term.args[1]);
+    case Op::power: {
+      const double exponent = term.args[1]->number;
+      return !is_number(term.args[1]) || exponent < 0 || exponent != std::floor(exponent);
+    }
+    case Op::sqrt:
+    case Op::log:
+    case Op::log10:
+    case Op::asin:
+    case Op::acos: return true;
+    default: return false;
+  }
+}
+
+// Finishes a term: simplifies it, and derives its last four fields.
+inline Formula make(Term term);
+
+inline Formula operator*(double factor, const Formula& f) { return make({Op::scale, {f}, factor}); }
+
+// A product with its factors moved to the front, and with a·a as a². Null if it stays as it is.
+inline Formula simpler_product(const Term& product) {
+  const std::vector<Formula>& args = product.args;
+  for (Index n = 0; n < 2; ++n) {
+    if (is_number(args[n])) return args[n]->number * args[1 - n];
+    if (args[n]->op != Op::scale) continue;
+    Term rest = product;
+    rest.args[n] = args[n]->args[0];
+    return args[n]->number * make(rest);
+  }
+  if (!same(args[0], args[1])) return nullptr;
+  return make({.op = Op::power, .args = {args[0], number(2)}, .offset = product.offset});
+}
+
+// A simpler formula with the same value and the same domain, or null.
+inline Formula simpler(const Term& term) {
+  const std::vector<Formula>& args = term.args;
   if (term.op != Op::call && !args.empty() && std::ranges::all_of(args, is_number))
     return number(value_of(term, {}));
-  if (term.op == Op::sum && args.size() < 2) return args.empty() ? number(0) : args[0];
-  if (term.op == Op::scale && args[0]->op == Op::scale)
-    return scale(term.number * args[0]->number, args[0]->args[0]);
-  if (term.op == Op::scale && term.number == 1) return args[0];
-  if (term.op == Op::scale && term.number == 0 && !args[0]->partial) return number(0);
-  if (term.op == Op::power && is_number(args[1]) && args[1]->number == 1) return args[0];
-  if (term.op == Op::over && is_number(args[1]) && args[1]->number == 0) return number(undefined);
-  for (Index n = 0; term.op == Op::times && n < 2; ++n) {
-    if (is_number(args[n])) return scale(args[n]->number, args[1 - n]);
-    if (args[n]->op != Op::scale) continue;
-    const Formula factor = std::exchange(args[n], args[n]->args[0]);
-    return scale(factor->number, make(term));
+  const auto second_is = [&](double value) {
+    return is_number(args[1]) && args[1]->number == value;
+  };
+  switch (term.op) {
+    case Op::sum:
+      if (args.empty()) return number(0);
+      return args.size() == 1 ? args[0] : nullptr;
+    case Op::scale:
+      if (args[0]->op == Op::scale) return term.number * args[0]->number * args[0]->args[0];
+      if (term.number == 0 && !args[0]->partial) return number(0);
+      return term.number == 1 ? args[0] : nullptr;
+    case Op::power: return second_is(1) ? args[0] : nullptr;
+    case Op::over: return second_is(0) ? number(undefined) : nullptr;
+    case Op::times: return simpler_product(term);
+    default: return nullptr;
   }
-  if (term.op == Op::times && same(args[0], args[1])) term.op = Op::power, args[1] = number(2);
+}
 
-  const bool polynomial = term.op == Op::power && is_number(args[1]) && args[1]->number >= 0 &&
-                          args[1]->number == std::floor(args[1]->number);
-  term.partial = (term.op == Op::over && !is_number(args[1])) || term.op == Op::sqrt ||
-                 term.op == Op::log || term.op == Op::log10 ||
-                 (term.op == Op::power && !polynomial);
+inline Formula make(Term term) {
+  if (Formula other = simpler(term)) return other;
+  term.partial = has_gaps(term);
   term.opaque = term.op == Op::call;
-  term.depth = 0, term.size = 1;
-  for (const Formula& arg : args) {
-    term.depth = std::max(term.depth, arg->depth + 1), term.size += arg->size;
-    term.partial |= arg->partial, term.opaque |= arg->opaque;
+  term.depth = 0;
+  term.size = 1;
+  for (const Formula& arg : term.args) {
+    term.depth = std::max(term.depth, arg->depth + 1);
+    term.size += arg->size;
+    term.partial = term.partial || arg->partial;
+    term.opaque = term.opaque || arg->opaque;
   }
   return std::make_shared<Term>(std::move(term));
 }
-inline Formula operator*(double factor, const Formula& f) { return make({Op::scale, {f}, factor}); }
 
 // The same term with each argument replaced by change(argument).
 inline Formula with_args(const Formula& f, const auto& change) {
