@@ -21,17 +21,17 @@ all: $(BUILD)/slr
 
 run:
 	@$(NEED)
-	@$(AGAIN) all
+	+@$(AGAIN) all
 	$(BUILD)/slr solve examples/sine.mod
 
 test:
 	@$(NEED) doctest-dev glpk-utils
-	@$(AGAIN) all $(BUILD)/tests/suites $(EXAMPLES)
+	+@$(AGAIN) all $(BUILD)/tests/suites $(EXAMPLES)
 	SLR_BUILD=$(BUILD) $(BUILD)/tests/suites
 
 bench paper:
 	@$(NEED)
-	@$(AGAIN) $(BUILD)/tests/benchmark/$@
+	+@$(AGAIN) $(BUILD)/tests/benchmark/$@
 	$(BUILD)/tests/benchmark/$@ $(BUILD)
 
 # The benchmark compares with NLopt and dlib where they are installed.

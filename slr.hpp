@@ -1,17 +1,10 @@
 // slr: successive linear relaxation for mixed-integer problems with Lipschitz nonlinearities.
+// Sections 2 and 3 of Grübel, Krug, Schmidt and Wollner, doi 10.1007/s10957-023-02254-9, with its
+// preprint's numbers. Compile as C++20 and link with -lglpk.
 //
-// Sections 2 and 3 of Grübel, Krug, Schmidt and Wollner, doi 10.1007/s10957-023-02254-9, in the
-// paper's order and with its preprint's numbers. Algorithm 1 is solve(), just before the appendix.
-// "Departure" marks where we differ from the paper. Compile as C++20 and link with -lglpk.
-//
-//   paper            here                       paper         here
-//   c                Problem::objective         B(v̲, v̄)       Box
-//   Ax ≥ b           Problem::constraints       m             centre(box)
-//   x̲, x̄             Problem::bounds            Ω_i^k(j)      Cell
-//   f_i              Nonlinearity::function     Ω_i^k, X_i^k  Cover
-//   I_i, r_i         inputs, output             j_i^k         Iteration::active[i]
-//   L_i and ‖·‖      Lipschitz                  x^k           Iteration::x
-//   ε, λ             epsilon, lambda            x̃^k           Iteration::split_points
+// Skim Part 1, the words. The paper starts at the heading "Section 3.1" of Part 2, and a student
+// can stop after Algorithm 1, which is solve(). Parts 3 and 4, the fine print and GLPK, are for
+// maintainers. "Departure" marks where we differ from the paper.
 #pragma once
 
 #include <glpk.h>
@@ -27,43 +20,29 @@
 #include <limits>
 #include <map>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
 namespace slr {
 
-// ---- Numbers, intervals and boxes ---------------------------------------------------------------
-
-inline constexpr const char* version = "1.0.0";
+// ==== Part 1. The words ==========================================================================
+//
+//   paper         here                        paper          here
+//   c             Problem::objective          B(v̲, v̄), m     Box, centre(box)
+//   Ax ≥ b        Problem::constraints        Ω_i^k(j)       Cell
+//   x̲, x̄          Problem::bounds             Ω_i^k, X_i^k   Cover
+//   f_i           Nonlinearity::function      J_i^k          Cover::leaves()
+//   I_i, r_i      inputs, output              x^k, j_i^k     Iteration::x, Iteration::active[i]
+//   L_i and ‖·‖   Lipschitz                   x̃^k            Iteration::split_points
 
 using Index = std::size_t;
 using Vector = std::vector<double>;
-
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
-inline constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();  // relative
-inline constexpr double huge = 1e100;  // GLPK's scaling overflows on larger numbers
-
-// Bad input, a failed oracle, or numerical trouble. The message names the cause.
-struct Error : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-struct Numerics : Error {
-  explicit Numerics(const std::string& where)
-      : Error("epsilon is below what the arithmetic can prove " + where +
-              "; raise it or rescale the problem") {}
-};
-
-inline std::string text(double number, int digits = 10) {
-  std::string out(32, ' ');
-  char* first = out.data();
-  return {first,
-          std::to_chars(first, first + 32, number + 0.0, std::chars_format::general, digits).ptr};
-}
+inline constexpr Index unlimited = std::numeric_limits<Index>::max();
 
 struct Interval {
   double lower = -infinity, upper = infinity;
@@ -75,166 +54,83 @@ struct Interval {
   double distance(double x) const { return std::max({lower - x, x - upper, 0.0}); }
   bool operator==(const Interval&) const = default;
 };
-inline constexpr Interval nothing{infinity, -infinity};
-
-inline Interval intersect(Interval a, Interval b) {
-  return {std::max(a.lower, b.lower), std::min(a.upper, b.upper)};
-}
-inline Interval hull(Interval a, Interval b) {
-  return {std::min(a.lower, b.lower), std::max(a.upper, b.upper)};
-}
-inline Interval scaled(double factor, Interval a) {
-  if (factor == 0) return {0, 0};
-  if (factor < 0) std::swap(a.lower, a.upper);
-  return {factor * a.lower, factor * a.upper};
-}
-inline Interval integers_in(Interval a) {
-  return {std::ceil(a.lower - 1e-9), std::floor(a.upper + 1e-9)};  // 0.1 * 30 counts as 3
-}
-
 using Box = std::vector<Interval>;
+inline Interval intersect(Interval a, Interval b);
+inline Vector centre(const Box& box);
 
-inline Vector centre(const Box& box) {
-  Vector point(box.size());
-  for (Index d = 0; d < box.size(); ++d) point[d] = box[d].nearest(box[d].centre());
-  return point;
-}
-
-// ---- Section 2: Problem (1) ---------------------------------------------------------------------
+// ---- Section 2: Problem (1)
 
 struct Variable {
   Index index;
 };
-
-// A linear expression such as x + 2 * n - 1: its terms are pairs of a variable and a coefficient.
-struct Linear {
-  std::vector<std::pair<Index, double>> terms;
+struct Linear {  // an expression such as x + 2 * n - 1, made with the usual operators
+  std::vector<std::pair<Index, double>> terms;  // each variable with its coefficient
   double constant = 0;
-
   Linear(double number = 0) : constant(number) {}
   Linear(Variable variable) : terms{{variable.index, 1.0}} {}
-  bool same_as(const Linear& other) const {
-    return terms == other.terms && constant == other.constant;
-  }
-  double at(const Vector& x) const {
-    double sum = constant;
-    for (auto [j, a] : terms) sum += a * x[j];
-    return sum;
-  }
-  double size_at(const Vector& x) const {  // rounding errors are proportional to this
-    double sum = std::abs(constant);
-    for (auto [j, a] : terms) sum += std::abs(a * x[j]);
-    return sum;
-  }
-  Linear merged() const {  // each variable once, as GLPK demands
-    std::map<Index, double> sums;
-    for (auto [j, a] : terms) sums[j] += a;
-    Linear result = constant;
-    for (auto [j, a] : sums)
-      if (a != 0) result.terms.emplace_back(j, a);
-    return result;
-  }
+  double at(const Vector& x) const;
+  double size_at(const Vector& x) const;  // the sum of the terms' absolute values
+  Linear merged() const;                  // with each variable once
+  bool same_as(const Linear& other) const;
 };
-
-inline Linear& operator+=(Linear& a, const Linear& b) {
-  a.terms.insert(a.terms.end(), b.terms.begin(), b.terms.end());
-  a.constant += b.constant;
-  return a;
-}
-inline Linear operator*(double factor, Linear a) {
-  for (auto& term : a.terms) term.second *= factor;
-  a.constant *= factor;
-  return a;
-}
-inline Linear operator*(const Linear& a, double factor) { return factor * a; }
-inline Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
-inline Linear operator-(const Linear& a) { return -1.0 * a; }
-inline Linear operator-(Linear a, const Linear& b) { return std::move(a += -b); }
-
-struct Constraint {  // one row of Ax ≥ b, here with two sides
+struct Constraint {  // one row of Ax ≥ b, here with two sides; made with <=, >= or ==
   Linear body;
   Interval bounds;
   std::string name{};
 };
-inline Constraint operator<=(const Linear& a, const Linear& b) { return {a - b, {-infinity, 0}}; }
-inline Constraint operator>=(const Linear& a, const Linear& b) { return {a - b, {0, infinity}}; }
-inline Constraint operator==(const Linear& a, const Linear& b) { return {a - b, {0, 0}}; }
+inline Linear& operator+=(Linear& a, const Linear& b);
+inline Constraint operator<=(const Linear& a, const Linear& b);
+inline Constraint operator>=(const Linear& a, const Linear& b);
+inline Constraint operator==(const Linear& a, const Linear& b);
 
 enum class Norm { one, two, inf };
-
-// The claim |f(a) − f(b)| ≤ L‖a − b‖. An infinite constant claims nothing.
-struct Lipschitz {
+struct Lipschitz {  // the claim |f(a) − f(b)| ≤ L‖a − b‖; an infinite L claims nothing
   double constant = infinity;
   Norm norm = Norm::two;
   Vector weights{};  // one for each input, or none
-
   static Lipschitz weighted(Vector weights) { return {1, Norm::one, std::move(weights)}; }  // (28)
-
-  // L‖v‖ for the vector v with the components v(0), …, v(size − 1).
-  double times_norm(Index size, const auto& v) const {
-    double length = 0;
-    for (Index d = 0; d < size; ++d) {
-      const double step = v(d) == 0 ? 0 : std::abs(v(d)) * (weights.empty() ? 1 : weights[d]);
-      if (norm == Norm::one) length += step;
-      if (norm == Norm::two) length = length == 0 ? step : std::hypot(length, step);
-      if (norm == Norm::inf) length = std::max(length, step);
-    }
-    return length == 0 ? 0 : constant * length;
-  }
-  double across(const Box& box) const {  // L‖v̄ − v̲‖
-    return times_norm(box.size(), [&](Index d) { return box[d].width(); });
-  }
+  double times_norm(Index size, const auto& v) const;  // L‖(v(0), …, v(size − 1))‖
+  double across(const Box& box) const;                 // L‖v̄ − v̲‖
 };
-
-// What an oracle knows about f on one box. Of the first three, the first that is given counts.
-struct Estimate {
+struct Estimate {  // what is known of f on one box; of the first three, the first given counts
   Lipschitz lipschitz{};
-  std::vector<Interval> derivatives{};  // bounds on each ∂f/∂x_d
-  Interval range{};                     // bounds on f itself; `nothing` drops the box
+  std::vector<Interval> derivatives{};  // bounds on each ∂f/∂x_d, for Lemma 5.3
+  Interval range{};                     // bounds on f itself; an empty one drops the box
   double error = 0;                     // how far a computed value may be from the true one
+  double curvature = infinity;          // for extensions: a bound on each |∂²f/∂x_d²|
 };
-
-// Ω_i^k(j) = box × range. A cell that was split stays, as the parent of its children.
-struct Cell {
+struct Cell {  // Ω_i^k(j) = box × range; a cell that was split stays, as its children's parent
   Box box;
   Interval range{};          // bounds on x_r; empty for a dropped box
-  double value = undefined;  // f(m)
-  double error = 0;
+  double value = undefined;  // f at point()
+  double error = 0;          // of that value
   Lipschitz lipschitz{};
   Index first_child = 0, children = 0;
-  Vector slope{};  // A seam for sloped boxes, unused by the paper: x_r − slopeᵀx_I lies in band.
+  Vector slope{};  // for extensions: x_r − slopeᵀx_I lies in `band`
   Interval band{};
+  Vector off_centre{};  // where f was evaluated, if it may not be called at m
+  Vector point() const { return off_centre.empty() ? centre(box) : off_centre; }
 };
 
 using Function = std::function<double(const Vector&)>;
-
 struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::string name;
   Index output;
   std::vector<Index> inputs;
   Function function;
   std::function<Estimate(const Box&)> estimate;
-  bool partial = false;  // if so, a NaN value marks an infeasible point and is no error
-  double scale = 1;      // violations count this many times, so that several f_i can share one ε
-  // Seams, unused by the paper:
-  std::function<void(const Estimate&, Cell&)> tighten{};  // may shrink each new cell
-  double spare_side = 0;  // +1 if raising x_r to f's value harms nothing, −1 if lowering it
+  // These six are for extensions. Part 3 explains them.
+  bool partial = false;
+  double scale = 1;
+  std::function<void(const Estimate&, Cell&)> tighten{};
+  double spare_side = 0;
+  std::function<std::optional<Vector>(const Box&, const Vector&)> allowed_point{};
+  std::shared_ptr<const struct Term> formula{};
 
-  // The entries of a point, or of a box, that belong to the inputs.
-  auto inputs_of(const auto& all) const {
-    std::decay_t<decltype(all)> part(inputs.size());
-    for (Index d = 0; d < inputs.size(); ++d) part[d] = all[inputs[d]];
-    return part;
-  }
-  Constraint band_of(const Cell& cell) const {
-    Linear body = Variable{output};
-    for (Index d = 0; d < cell.slope.size(); ++d)
-      body.terms.emplace_back(inputs[d], -cell.slope[d]);
-    return {body.merged(), cell.band};
-  }
+  template <class List>
+  List inputs_of(const List& all) const;  // x_I, of a point or a box
+  Constraint band_of(const Cell& cell) const;
 };
-
-inline constexpr Index max_inputs = 16;  // a split makes 2^l boxes
 
 struct Problem {
   std::vector<std::string> names;  // of the variables
@@ -245,109 +141,158 @@ struct Problem {
   std::vector<Constraint> constraints;
   std::vector<Nonlinearity> nonlinearities;
 
-  Variable add_variable(const std::string& name, double lower = -infinity,
-                        double upper = infinity) {
-    require_bounds({lower, upper}, "variable " + name);
-    names.push_back(name);
-    bounds.push_back({lower, upper});
-    integer.push_back(false);
-    return {names.size() - 1};
-  }
-  Variable add_integer(const std::string& name, double lower, double upper) {
-    const Variable variable = add_variable(name, lower, upper);
-    bounds.back() = integers_in(bounds.back());
-    integer.back() = true;
-    return variable;
-  }
-  void add_constraint(const Constraint& row, std::string name = "") {
-    if (name.empty()) name = "row" + std::to_string(constraints.size() + 1);
-    require_bounds(row.bounds, "constraint " + name);
-    Linear body = checked(row.body, "constraint " + name);
-    const double shift = std::exchange(body.constant, 0);
-    constraints.push_back({body, {row.bounds.lower - shift, row.bounds.upper - shift}, name});
-  }
-  // output = function(inputs), with an estimate for each box …
+  Variable add_variable(const std::string& name, double lower = -infinity, double upper = infinity);
+  Variable add_integer(const std::string& name, double lower, double upper);
+  void add_constraint(const Constraint& row, std::string name = "");
+  // output = f(inputs), with the paper's single constant or with an estimate for each box.
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, Function f,
-                              std::function<Estimate(const Box&)> estimate, std::string name = "") {
-    if (name.empty()) name = "f" + std::to_string(nonlinearities.size() + 1);
-    if (!f || !estimate) throw Error(name + " needs a function and a Lipschitz constant");
-    if (inputs.size() > max_inputs)
-      throw Error(name + " has more inputs than the limit of " + std::to_string(max_inputs));
-    checked(output, name);
-    std::vector<Index> indices;
-    for (const Variable input : inputs) indices.push_back(checked(input, name).terms[0].first);
-    nonlinearities.push_back({name, output.index, indices, std::move(f), std::move(estimate)});
-    return nonlinearities.back();
-  }
-  // … or with the paper's single constant.
+                              const Lipschitz& lipschitz, const std::string& name = "");
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, Function f,
-                              const Lipschitz& lipschitz, const std::string& name = "") {
-    if (lipschitz.constant == infinity) throw Error(name + ": the Lipschitz constant is infinite");
-    const auto same = [lipschitz](const Box&) { return Estimate{lipschitz}; };
-    return add_nonlinear(output, inputs, std::move(f), same, name);
-  }
-  void minimize(const Linear& goal) { objective = checked(goal, "the objective"), sense = 1; }
-  void maximize(const Linear& goal) { objective = checked(-goal, "the objective"), sense = -1; }
-
- private:
-  static void require_bounds(Interval a, const std::string& owner) {
-    if (!(a.lower <= a.upper && a.lower < huge && a.upper > -huge))
-      throw Error(owner + " has the impossible bounds [" + text(a.lower) + ", " + text(a.upper) +
-                  "]");
-  }
-  Linear checked(const Linear& expression, const std::string& owner) const {
-    Linear result = expression.merged();
-    if (!(std::abs(result.constant) < huge))
-      throw Error(owner + " has the unusable constant " + text(result.constant));
-    for (auto [j, a] : result.terms) {
-      if (j >= names.size()) throw Error(owner + " uses a variable of another problem");
-      if (!(std::abs(a) < huge))
-        throw Error(owner + " has the unusable coefficient " + text(a) + " for " + names[j]);
-    }
-    return result;
-  }
+                              std::function<Estimate(const Box&)> estimate, std::string name = "");
+  void minimize(const Linear& goal);
+  void maximize(const Linear& goal);
 };
 
-// ---- How a run ends -----------------------------------------------------------------------------
+// ---- A run
 
-enum class Status { solved, infeasible, time_limit, iteration_limit, interrupted };
-
-// Thrown from anywhere inside solve(), which catches it and returns the bound proven so far.
-struct Stop {
-  Status status;
-  std::string reason;
-};
-
-struct Limits {
-  double tolerance = 1e-8;  // how far a linear program's answer may be off; solve() sets ε/100
+struct Limits {             // Options::limits() makes them; reaching one ends the run
+  double tolerance = 1e-8;  // how far a linear program's answer may be off
   double time_limit = infinity;
   Index max_boxes = 2'000'000;
   const std::atomic<bool>* interrupt = nullptr;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  }
-  void check() const {
-    if (interrupt != nullptr && *interrupt) throw Stop{Status::interrupted, "interrupted"};
-    if (time_limit < infinity && seconds() >= time_limit)
-      throw Stop{Status::time_limit, "reached the time limit"};
-  }
-  void check_room(Index count, const char* things) const {
-    if (count > max_boxes)
-      throw Stop{Status::iteration_limit,
-                 "reached the limit of " + std::to_string(max_boxes) + " " + things};
-  }
+  Index max_evaluations = unlimited;
+  std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
+  double seconds() const;
+  void check() const;
+  void check_room(Index count, const char* things) const;
+  void count_evaluation() const;
 };
 
-// ---- Section 3.1: the cover (3)–(5), and its refinement -----------------------------------------
+class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of the inputs, (4)
+ public:
+  Nonlinearity f;
+  std::deque<Cell> cells;            // every cell so far; the first is on B(x̲_I, x̄_I)
+  Index boxes = 0, evaluations = 0;  // |J_i^k|, and the calls of f
+  Cover(const Problem& problem, Index i, const Limits& limits = {});
+  std::vector<Index> leaves() const;                       // the cells not split or dropped
+  double evaluate(const Vector& point, const Cell& cell);  // f, checked against the cell's L
+  void replace(Index j, const std::vector<Box>& parts);    // box j, by its parts
+  void refine(Index j, const Vector& point);               // the same, with the paper's split
+  std::optional<Vector> allowed_point(const Box& box, Vector wanted) const;  // to call f at
+  const std::vector<bool>& integer() const { return integer_; }              // for each input
+  std::string at(const Vector& point) const;                                 // for messages
 
-// Lemma 5.3: the largest absolute partial derivatives are weights for (28).
-inline Lipschitz weights_from(const std::vector<Interval>& derivatives) {
-  Vector weights;
-  for (const Interval g : derivatives) weights.push_back(std::max(-g.lower, g.upper));
-  return Lipschitz::weighted(weights);
-}
+ private:
+  std::vector<std::string> names_;
+  std::vector<bool> integer_;
+  Limits limits_;
+  void add(const Box& box, const Cell& parent);
+  Estimate checked_estimate(const Box& box) const;
+  double checked_value(Cell& cell, const Estimate& estimate, const Cell& parent);
+  void keep(Cell cell, const Estimate& estimate);
+};
+using Covers = std::vector<Cover>;
+
+struct Solution {           // of a master, or of a linear program
+  double bound = infinity;  // +∞ if it is infeasible, and −∞ if it is unbounded
+  Vector x{};
+  std::vector<Index> active{};  // the cell of each cover that holds x
+};
+struct Iteration {  // one pass through the loop, as the callback sees it at the end of that pass
+  const Problem& problem;
+  const Covers& covers;      // already X^(k+1)
+  Index k = 0, boxes = 0;    // the boxes are those of M(k)
+  double bound = undefined;  // on the optimum of (1), in the objective's own sense
+  Vector x{};                // empty if M(k) is infeasible
+  std::vector<Index> active{};
+  Vector values{}, violations{};  // f_i(x_I), and its distance from x_r
+  double violation = 0;           // the largest
+  std::vector<bool> violated{};
+  std::vector<Vector> split_points{};  // where violated
+  double seconds = 0;
+  const Cell& active_cell(Index i) const { return covers[i].cells[active[i]]; }
+};
+
+enum class Status { solved, infeasible, time_limit, iteration_limit, interrupted };
+struct Result {
+  Status status = Status::interrupted;
+  std::string reason{};                                                    // why a run ended early
+  double objective = undefined, bound = undefined, violation = undefined;  // the bound always holds
+  Vector x{};  // only if solved: ε-feasible, and its objective is within ε of the bound
+  Index iterations = 0, evaluations = 0, boxes = 0;
+  double seconds = 0;
+  double best = undefined;  // the objective at best_x
+  Vector best_x{};          // under any status: the best feasible point of (1) seen, if any
+  double operator[](Variable variable) const { return x.at(variable.index); }
+};
+struct Answer {  // a point, known to an extension, with which a run may end as solved
+  Vector x;
+  double violation;
+  std::string reason;
+};
+
+// The four steps of Algorithm 1, as the paper has them. Options can put others in their place.
+inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& = {});
+inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon);
+inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double lambda);
+inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector& point);
+using Master = std::function<Solution(const Problem&, Covers&, const Limits&)>;
+
+struct Options {
+  double epsilon = 1e-2, lambda = 0.25;
+  double time_limit = infinity;  // seconds
+  Index max_iterations = unlimited, max_boxes = Limits{}.max_boxes;
+  std::function<bool(const Iteration&)> callback{};  // returns false to stop the run
+  const std::atomic<bool>* interrupt = nullptr;      // stops the run once it is true
+  Master master = solve_big_m;                       // each run works on its own copy
+  std::function<decltype(is_epsilon_feasible)> check = is_epsilon_feasible;
+  std::function<decltype(solve_subproblem)> subproblem = solve_subproblem;
+  std::function<decltype(split_at_point)> split = split_at_point;   // the parts must cover box j
+  std::function<std::optional<Answer>(const Iteration&)> answer{};  // asked after the callback
+  Index max_evaluations = unlimited;
+  Limits limits() const;
+};
+
+struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
+  Status status;
+  std::string reason;
+  double bound = -infinity;  // what an unfinished master has proven
+};
+struct Run {  // the bookkeeping around Algorithm 1
+  const Problem& problem;
+  const Options& options;
+  Limits limits = options.limits();
+  Master master = options.master;
+  Covers covers{};
+  Index iterations = 0;
+  double bound = -infinity;
+  Vector best_x{};
+  Iteration solve_master();  // calls `master`, and starts the record of iteration k
+  void prepare_to_split(Iteration& step);
+  bool report(Iteration& step) const;
+  std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
+  Result finished(Status status, Iteration& last);
+  Result solved(const Answer& answer);
+  Result stopped(const Stop& stop) const;
+};
+
+// The paper's part calls these helpers of Part 3, and says there what each does.
+inline void allow_for_oracle(Cell& cell, const Estimate& estimate);
+inline Problem linear_part(const Problem& problem, const Covers& covers);
+inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
+                          const std::string& name);
+inline void add_extension_rows(Problem& milp, const Cover& cover, Index j, Variable z);
+inline Vector grid_search(Cover& cover, const Cell& cell, const Box& region, const Vector& start,
+                          const std::function<double(const Vector&, double)>& objective);
+inline std::pair<Interval, Interval> halves(Interval side, double cut, bool integer);
+inline double epsilon_left(const Iteration& step, double epsilon);
+inline double record_violation(Iteration& step, Index i, double value, double difference);
+inline void require_precision(const Iteration& step, double epsilon);
+
+// ==== Part 2. The paper ==========================================================================
+
+// ---- Section 3.1: the relaxation (3)–(5), and the master problem (6)
 
 // (5): the values that f can take on a box, given its value at the centre.
 inline Interval output_bounds(const Box& box, double value, const Lipschitz& lipschitz) {
@@ -355,21 +300,86 @@ inline Interval output_bounds(const Box& box, double value, const Lipschitz& lip
   return {value - reach, value + reach};
 }
 
-// Proposition 3.4: the 2^l boxes that meet in `point`.
-// Departure: a fixed input has no interior and is not split. Where no usable number lies between
-// the halves (an integer input, or neighbouring doubles), they do not share a face.
+// Makes the cell Ω_i^k(j) on a new box.
+// Departure: L_i may differ from box to box, as it does in Sections 4 and 5.
+// Departure: the range stays inside the parent's, so that the master's bound never gets worse.
+inline void Cover::add(const Box& box, const Cell& parent) {
+  const Estimate estimate = checked_estimate(box);
+  Cell cell{box};
+  cell.lipschitz = estimate.lipschitz;                          // L_i
+  cell.value = checked_value(cell, estimate, parent);           // f_i(m)
+  cell.range = output_bounds(box, cell.value, cell.lipschitz);  // (5)
+  allow_for_oracle(cell, estimate);  // widens it if f_i(m) is inexact, or not to be had
+  cell.range = intersect(cell.range, parent.range);
+  keep(std::move(cell), estimate);  // among the cells of (3)
+}
+
+// Lemma 3.2: M(k) as the MILP (6), which solve_big_m() solves. add_big_m_row() adds a row that
+// binds if z = 1 and is relaxed by M(1 − z) otherwise. Departure: each row gets its smallest M.
+inline Problem big_m_model(const Problem& problem, const Covers& covers) {
+  Problem milp = linear_part(problem, covers);  // (6a), (6b)
+  for (const Cover& cover : covers) {
+    const Nonlinearity& f = cover.f;
+    const Variable x_r{f.output};
+    Linear sum_of_z;
+    for (const Index j : cover.leaves()) {
+      const Cell& cell = cover.cells[j];
+      const std::string tag = "(" + f.name + "," + std::to_string(j) + ")";
+      const Variable z = milp.add_integer("z" + tag, 0, 1);  // (6h)
+      for (Index d = 0; d < f.inputs.size(); ++d) {
+        const Variable x_d{f.inputs[d]};
+        add_big_m_row(milp, x_d >= cell.box[d].lower, z, "eq6c" + tag + milp.names[x_d.index]);
+        add_big_m_row(milp, x_d <= cell.box[d].upper, z, "eq6d" + tag + milp.names[x_d.index]);
+      }
+      add_big_m_row(milp, x_r <= cell.range.upper, z, "eq6e" + tag);
+      add_big_m_row(milp, x_r >= cell.range.lower, z, "eq6f" + tag);
+      add_extension_rows(milp, cover, j, z);  // none, in the paper's method
+      sum_of_z += z;
+    }
+    milp.add_constraint(sum_of_z == 1, "eq6g(" + f.name + ")");
+  }
+  return milp;
+}
+
+// ---- Section 3.2: the subproblem (8)
+
+// Ω̂: the box without a margin of λ times its width on every side.
+inline Box interior(Box box, double lambda) {
+  for (Interval& side : box) {
+    const double lower = (1 - lambda) * side.lower + lambda * side.upper;
+    const double upper = lambda * side.lower + (1 - lambda) * side.upper;
+    side = {side.nearest(lower), side.nearest(upper)};  // inside, even in the last digit
+  }
+  return box;
+}
+
+// (8): the inputs of the point on f_i's graph, over Ω̂ of box j, that is closest to x^k.
+// Departure: a shrinking grid finds a local minimum only; Theorem 3.6 needs just a feasible point.
+// Each f_i works on its own copy of x, which gives it the auxiliary variables that (7) asks for.
+inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double lambda) {
+  const Cell& cell = cover.cells[j];
+  if (lambda == 0.5) return centre(cell.box);  // Remark 3.8
+  const Vector x_inputs = cover.f.inputs_of(x);
+  const auto squared_distance = [&](const Vector& point, double value) {  // value = f_i(point)
+    double sum = std::pow(value - x[cover.f.output], 2);
+    for (Index d = 0; d < point.size(); ++d) sum += std::pow(point[d] - x_inputs[d], 2);
+    return sum;
+  };
+  return grid_search(cover, cell, interior(cell.box, lambda), x_inputs, squared_distance);
+}
+
+// ---- Section 3.3: Algorithm 1
+
+// Proposition 3.4: the 2^l boxes that meet in `point`. Each input doubles the list of parts.
+// Departure: a fixed input has no interior and is not cut. An integer is cut between two values.
 inline std::vector<Box> split(const Box& box, const Vector& point,
                               const std::vector<bool>& integer = {}) {
   std::vector<Box> parts{box};
   for (Index d = 0; d < box.size(); ++d) {
-    const auto [lower, upper] = box[d];
-    if (lower == upper) continue;
-    const double cut = lower < point[d] && point[d] < upper ? point[d] : box[d].centre();
-    Interval left{lower, cut}, right{cut, upper};
-    if (d < integer.size() && integer[d])
-      left.upper = std::floor(cut), right.lower = std::floor(cut) + 1;
-    if (cut <= lower || cut >= upper) left.upper = lower, right.lower = upper;
-    for (Index n = 0, count = parts.size(); n < count; ++n) {
+    if (box[d].width() == 0) continue;
+    const auto [left, right] = halves(box[d], point[d], d < integer.size() && integer[d]);
+    const Index count = parts.size();
+    for (Index n = 0; n < count; ++n) {
       parts.push_back(parts[n]);
       parts[n][d] = left;
       parts.back()[d] = right;
@@ -377,225 +387,61 @@ inline std::vector<Box> split(const Box& box, const Vector& point,
   }
   return parts;
 }
+inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector& point) {
+  return split(cover.cells[j].box, point, cover.integer());
+}
 
-// Ω_i^k, the union (3) of cells whose boxes cover the bounds of the inputs, (4).
-class Cover {
- public:
-  Nonlinearity f;
-  std::deque<Cell> cells;  // every cell so far; the first is B(x̲_I, x̄_I)
-  Index boxes = 0;         // |J_i^k|
-  Index evaluations = 0;
+// Line 1: each cover starts with the single box B(x̲_I, x̄_I).
+inline Covers initial_covers(const Problem& problem, const Limits& limits = {}) {
+  Covers covers;
+  for (Index i = 0; i < problem.nonlinearities.size(); ++i) covers.emplace_back(problem, i, limits);
+  return covers;
+}
 
-  Cover(const Problem& problem, Index i, const Limits& limits = {})
-      : f(problem.nonlinearities.at(i)),
-        names_(f.inputs_of(problem.names)),
-        integer_(f.inputs_of(problem.integer)),
-        limits_(limits) {
-    const Box box = f.inputs_of(problem.bounds);
-    for (Index d = 0; d < box.size(); ++d)
-      if (box[d].lower <= -huge || box[d].upper >= huge)
-        throw Error(f.name + ": its input " + names_[d] + " needs finite bounds");
-    add(box, Cell{box});
+// Line 8: whether |f_i(x_I) − x_r| ≤ ε for all i. Line 14 reads the outcome for each i in `step`.
+// Departure: the little that x^k misses of the linear rows is taken out of ε.
+inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon) {
+  const double allowed = epsilon_left(step, epsilon);
+  for (Index i = 0; i < covers.size(); ++i) {
+    const Nonlinearity& f = covers[i].f;
+    const double value = covers[i].evaluate(f.inputs_of(step.x), step.active_cell(i));
+    const double violation = record_violation(step, i, value, std::abs(value - step.x[f.output]));
+    step.violated.push_back(violation > allowed);
   }
+  require_precision(step, epsilon);  // an error, if doubles are too coarse for this ε
+  return std::ranges::count(step.violated, true) == 0;
+}
 
-  std::vector<Index> leaves() const {  // J_i^k
-    std::vector<Index> found;
-    for (Index j = 0; j < cells.size(); ++j)
-      if (cells[j].children == 0 && !cells[j].range.empty()) found.push_back(j);
-    return found;
-  }
-
-  // f at a point of a cell. Every value is a chance to expose a wrong Lipschitz constant.
-  double evaluate(const Vector& point, const Cell& cell) {
-    limits_.check();
-    ++evaluations;
-    const double value = f.function(point);
-    if (!std::isfinite(value) && f.partial) return undefined;
-    if (!std::isfinite(value))
-      throw Error(f.name + " returned " + (std::isnan(value) ? "NaN" : text(value)) + at(point));
-    const double allowed = cell.lipschitz.times_norm(
-        point.size(), [&](Index d) { return point[d] - cell.box[d].centre(); });
-    const double noise =
-        2 * cell.error + 1e-9 * (allowed + std::abs(value)) + limits_.tolerance / 100;
-    if (std::abs(value - cell.value) > allowed + noise)
-      throw Error(f.name + " contradicts its Lipschitz constant: it is " + text(value) + at(point) +
-                  " and " + text(cell.value) + at(centre(cell.box)) +
-                  ", but the constant allows a difference of only " + text(allowed));
-    return value;
-  }
-
-  // Line 15: replace box j by the boxes that meet in `point`.
-  void refine(Index j, const Vector& point) {
-    const std::vector<Box> parts = split(cells[j].box, point, integer_);
-    if (parts.size() == 1) throw Numerics("for " + f.name + at(point));
-    const Index first = cells.size();
-    for (const Box& part : parts) add(part, cells[j]);
-    cells[j].first_child = first;
-    cells[j].children = parts.size();
-    --boxes;
-  }
-
-  std::string at(const Vector& point) const {
-    std::string out;
-    for (Index d = 0; d < point.size(); ++d)
-      out += (d == 0 ? " at " : ", ") + names_[d] + " = " + text(point[d]);
-    return out;
-  }
-
- private:
-  std::vector<std::string> names_;
-  std::vector<bool> integer_;
-  Limits limits_;
-
-  // Makes the cell Ω(j) of a new box: asks the oracle for a constant, evaluates f(m), applies (5).
-  void add(const Box& box, const Cell& parent) {
-    limits_.check();
-    Cell cell{box, nothing};
-    const bool has_points = std::ranges::none_of(box, &Interval::empty);
-    const Estimate estimate = has_points ? f.estimate(box) : Estimate{.range = nothing};
-    if (!estimate.range.empty()) {
-      cell.lipschitz = constant_of(estimate, box);
-      if (cell.lipschitz.across(box) < huge) cell.value = evaluate(centre(box), parent);
-      // Departure: without a constant, take the oracle's range. A lone undefined point is dropped.
-      if (std::isnan(cell.value)) {
-        cell.error = estimate.error;
-        if (Lipschitz{1}.across(box) > 0) cell.range = estimate.range;
-        cell.lipschitz = {};
-      } else {
-        cell.error = estimate.error + rounding * std::abs(cell.value);
-        cell.range = output_bounds(box, cell.value, cell.lipschitz);
+// Algorithm 1. The numbers on the right are its lines, and Options holds the steps from above.
+// Departure: line 12 is solved only for the violated f_i, because line 17 would ignore the rest.
+inline Result solve(const Problem& problem, const Options& options = {}) {
+  Run run{problem, options};
+  Covers& covers = run.covers;
+  try {
+    // clang-format off
+    covers = initial_covers(problem, run.limits);                                       // 1
+    while (true) {                                                                      // 2
+      Iteration step = run.solve_master();                                              // 3, 7
+      if (step.x.empty())                                                               // 4
+        return run.finished(Status::infeasible, step);                                  // 5
+      if (options.check(step, covers, options.epsilon))                                 // 8
+        return run.finished(Status::solved, step);                                      // 9
+      run.prepare_to_split(step);
+      for (Index i = 0; i < covers.size(); ++i) {                                       // 13
+        if (!step.violated[i]) continue;                                                // 14, 17
+        const Index j = step.active[i];                                                 // 11
+        step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda);// 12
+        covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));        // 15
       }
-      cell.range = {std::min(cell.range.lower - cell.error, huge),
-                    std::max(cell.range.upper + cell.error, -huge)};
-      // Departure: stay inside the parent's range, so that the bounds never get worse.
-      cell.range = intersect(cell.range, parent.range);
-      if (f.tighten && !cell.range.empty()) f.tighten(estimate, cell);
+      if (const auto result = run.early_end(step)) return *result;
     }
-    if (!cell.range.empty()) ++boxes;
-    cells.push_back(std::move(cell));
+    // clang-format on
+  } catch (const Stop& stop) {
+    return run.stopped(stop);
   }
-
-  Lipschitz constant_of(const Estimate& estimate, const Box& box) const {
-    const bool derive = estimate.lipschitz.constant == infinity && !estimate.derivatives.empty();
-    Lipschitz result = derive ? weights_from(estimate.derivatives) : estimate.lipschitz;
-    if (!result.weights.empty() && result.weights.size() != box.size())
-      throw Error(f.name + " needs one Lipschitz weight for each input");
-    const auto valid = [](double number) { return number >= 0; };
-    if (!valid(result.constant) || !std::ranges::all_of(result.weights, valid) ||
-        !valid(estimate.error) || std::isnan(estimate.range.lower) ||
-        std::isnan(estimate.range.upper))
-      throw Error(f.name + ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
-    return result;
-  }
-};
-using Covers = std::vector<Cover>;
-
-inline Index count_boxes(const Covers& covers) {
-  Index count = 0;
-  for (const Cover& cover : covers) count += cover.boxes;
-  return count;
 }
 
-// ---- Section 3.1: the master problem M(k) -------------------------------------------------------
-
-// The answer to a linear program or a master. Its bound is +∞ if infeasible and −∞ if unbounded.
-struct Solution {
-  double bound = infinity;
-  Vector x{};
-  std::vector<Index> active{};  // for a master: the cell of each cover that holds x
-};
-
-// Anything that solves M(k) to global optimality. Each run works on its own copy.
-using Master = std::function<Solution(const Problem&, Covers&, const Limits&)>;
-
-// Lemma 3.2: M(k) as the MILP (6). The binaries z follow x, in the order of the covers' leaves.
-inline Problem big_m_model(const Problem& problem, const Covers& covers) {
-  Problem milp = problem;  // (6a), (6b)
-  milp.nonlinearities.clear();
-  for (const Cover& cover : covers) {
-    Interval reached = nothing;
-    for (const Index j : cover.leaves()) reached = hull(reached, cover.cells[j].range);
-    milp.bounds[cover.f.output] = intersect(milp.bounds[cover.f.output], reached);
-  }
-  // body ≥ limit − M(1 − z), with the smallest M that frees the body when z = 0. A row whose M is
-  // infinite, or too large for doubles, is left out: solve_big_m() enforces each box in any case.
-  const auto at_least = [&](const Linear& body, double limit, Variable z, const std::string& name) {
-    double least = 0;
-    for (auto [j, a] : body.terms) least += scaled(a, milp.bounds[j]).lower;
-    const double big_m = std::max(limit - least, 0.0) * (1 - rounding);
-    if (big_m < 1e12 && std::abs(least) < 1e12)
-      milp.add_constraint(body - big_m * z >= least, name);
-  };
-  for (const Cover& cover : covers) {
-    const Nonlinearity& f = cover.f;
-    Linear chosen;
-    for (const Index j : cover.leaves()) {
-      const Cell& cell = cover.cells[j];
-      const std::string tag = "(" + f.name + "," + std::to_string(j) + ")";
-      const Variable z = milp.add_integer("z" + tag, 0, 1);  // (6h)
-      for (Index d = 0; d < f.inputs.size(); ++d) {
-        const Variable input{f.inputs[d]};
-        const std::string which = tag + problem.names[input.index];
-        at_least(input, cell.box[d].lower, z, "eq6c" + which);    // (6c)
-        at_least(-input, -cell.box[d].upper, z, "eq6d" + which);  // (6d)
-      }
-      at_least(-Variable{f.output}, -cell.range.upper, z, "eq6e" + tag);  // (6e)
-      at_least(Variable{f.output}, cell.range.lower, z, "eq6f" + tag);    // (6f)
-      if (!cell.slope.empty()) {
-        at_least(-f.band_of(cell).body, -cell.band.upper, z, "band_upper" + tag);
-        at_least(f.band_of(cell).body, cell.band.lower, z, "band_lower" + tag);
-      }
-      chosen += z;
-    }
-    milp.add_constraint(chosen == 1, "eq6g(" + f.name + ")");  // (6g)
-  }
-  return milp;
-}
-
-// Solves (6) through GLPK; see the appendix.
-inline Solution solve_big_m(const Problem& problem, const Covers& covers,
-                            const Limits& limits = {});
-
-// ---- Section 3.2: the subproblem (8) ------------------------------------------------------------
-
-// Ω̂: the box without a margin of λ times its width on every side.
-inline Box interior(Box box, double lambda) {
-  for (Interval& side : box)
-    side = {(1 - lambda) * side.lower + lambda * side.upper,
-            lambda * side.lower + (1 - lambda) * side.upper};
-  return box;
-}
-
-// The inputs of a point on f's graph, over the λ-interior of box j, that is close to x.
-// Departure: a shrinking grid finds a local minimum only; Theorem 3.6 needs just a feasible point.
-// Each f_i works on its own copy of x, so (7) and Lemma 3.3 hold for shared variables too.
-inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double lambda) {
-  const Cell& cell = cover.cells[j];
-  Vector best = centre(cell.box);
-  if (lambda == 0.5) return best;  // Remark 3.8
-  const Box inner = interior(cell.box, lambda);
-  const Vector target = cover.f.inputs_of(x);
-  double shortest = infinity;
-  const auto consider = [&](const Vector& point, double value) {
-    double distance = std::pow(value - x[cover.f.output], 2);
-    for (Index d = 0; d < point.size(); ++d) distance += std::pow(point[d] - target[d], 2);
-    if (distance < shortest) shortest = distance, best = point;
-  };
-  Vector trial = best;
-  consider(trial, cell.value);
-  for (Index d = 0; d < trial.size(); ++d) trial[d] = inner[d].nearest(target[d]);
-  consider(trial, cover.evaluate(trial, cell));
-  for (int level = 1; level <= 21; ++level)
-    for (Index d = 0; d < trial.size(); ++d)
-      for (const double direction : {-1.0, 1.0}) {
-        trial = best;
-        trial[d] = inner[d].nearest(best[d] + direction * std::ldexp(inner[d].width(), -level));
-        if (trial != best) consider(trial, cover.evaluate(trial, cell));
-      }
-  return best;
-}
-
-// ---- Section 3.3: Algorithm 1 -------------------------------------------------------------------
+// ==== Part 3. The fine print =====================================================================
 
 // Theorem 3.7: K, from the first box of each cover. It is a double because it outgrows 64 bits.
 // Departure: S_i is 0 where the paper's formula is negative or undefined.
@@ -612,169 +458,672 @@ inline double worst_case_iterations(const Covers& covers, double epsilon, double
   return total;
 }
 
-// One pass through the loop, as the callback sees it at the end of that pass.
-struct Iteration {
-  const Problem& problem;
-  const Covers& covers;  // already X^(k+1)
-  Index k = 0;
-  Index boxes = 0;           // in M(k)
-  double bound = undefined;  // on the optimum of (1), in the objective's own sense
-  Vector x{};                // empty if M(k) is infeasible
-  std::vector<Index> active{};
-  Vector values{}, violations{};  // f_i(x_I), and its distance from x_r
-  double violation = 0;           // the largest
-  std::vector<bool> violated{};
-  std::vector<Vector> split_points{};  // where violated
-  double seconds = 0;
+// Lemma 5.3: the largest absolute partial derivatives are weights for (28).
+inline Lipschitz weights_from(const std::vector<Interval>& derivatives) {
+  Vector weights;
+  for (const Interval g : derivatives) weights.push_back(std::max(-g.lower, g.upper));
+  return Lipschitz::weighted(weights);
+}
+
+// ---- Numbers and errors
+
+inline constexpr const char* version = "1.1.0";
+inline constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();  // relative
+inline constexpr double huge = 1e100;          // GLPK's scaling overflows on larger numbers
+inline constexpr double integrality = 1e-9;    // this close to an integer counts as one: 0.1 * 30
+inline constexpr double feasibility = 1e-9;    // how closely a "feasible" point meets a constraint
+inline constexpr double least_epsilon = 1e-9;  // GLPK is no more accurate than this
+inline constexpr double sum_rounding = 1e-12;  // of a long sum, relative to its terms' sizes
+inline constexpr Index max_inputs = 16;        // a split makes 2^l boxes
+
+inline std::string text(double number, int digits = 10) {
+  std::string out(32, ' ');
+  char* first = out.data();
+  return {first,
+          std::to_chars(first, first + 32, number + 0.0, std::chars_format::general, digits).ptr};
+}
+
+// Bad input, a failed oracle, or numerical trouble. The message names the cause.
+struct Error : std::runtime_error {
+  using std::runtime_error::runtime_error;
 };
 
-struct Options {
-  double epsilon = 1e-2;
-  double lambda = 0.25;
-  double time_limit = infinity;  // seconds
-  Index max_iterations = std::numeric_limits<Index>::max();
-  Index max_boxes = Limits{}.max_boxes;
-  std::function<bool(const Iteration&)> callback{};  // returns false to stop the run
-  const std::atomic<bool>* interrupt = nullptr;      // stops the run once it is true
-  Master master = solve_big_m;
+struct Numerics : Error {
+  explicit Numerics(const std::string& where)
+      : Error("epsilon is below what the arithmetic can prove " + where +
+              "; raise epsilon, narrow the bounds, or change units so that values are nearer 1") {}
+};
 
-  Limits limits() const {
-    if (!(epsilon > 0 && epsilon < huge)) throw Error("epsilon must be positive and finite");
-    if (epsilon < 1e-9)
-      throw Error("epsilon is below 1e-9, the least that the arithmetic can prove");
-    if (!(lambda > 0 && lambda <= 0.5)) throw Error("lambda must lie in (0, 1/2]");
-    if (!(time_limit >= 0)) throw Error("the time limit must not be negative");
-    if (!master) throw Error("the option master is empty");
-    return {epsilon / 100, time_limit, max_boxes, interrupt};
+// Values of f that what was stated about f rules out. `excess` is how far off they are.
+struct Contradiction : Error {
+  double excess;
+  Contradiction(const std::string& message, double by) : Error(message), excess(by) {}
+};
+
+// ---- Intervals, boxes and linear expressions
+
+inline constexpr Interval nothing{infinity, -infinity};
+
+inline Interval intersect(Interval a, Interval b) {
+  return {std::max(a.lower, b.lower), std::min(a.upper, b.upper)};
+}
+inline Interval hull(Interval a, Interval b) {
+  return {std::min(a.lower, b.lower), std::max(a.upper, b.upper)};
+}
+inline Interval scaled(double factor, Interval a) {
+  if (factor == 0) return {0, 0};
+  if (factor < 0) std::swap(a.lower, a.upper);
+  return {factor * a.lower, factor * a.upper};
+}
+inline Interval integers_in(Interval a) {
+  return {std::ceil(a.lower - integrality), std::floor(a.upper + integrality)};
+}
+
+inline Vector centre(const Box& box) {
+  Vector point(box.size());
+  for (Index d = 0; d < box.size(); ++d) point[d] = box[d].nearest(box[d].centre());
+  return point;
+}
+
+// A side, cut at `cut`, or in the middle if that is not inside. Where no usable number lies between
+// the halves (an integer input, or neighbouring doubles), they do not share an end.
+inline std::pair<Interval, Interval> halves(Interval side, double cut, bool integer) {
+  const auto is_inside = [&] { return side.lower < cut && cut < side.upper; };
+  if (!is_inside()) cut = side.centre();
+  if (!is_inside()) return {{side.lower, side.lower}, {side.upper, side.upper}};
+  if (integer) return {{side.lower, std::floor(cut)}, {std::floor(cut) + 1, side.upper}};
+  return {{side.lower, cut}, {cut, side.upper}};
+}
+
+inline double Linear::at(const Vector& x) const {
+  double sum = constant;
+  for (auto [j, a] : terms) sum += a * x[j];
+  return sum;
+}
+inline double Linear::size_at(const Vector& x) const {  // rounding errors are proportional to this
+  double sum = std::abs(constant);
+  for (auto [j, a] : terms) sum += std::abs(a * x[j]);
+  return sum;
+}
+inline Linear Linear::merged() const {  // GLPK refuses a variable that occurs twice
+  std::map<Index, double> sums;
+  for (auto [j, a] : terms) sums[j] += a;
+  Linear result = constant;
+  for (auto [j, a] : sums)
+    if (a != 0) result.terms.emplace_back(j, a);
+  return result;
+}
+inline bool Linear::same_as(const Linear& other) const {
+  return terms == other.terms && constant == other.constant;
+}
+
+inline Linear& operator+=(Linear& a, const Linear& b) {
+  a.terms.insert(a.terms.end(), b.terms.begin(), b.terms.end());
+  a.constant += b.constant;
+  return a;
+}
+inline Linear operator*(double factor, Linear a) {
+  for (auto& term : a.terms) term.second *= factor;
+  a.constant *= factor;
+  return a;
+}
+inline Linear operator*(const Linear& a, double factor) { return factor * a; }
+inline Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
+inline Linear operator-(const Linear& a) { return -1.0 * a; }
+inline Linear operator-(Linear a, const Linear& b) { return std::move(a += -b); }
+inline Constraint operator<=(const Linear& a, const Linear& b) { return {a - b, {-infinity, 0}}; }
+inline Constraint operator>=(const Linear& a, const Linear& b) { return {a - b, {0, infinity}}; }
+inline Constraint operator==(const Linear& a, const Linear& b) { return {a - b, {0, 0}}; }
+
+// Whether a row holds at x, within `tolerance` and the rounding of its sum.
+inline bool holds(const Linear& body, Interval bounds, const Vector& x, double tolerance) {
+  const double value = body.at(x);
+  return std::isfinite(value) &&
+         bounds.distance(value) <= tolerance + sum_rounding * body.size_at(x);
+}
+
+double Lipschitz::times_norm(Index size, const auto& v) const {
+  double length = 0;
+  for (Index d = 0; d < size; ++d) {
+    if (v(d) == 0) continue;  // its weight may be infinite
+    const double step = std::abs(v(d)) * (weights.empty() ? 1 : weights[d]);
+    if (norm == Norm::one) length += step;
+    if (norm == Norm::two) length = length == 0 ? step : std::hypot(length, step);
+    if (norm == Norm::inf) length = std::max(length, step);
   }
-};
+  return length == 0 ? 0 : constant * length;
+}
+inline double Lipschitz::across(const Box& box) const {
+  return times_norm(box.size(), [&](Index d) { return box[d].width(); });
+}
 
-// `bound` holds under every status. There is a point x only if `solved`: then every constraint
-// holds within ε at x, and the objective at x is within ε of the bound.
-struct Result {
-  Status status = Status::interrupted;
-  std::string reason{};  // why a run stopped early
-  double objective = undefined, bound = undefined, violation = undefined;
-  Vector x{};
-  Index iterations = 0, evaluations = 0, boxes = 0;
-  double seconds = 0;
-  double operator[](Variable variable) const { return x.at(variable.index); }
-};
+// ---- Building a problem
 
-// Line 8: fills in the violations, and says whether x^k is ε-feasible.
-// Departure: what x^k misses of the linear rows or of the bound, by rounding, is taken out of ε.
-inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon) {
+inline void require_bounds(Interval a, const std::string& owner) {
+  const bool possible = a.lower <= a.upper && a.lower < huge && a.upper > -huge;
+  if (!possible)
+    throw Error(owner + " has the impossible bounds [" + text(a.lower) + ", " + text(a.upper) +
+                "]");
+}
+
+inline Linear checked_linear(const Problem& problem, const Linear& expression,
+                             const std::string& owner) {
+  const auto is_usable = [](double number) { return std::abs(number) < huge; };  // so not NaN
+  Linear result = expression.merged();
+  if (!is_usable(result.constant))
+    throw Error(owner + " has the unusable constant " + text(result.constant));
+  for (auto [j, a] : result.terms) {
+    if (j >= problem.names.size()) throw Error(owner + " uses a variable of another problem");
+    if (!is_usable(a))
+      throw Error(owner + " has the unusable coefficient " + text(a) + " for " + problem.names[j]);
+  }
+  return result;
+}
+
+inline Variable Problem::add_variable(const std::string& name, double lower, double upper) {
+  require_bounds({lower, upper}, "variable " + name);
+  names.push_back(name);
+  bounds.push_back({lower, upper});
+  integer.push_back(false);
+  return {names.size() - 1};
+}
+inline Variable Problem::add_integer(const std::string& name, double lower, double upper) {
+  const Variable variable = add_variable(name, lower, upper);
+  bounds.back() = integers_in(bounds.back());
+  integer.back() = true;
+  return variable;
+}
+inline void Problem::add_constraint(const Constraint& row, std::string name) {
+  if (name.empty()) name = "row" + std::to_string(constraints.size() + 1);
+  require_bounds(row.bounds, "constraint " + name);
+  Linear body = checked_linear(*this, row.body, "constraint " + name);
+  const double shift = std::exchange(body.constant, 0);
+  constraints.push_back({body, {row.bounds.lower - shift, row.bounds.upper - shift}, name});
+}
+inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
+                                            Function f,
+                                            std::function<Estimate(const Box&)> estimate,
+                                            std::string name) {
+  if (name.empty()) name = "f" + std::to_string(nonlinearities.size() + 1);
+  if (!f || !estimate) throw Error(name + " needs a function and a Lipschitz constant");
+  if (inputs.size() > max_inputs)
+    throw Error(name + " has more inputs than the limit of " + std::to_string(max_inputs));
+  checked_linear(*this, output, name);
+  std::vector<Index> indices;
+  for (const Variable input : inputs) {
+    checked_linear(*this, input, name);
+    indices.push_back(input.index);
+  }
+  nonlinearities.push_back({name, output.index, indices, std::move(f), std::move(estimate)});
+  return nonlinearities.back();
+}
+inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
+                                            Function f, const Lipschitz& lipschitz,
+                                            const std::string& name) {
+  if (lipschitz.constant == infinity) throw Error(name + ": the Lipschitz constant is infinite");
+  const auto same = [lipschitz](const Box&) { return Estimate{lipschitz}; };
+  return add_nonlinear(output, inputs, std::move(f), same, name);
+}
+inline void Problem::minimize(const Linear& goal) {
+  objective = checked_linear(*this, goal, "the objective");
+  sense = 1;
+}
+inline void Problem::maximize(const Linear& goal) {
+  minimize(-goal);
+  sense = -1;
+}
+
+// ---- Covers: what real functions need, and the seams of a Nonlinearity
+//
+//   partial        A NaN value marks an infeasible point, and is no error.
+//   scale          Violations count this many times, so that several f_i can share one ε.
+//   tighten        May shrink each new cell, or give it a slope and a band.
+//   spare_side     +1 if raising x_r to f's value harms nothing, and −1 if lowering it does not.
+//   allowed_point  A point of the box, near the wanted one, where f may be called. Nothing if the
+//                  box has no feasible point. An integer input must get an integer.
+//   formula        f itself over its inputs, where oracles/ knows it.
+
+template <class List>
+List Nonlinearity::inputs_of(const List& all) const {
+  List part(inputs.size());
+  for (Index d = 0; d < inputs.size(); ++d) part[d] = all[inputs[d]];
+  return part;
+}
+
+inline Constraint Nonlinearity::band_of(const Cell& cell) const {
+  Linear body = Variable{output};
+  for (Index d = 0; d < cell.slope.size(); ++d) body.terms.emplace_back(inputs[d], -cell.slope[d]);
+  return {body.merged(), cell.band};
+}
+
+inline Cover::Cover(const Problem& problem, Index i, const Limits& limits)
+    : f(problem.nonlinearities.at(i)),
+      names_(f.inputs_of(problem.names)),
+      integer_(f.inputs_of(problem.integer)),
+      limits_(limits) {
+  const Box box = f.inputs_of(problem.bounds);
+  for (Index d = 0; d < box.size(); ++d)
+    if (box[d].lower <= -huge || box[d].upper >= huge)
+      throw Error(f.name + ": its input " + names_[d] + " needs finite bounds");
+  add(box, Cell{box});
+}
+
+inline std::vector<Index> Cover::leaves() const {
+  std::vector<Index> found;
+  for (Index j = 0; j < cells.size(); ++j)
+    if (cells[j].children == 0 && !cells[j].range.empty()) found.push_back(j);
+  return found;
+}
+
+inline Index count_boxes(const Covers& covers) {
+  Index count = 0;
+  for (const Cover& cover : covers) count += cover.boxes;
+  return count;
+}
+
+inline void Cover::replace(Index j, const std::vector<Box>& parts) {
+  const auto fits = [&](const Box& part) { return part.size() == f.inputs.size(); };
+  if (parts.empty() || !std::ranges::all_of(parts, fits))
+    throw Error("the split of " + f.name + " must give boxes with one side for each input");
+  if (std::ranges::count(parts, cells[j].box) > 0) {
+    if (Lipschitz{1}.across(cells[j].box) == 0)
+      throw Numerics("for " + f.name + at(cells[j].point()));
+    throw Error("the split of " + f.name + " left its box as it was" + at(cells[j].point()));
+  }
+  const Index first = cells.size();
+  for (const Box& part : parts) add(part, cells[j]);
+  cells[j].first_child = first;
+  cells[j].children = parts.size();
+  --boxes;
+}
+
+inline void Cover::refine(Index j, const Vector& point) {
+  replace(j, split_at_point(*this, j, point));
+}
+
+inline std::string Cover::at(const Vector& point) const {
+  std::string out;
+  for (Index d = 0; d < point.size(); ++d)
+    out += (d == 0 ? " at " : ", ") + names_[d] + " = " + text(point[d]);
+  return out;
+}
+
+inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted) const {
+  for (Index d = 0; d < box.size(); ++d) {
+    const Interval side = integer_[d] ? integers_in(box[d]) : box[d];
+    if (side.empty()) return std::nullopt;
+    wanted[d] = side.nearest(integer_[d] ? std::round(wanted[d]) : wanted[d]);
+  }
+  if (f.allowed_point) return f.allowed_point(box, wanted);
+  return wanted;
+}
+
+// Every value is a chance to expose a wrong Lipschitz constant.
+inline double Cover::evaluate(const Vector& point, const Cell& cell) {
+  constexpr double sloppiness = 1e-9;  // relative; users' functions round more than one operation
+  limits_.check();
+  limits_.count_evaluation();
+  ++evaluations;
+  const double value = f.function(point);
+  if (!std::isfinite(value) && f.partial) return undefined;
+  if (!std::isfinite(value))
+    throw Error(f.name + " returned " + (std::isnan(value) ? "NaN" : text(value)) + at(point));
+  const double allowed = cell.lipschitz.times_norm(point.size(), [&](Index d) {
+    return point[d] - (cell.off_centre.empty() ? cell.box[d].centre() : cell.off_centre[d]);
+  });
+  const double noise =
+      2 * cell.error + sloppiness * (allowed + std::abs(value)) + limits_.tolerance / 100;
+  const double change = std::abs(value - cell.value);
+  if (change > allowed + noise)
+    throw Contradiction(f.name + " contradicts its Lipschitz constant: it is " + text(value) +
+                            at(point) + " and " + text(cell.value) + at(cell.point()) +
+                            ", but the constant allows a difference of only " + text(allowed),
+                        change - allowed);
+  return value;
+}
+
+// The oracle's estimate, with weights from the derivatives if it gives no constant.
+inline Estimate Cover::checked_estimate(const Box& box) const {
+  limits_.check();
+  if (std::ranges::any_of(box, &Interval::empty)) return {.range = nothing};
+  Estimate estimate = f.estimate(box);
+  if (estimate.range.empty()) return {.range = nothing};
+  Lipschitz& lipschitz = estimate.lipschitz;
+  if (lipschitz.constant == infinity && !estimate.derivatives.empty())
+    lipschitz = weights_from(estimate.derivatives);
+  if (!lipschitz.weights.empty() && lipschitz.weights.size() != box.size())
+    throw Error(f.name + " needs one Lipschitz weight for each input");
+  const auto valid = [](double number) { return number >= 0; };
+  if (!valid(lipschitz.constant) || !std::ranges::all_of(lipschitz.weights, valid) ||
+      !valid(estimate.error) || std::isnan(estimate.range.lower) ||
+      std::isnan(estimate.range.upper))
+    throw Error(f.name + ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
+  if (f.allowed_point && !allowed_point(box, centre(box))) return {.range = nothing};
+  return estimate;
+}
+
+// f at the centre or, where it may not be called there, at a point nearby. NaN if the cell is
+// dropped, or has no constant to use a value with.
+inline double Cover::checked_value(Cell& cell, const Estimate& estimate, const Cell& parent) {
+  const bool has_constant = cell.lipschitz.across(cell.box) < huge;  // so not NaN
+  if (estimate.range.empty() || !has_constant) return undefined;
+  const Vector middle = centre(cell.box);
+  const std::optional<Vector> point = allowed_point(cell.box, middle);
+  if (!point) return undefined;
+  if (*point != middle) cell.off_centre = *point;
+  return evaluate(*point, parent);
+}
+
+// The values that f can take on a box, given its value at any point of that box.
+inline Interval output_bounds(const Box& box, const Vector& point, double value,
+                              const Lipschitz& lipschitz) {
+  const double reach = lipschitz.times_norm(box.size(), [&](Index d) {
+    return std::max(point[d] - box[d].lower, box[d].upper - point[d]);
+  });
+  return {value - reach, value + reach};
+}
+
+// Makes the range (5) hold for what the oracle really gave.
+// Departure: without a value, the oracle's range stands in, and a lone undefined point is dropped.
+inline void allow_for_oracle(Cell& cell, const Estimate& estimate) {
+  cell.error = estimate.error;
+  if (std::isnan(cell.value)) {
+    cell.range = Lipschitz{1}.across(cell.box) > 0 ? estimate.range : nothing;
+    cell.lipschitz = {};
+  } else {
+    cell.error += rounding * std::abs(cell.value);
+    if (!cell.off_centre.empty())
+      cell.range = output_bounds(cell.box, cell.off_centre, cell.value, cell.lipschitz);
+  }
+  if (cell.range.empty()) return;
+  cell.range = {std::min(cell.range.lower - cell.error, huge),
+                std::max(cell.range.upper + cell.error, -huge)};
+}
+
+inline void Cover::keep(Cell cell, const Estimate& estimate) {
+  if (f.tighten && !cell.range.empty()) f.tighten(estimate, cell);
+  if (!cell.range.empty()) ++boxes;
+  cells.push_back(std::move(cell));
+}
+
+// ---- The rows of (6)
+
+// The problem without (1c). Each output is bounded by its cells' ranges, so that M can be finite.
+inline Problem linear_part(const Problem& problem, const Covers& covers) {
+  Problem milp = problem;
+  milp.nonlinearities.clear();
+  for (const Cover& cover : covers) {
+    Interval reached = nothing;
+    for (const Index j : cover.leaves()) reached = hull(reached, cover.cells[j].range);
+    milp.bounds[cover.f.output] = intersect(milp.bounds[cover.f.output], reached);
+  }
+  return milp;
+}
+
+// Writes a one-sided row as body ≥ limit − M(1 − z), with the smallest M that frees the body when
+// z = 0. A row whose M is too large for doubles is left out: the search enforces each box anyway.
+inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
+                          const std::string& name) {
+  constexpr double largest_m = 1e12;
+  Linear body = row.bounds.upper == infinity ? row.body : -row.body;
+  const double limit = -std::exchange(body.constant, 0);
+  double least = 0;
+  for (auto [j, a] : body.terms) least += scaled(a, milp.bounds[j]).lower;
+  const double big_m = std::max(limit - least, 0.0) * (1 - rounding);
+  if (big_m < largest_m && std::abs(least) < largest_m)
+    milp.add_constraint(body - big_m * z >= least, name);
+}
+
+inline void add_extension_rows(Problem& milp, const Cover& cover, Index j, Variable z) {
+  const Cell& cell = cover.cells[j];
+  if (cell.slope.empty()) return;
+  const Linear body = cover.f.band_of(cell).body;
+  const std::string tag = "(" + cover.f.name + "," + std::to_string(j) + ")";
+  add_big_m_row(milp, body <= cell.band.upper, z, "band_upper" + tag);
+  add_big_m_row(milp, body >= cell.band.lower, z, "band_lower" + tag);
+}
+
+// ---- Solving (8)
+
+// A local minimum of objective(point, f(point)) in `region`. It tries the cell's centre and the
+// point nearest to `start`, and then steps of half the region's width, a quarter, and so on.
+inline Vector grid_search(Cover& cover, const Cell& cell, const Box& region, const Vector& start,
+                          const std::function<double(const Vector&, double)>& objective) {
+  constexpr int grid_halvings = 21;  // the last step is 5e-7 of the width
+  Vector best = centre(cell.box);
+  double least = std::isnan(cell.value) ? infinity : objective(best, cell.value);
+  const bool anywhere = !cover.f.allowed_point && std::ranges::count(cover.integer(), true) == 0;
+  const auto consider = [&](const Vector& point) {
+    const double value =
+        anywhere
+            ? cover.evaluate(point, cell)
+            : cover.evaluate(cover.allowed_point(cell.box, point).value_or(cell.point()), cell);
+    const double reached = objective(point, value);
+    if (reached < least) {
+      least = reached;
+      best = point;
+    }
+  };
+  Vector trial = best;
+  for (Index d = 0; d < trial.size(); ++d) trial[d] = region[d].nearest(start[d]);
+  consider(trial);
+  for (int level = 1; level <= grid_halvings; ++level)
+    for (Index d = 0; d < trial.size(); ++d)
+      for (const double direction : {-1.0, 1.0}) {
+        trial = best;
+        trial[d] = region[d].nearest(best[d] + direction * std::ldexp(region[d].width(), -level));
+        if (trial != best) consider(trial);
+      }
+  return best;
+}
+
+// ---- Line 8, with rounding
+
+// How far x^k is from the linear rows, or its objective from the bound. Rounding makes it positive.
+inline double linear_miss(const Iteration& step) {
   const Problem& problem = step.problem;
   double missed = std::max(problem.objective.at(step.x) - problem.sense * step.bound, 0.0);
   for (const Constraint& row : problem.constraints)
     missed = std::max(missed, row.bounds.distance(row.body.at(step.x)));
-  for (Index i = 0; i < covers.size(); ++i) {
-    const Nonlinearity& f = covers[i].f;
-    const Cell& cell = covers[i].cells[step.active[i]];
-    const Vector point = f.inputs_of(step.x);
-    const double value = covers[i].evaluate(point, cell);
-    double& output = step.x[f.output];
-    const bool spared = f.spare_side * (value - output) > cell.error;
-    if (f.spare_side * (value - output) > 0) output = value;
-    const double distance = spared ? 0 : std::abs(value - output) + cell.error;
-    step.values.push_back(value);
-    step.violations.push_back(std::isnan(value) ? infinity : f.scale * distance);
-    step.violation = std::max(step.violation, step.violations[i]);
-    step.violated.push_back(step.violations[i] > std::max(epsilon - missed, epsilon / 2));
-    const bool only_noise_left = cell.lipschitz.across(cell.box) <= cell.error;
-    if (step.violated[i] && only_noise_left && 3 * f.scale * cell.error > epsilon)
-      throw Numerics("for " + f.name + covers[i].at(point));
-  }
-  if (std::ranges::count(step.violated, true) > 0) return false;
-  if (missed > epsilon / 2) throw Numerics("for the linear rows and the objective");
-  return true;
+  return missed;
 }
 
-// The state of a run, and the bookkeeping around Algorithm 1.
-struct Run {
-  const Problem& problem;
-  const Options& options;
-  Limits limits = options.limits();
-  Master master = options.master;
-  Covers covers{};
-  Index iterations = 0;
-  double bound = -infinity;
-
-  Iteration solve_master() {
-    if (iterations >= options.max_iterations)
-      throw Stop{Status::iteration_limit, "reached the iteration limit"};
-    limits.check_room(count_boxes(covers), "boxes");
-    const Solution found = master(problem, covers, limits);
-    if (found.bound == -infinity)
-      throw Error("the objective is unbounded, if the problem is feasible at all");
-    bound = std::max(bound, found.bound);
-    return {problem, covers,      iterations++, count_boxes(covers), problem.sense * bound,
-            found.x, found.active};
-  }
-  bool report(Iteration& step) const {
-    step.seconds = limits.seconds();
-    return !options.callback || options.callback(step);
-  }
-  Result stopped(const Stop& stop) const {
-    Result result{.status = stop.status,
-                  .reason = stop.reason,
-                  .bound = problem.sense * bound,
-                  .iterations = iterations,
-                  .boxes = count_boxes(covers),
-                  .seconds = limits.seconds()};
-    for (const Cover& cover : covers) result.evaluations += cover.evaluations;
-    return result;
-  }
-  Result finished(Status status, Iteration& last) {
-    report(last);
-    if (status == Status::infeasible) return stopped({status, ""});
-    bound = std::min(bound, problem.objective.at(last.x));
-    Result result = stopped({status, ""});
-    result.x = last.x, result.violation = last.violation;
-    result.objective = problem.sense * problem.objective.at(last.x);
-    return result;
-  }
-};
-
-// Line 1: one box for each nonlinearity.
-inline Covers initial_covers(const Problem& problem, const Limits& limits = {}) {
-  Covers covers;
-  covers.reserve(problem.nonlinearities.size());
-  for (Index i = 0; i < problem.nonlinearities.size(); ++i) covers.emplace_back(problem, i, limits);
-  return covers;
+inline double epsilon_left(const Iteration& step, double epsilon) {
+  return std::max(epsilon - linear_miss(step), epsilon / 2);
 }
 
-// Algorithm 1. The numbers on the right are its lines.
-// Departure: line 12 is solved only for the violated f_i, because line 17 would ignore the rest.
-inline Result solve(const Problem& problem, const Options& options = {}) {
-  Run run{problem, options};
-  Covers& covers = run.covers;
-  const double lambda = options.lambda;
-  try {
-    // clang-format off
-    covers = initial_covers(problem, run.limits);                              // 1
-    while (true) {                                                             // 2
-      Iteration step = run.solve_master();                                     // 3, 7
-      if (step.x.empty())                                                      // 4
-        return run.finished(Status::infeasible, step);                         // 5
-      if (is_epsilon_feasible(step, covers, options.epsilon))                  // 8
-        return run.finished(Status::solved, step);                             // 9
-      step.split_points.resize(covers.size());
-      for (Index i = 0; i < covers.size(); ++i) {                              // 13
-        if (!step.violated[i]) continue;                                       // 14, 17
-        const Index j = step.active[i];                                        // 11
-        step.split_points[i] = solve_subproblem(covers[i], j, step.x, lambda); // 12
-        covers[i].refine(j, step.split_points[i]);                             // 15
-      }
-      if (!run.report(step)) throw Stop{Status::interrupted, "stopped by the callback"};
-    }
-    // clang-format on
-  } catch (const Stop& stop) {
-    return run.stopped(stop);
-  }
+// Notes f_i's value in `step`, and returns the violation that `difference` = |value − x_r| counts
+// as: with the value's error and f_i's scale, infinite if f_i is undefined, and 0 on a spare side.
+inline double record_violation(Iteration& step, Index i, double value, double difference) {
+  const Nonlinearity& f = step.covers[i].f;
+  const double error = step.active_cell(i).error;
+  const double spare = f.spare_side * (value - step.x[f.output]);
+  double violation = f.scale * (difference + error);
+  if (spare > 0) violation = spare > error ? 0 : f.scale * error;
+  if (std::isnan(value)) violation = infinity;
+  step.values.push_back(value);
+  step.violations.push_back(violation);
+  step.violation = std::max(step.violation, violation);
+  return violation;
 }
 
-// ---- Appendix: solving (6) reliably. Nothing from here on is in the paper. ----------------------
+// Whether the error of f_i's value in its active cell leaves too little of ε. x_r can be one error
+// from the value at the centre, that one from the true f, and the test adds a third.
+inline bool is_too_noisy(const Iteration& step, Index i, double epsilon) {
+  return 3 * step.covers[i].f.scale * step.active_cell(i).error > epsilon;
+}
+
+inline void require_precision(const Iteration& step, double epsilon) {
+  for (Index i = 0; i < step.violated.size(); ++i) {
+    const Cover& cover = step.covers[i];
+    const Cell& cell = step.active_cell(i);
+    if (step.violated[i] && is_too_noisy(step, i, epsilon) &&
+        cell.lipschitz.across(cell.box) <= cell.error)  // so no split can help
+      throw Numerics("for " + cover.f.name + cover.at(cover.f.inputs_of(step.x)) +
+                     ", whose values are uncertain by " + text(cell.error, 2));
+  }
+  if (std::ranges::count(step.violated, true) == 0 && linear_miss(step) > epsilon / 2)
+    throw Numerics("for the linear rows and the objective, which are uncertain by " +
+                   text(linear_miss(step), 2));
+}
+
+// ---- Limits and bookkeeping
+
+inline double Limits::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+inline void Limits::check() const {
+  if (interrupt != nullptr && *interrupt) throw Stop{Status::interrupted, "interrupted"};
+  if (time_limit < infinity && seconds() >= time_limit)
+    throw Stop{Status::time_limit, "reached the time limit"};
+}
+inline void Limits::check_room(Index count, const char* things) const {
+  if (count > max_boxes)
+    throw Stop{Status::iteration_limit,
+               "reached the limit of " + std::to_string(max_boxes) + " " + things};
+}
+inline void Limits::count_evaluation() const {  // before it is made
+  if (*evaluations >= max_evaluations)
+    throw Stop{Status::iteration_limit,
+               "reached the limit of " + std::to_string(max_evaluations) + " evaluations"};
+  ++*evaluations;
+}
+
+inline Limits Options::limits() const {
+  if (std::isnan(epsilon) || epsilon <= 0 || epsilon >= huge)
+    throw Error("epsilon must be positive and finite");
+  if (epsilon < least_epsilon)
+    throw Error("epsilon is below 1e-9, the least that the arithmetic can prove");
+  if (std::isnan(lambda) || lambda <= 0 || lambda > 0.5) throw Error("lambda must lie in (0, 1/2]");
+  if (std::isnan(time_limit) || time_limit < 0) throw Error("the time limit must not be negative");
+  if (!master) throw Error("the option master is empty");
+  if (!check || !subproblem || !split)
+    throw Error("the option check, subproblem or split is empty");
+  return {.tolerance = epsilon / 100,
+          .time_limit = time_limit,
+          .max_boxes = max_boxes,
+          .interrupt = interrupt,
+          .max_evaluations = max_evaluations};
+}
+
+// x^k with each output moved to f's value, if that is a feasible point of (1). Else empty.
+inline Vector moved_onto_graphs(const Iteration& step) {
+  const Problem& problem = step.problem;
+  Vector x = step.x;
+  for (Index i = 0; i < step.values.size(); ++i) x[step.covers[i].f.output] = step.values[i];
+  for (Index i = 0; i < step.covers.size(); ++i) {
+    const Nonlinearity& f = step.covers[i].f;
+    const double value = x[f.output];
+    if (i >= step.values.size() || value != step.values[i]) return {};  // undefined, or shared
+    if (problem.bounds[f.output].distance(value) > 0) return {};
+    if (problem.integer[f.output] && value != std::round(value)) return {};
+    if (std::ranges::any_of(f.inputs, [&](Index j) { return x[j] != step.x[j]; })) return {};
+  }
+  for (const Constraint& row : problem.constraints)
+    if (!holds(row.body, row.bounds, x, feasibility)) return {};
+  return x;
+}
+
+// Replaces `best` by `point`, unless that is empty or no better.
+inline void keep_better(const Problem& problem, Vector& best, const Vector& point) {
+  if (point.empty()) return;
+  if (best.empty() || problem.objective.at(point) < problem.objective.at(best)) best = point;
+}
+
+inline Iteration Run::solve_master() {
+  if (iterations >= options.max_iterations)
+    throw Stop{Status::iteration_limit, "reached the iteration limit"};
+  limits.check_room(count_boxes(covers), "boxes");
+  Solution found = master(problem, covers, limits);
+  if (found.bound == -infinity)
+    throw Error("the objective is unbounded, if the problem is feasible at all");
+  bound = std::max(bound, found.bound);
+  return {.problem = problem,
+          .covers = covers,
+          .k = iterations++,
+          .boxes = count_boxes(covers),
+          .bound = problem.sense * bound,
+          .x = std::move(found.x),
+          .active = std::move(found.active)};
+}
+
+inline void Run::prepare_to_split(Iteration& step) {
+  keep_better(problem, best_x, moved_onto_graphs(step));  // now, since a limit may stop the split
+  step.split_points.resize(covers.size());
+}
+
+inline bool Run::report(Iteration& step) const {
+  step.seconds = limits.seconds();
+  return !options.callback || options.callback(step);
+}
+
+inline std::optional<Result> Run::early_end(Iteration& step) {
+  const bool wanted = report(step);
+  if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
+    return solved(*answer);
+  if (wanted) return std::nullopt;
+  return stopped({Status::interrupted, "stopped by the callback"});
+}
+
+inline Result Run::solved(const Answer& answer) {
+  bound = std::min(bound, problem.objective.at(answer.x));
+  Result result = stopped({Status::solved, answer.reason});
+  result.x = answer.x;
+  result.violation = answer.violation;
+  result.objective = problem.sense * problem.objective.at(answer.x);
+  return result;
+}
+
+inline Result Run::finished(Status status, Iteration& last) {
+  for (Index i = 0; i < last.values.size(); ++i) {  // what line 8 took to be spare
+    double& output = last.x[covers[i].f.output];
+    if (covers[i].f.spare_side * (last.values[i] - output) > 0) output = last.values[i];
+  }
+  report(last);
+  if (status == Status::infeasible) return stopped({status, ""});
+  keep_better(problem, best_x, moved_onto_graphs(last));
+  return solved({last.x, last.violation, ""});
+}
+
+inline Result Run::stopped(const Stop& stop) const {
+  return {.status = stop.status,
+          .reason = stop.reason,
+          .bound = problem.sense * std::max(bound, stop.bound),
+          .iterations = iterations,
+          .evaluations = *limits.evaluations,
+          .boxes = count_boxes(covers),
+          .seconds = limits.seconds(),
+          .best = best_x.empty() ? undefined : problem.sense * problem.objective.at(best_x),
+          .best_x = best_x};
+}
+
+// ==== Part 4. GLPK: solving (6) reliably =========================================================
+
+// Makes calls to GLPK, which would print and abort on an internal error. False after such an
+// error; the problem object is then too damaged even to be deleted. `calls` must own nothing that
+// needs a destructor, since an error jumps out of it. Lack of memory becomes std::bad_alloc.
+inline bool survives_glpk(const auto& calls) {
+  static thread_local bool out_of_memory = false;
+  out_of_memory = false;
+  const auto listen = [](void*, const char* line) {
+    const std::string_view words = line;
+    if (words.find("no memory") != words.npos || words.find("memory allocation") != words.npos)
+      out_of_memory = true;
+    return 1;  // prints nothing
+  };
+  std::jmp_buf escape;
+  volatile bool survived = false;
+  glp_term_hook(listen, nullptr);
+  glp_error_hook([](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); }, &escape);
+  if (setjmp(escape) == 0) {
+    calls();
+    survived = true;
+  }
+  glp_error_hook(nullptr, nullptr);
+  glp_term_hook(nullptr, nullptr);
+  if (out_of_memory) throw std::bad_alloc();
+  return survived;
+}
 
 // GLPK's "optimal" and "infeasible" hold only up to its tolerances, which a big M magnifies. So we
 // accept a point only if it satisfies the rows, and a bound only if weak duality confirms it.
@@ -789,18 +1138,11 @@ class LinearProgram {
 
   // Replaces row r, or appends it. Its body is merged and has no constant.
   void set_row(Index r, const Constraint& row) {
-    if (r == rows_.size()) glp_add_rows(lp_.get(), 1), rows_.push_back({0.0, {}});
-    if (!rows_[r].body.same_as(row.body)) {
-      std::vector<int> columns{0};  // GLPK counts from 1
-      Vector values{0};
-      for (auto [j, a] : row.body.terms)
-        if (std::abs(a) > 1 / huge) columns.push_back(number(j)), values.push_back(a);
-      glp_set_mat_row(lp_.get(), number(r), static_cast<int>(values.size()) - 1, columns.data(),
-                      values.data());
-      // A row that loses a variable can leave the basis singular in a way that GLPK aborts on.
-      for (auto [j, a] : rows_[r].body.terms)
-        if (std::ranges::count(columns, number(j)) == 0) glp_std_basis(lp_.get());
+    if (r == rows_.size()) {
+      change([&](glp_prob* lp) { glp_add_rows(lp, 1); });
+      rows_.push_back({0.0, {}});
     }
+    if (!rows_[r].body.same_as(row.body)) set_body(r, row.body);
     set_bounds(glp_set_row_bnds, r, row.bounds);
     rows_[r] = row;
   }
@@ -810,43 +1152,29 @@ class LinearProgram {
     for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), a);
   }
 
+  // Tries ever more careful ways, until one gives an answer that can be confirmed.
   Solution solve(const Box& bounds) {
     limits_.check();
     if (std::ranges::any_of(bounds, &Interval::empty)) return {};
     for (const Attempt attempt : {warm, rescaled, unscaled, exact}) {
       if (attempt != warm) load(bounds.size());
       for (Index j = 0; j < bounds.size(); ++j) set_bounds(glp_set_col_bnds, j, bounds[j]);
-      if (!run_glpk(attempt)) {
+      if (run_glpk(attempt)) {
+        if (auto solution = confirmed(attempt, bounds)) return std::move(*solution);
+      } else {
         if (!lp_) load(bounds.size());
         limits_.check();
-        continue;
       }
-
-      Vector x(bounds.size()), y(rows_.size());
-      for (Index j = 0; j < x.size(); ++j)
-        x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
-      const int status = glp_get_status(lp_.get());
-      if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return {};
-      if (status == GLP_UNBND && attempt >= unscaled &&
-          dual_bound(objective_, y, bounds, x) == -infinity)
-        return {-infinity};  // on a second opinion, and if the bounds alone do not refute it
-      for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
-      const double bound = dual_bound(objective_, y, bounds, x);
-      if (std::isfinite(bound) && accepts(x, attempt == exact ? infinity : bound))
-        return {bound, x};
     }
     throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
   }
 
   // Whether x satisfies the rows, with an objective no worse than `bound`.
   bool accepts(const Vector& x, double bound) const {
-    const auto within = [&](const Linear& body, Interval bounds) {
-      const double value = body.at(x);
-      return std::isfinite(value) &&
-             bounds.distance(value) <= limits_.tolerance + 1e-12 * body.size_at(x);
-    };
-    return within(objective_, {-infinity, bound}) &&
-           std::ranges::all_of(rows_, [&](auto& row) { return within(row.body, row.bounds); });
+    return holds(objective_, {-infinity, bound}, x, limits_.tolerance) &&
+           std::ranges::all_of(rows_, [&](const Constraint& row) {
+             return holds(row.body, row.bounds, x, limits_.tolerance);
+           });
   }
 
   // The values that an expression takes on the rows and bounds. It becomes the objective.
@@ -859,22 +1187,58 @@ class LinearProgram {
 
  private:
   enum Attempt { warm, rescaled, unscaled, exact };
+  static constexpr double warm_tolerance = 1e-9, careful_tolerance = 1e-12;  // GLPK's own
   std::unique_ptr<glp_prob, void (*)(glp_prob*)> lp_{nullptr, glp_delete_prob};
   Limits limits_;
   std::vector<Constraint> rows_;
   Linear objective_;
 
-  static int number(Index j) { return static_cast<int>(j) + 1; }
+  static int number(Index j) { return static_cast<int>(j) + 1; }  // GLPK counts from 1
+
+  // Every call that may allocate comes through here. A damaged problem object is abandoned.
+  bool survives(const auto& calls) {
+    glp_prob* lp = lp_.release();
+    if (!survives_glpk([&] { calls(lp); })) return false;
+    lp_.reset(lp);
+    return true;
+  }
+  void change(const auto& calls) {
+    if (!survives(calls)) throw Error("GLPK cannot hold this linear program");
+  }
+
   void load(Index columns) {
-    lp_.reset(glp_create_prob());
-    glp_add_cols(lp_.get(), static_cast<int>(columns));
+    lp_.reset();
+    change([&](glp_prob*& lp) {
+      lp = glp_create_prob();
+      glp_add_cols(lp, static_cast<int>(columns));
+    });
     for (const Constraint& row : std::exchange(rows_, {})) set_row(rows_.size(), row);
     set_objective(objective_);
   }
+
+  void set_body(Index r, const Linear& body) {
+    std::vector<int> columns{0};
+    Vector values{0};
+    for (auto [j, a] : body.terms) {
+      if (std::abs(a) <= 1 / huge) continue;
+      columns.push_back(number(j));
+      values.push_back(a);
+    }
+    const int count = static_cast<int>(values.size()) - 1;
+    change([&](glp_prob* lp) {
+      glp_set_mat_row(lp, number(r), count, columns.data(), values.data());
+    });
+    // A row that loses a variable can leave the basis singular in a way that GLPK aborts on.
+    for (auto [j, a] : rows_[r].body.terms)
+      if (std::ranges::count(columns, number(j)) == 0) glp_std_basis(lp_.get());
+  }
+
   void set_bounds(const auto& setter, Index j, Interval a) {
     const bool below = a.lower > -huge, above = a.upper < huge;
-    const int both = a.lower == a.upper ? GLP_FX : GLP_DB;
-    const int kind = below && above ? both : below ? GLP_LO : above ? GLP_UP : GLP_FR;
+    int kind = GLP_FR;
+    if (below) kind = GLP_LO;
+    if (above) kind = GLP_UP;
+    if (below && above) kind = a.lower == a.upper ? GLP_FX : GLP_DB;
     setter(lp_.get(), number(j), kind, a.lower, a.upper);
   }
 
@@ -883,44 +1247,65 @@ class LinearProgram {
     glp_init_smcp(&settings);  // the presolver stays off: it drops small boxes
     settings.msg_lev = GLP_MSG_OFF;
     settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
-    settings.tol_bnd = settings.tol_dj = attempt == warm ? 1e-9 : 1e-12;
+    settings.tol_bnd = attempt == warm ? warm_tolerance : careful_tolerance;
+    settings.tol_dj = settings.tol_bnd;
+    // GLPK can cycle on numerical trouble, so it gets many times the pivots that it should need.
     settings.it_lim = 1000 + 20 * (glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get()));
-    settings.tm_lim =
-        static_cast<int>(std::clamp(1000 * (limits_.time_limit - limits_.seconds()) + 2, 1.0, 2e9));
-    // GLPK prints, and aborts on a failed assertion, unless these hooks intervene.
-    std::jmp_buf escape;
-    volatile int code = GLP_EFAIL;
-    glp_term_hook([](void*, const char*) { return 1; }, nullptr);
-    glp_error_hook([](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); }, &escape);
-    if (setjmp(escape) == 0) {
-      if (attempt == rescaled) glp_scale_prob(lp_.get(), GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
-      code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp_.get(), &settings);
-      if (code == 0 && glp_get_status(lp_.get()) == GLP_NOFEAS && glp_bf_exists(lp_.get()) == 0)
-        code = glp_factorize(lp_.get());
-    } else {
-      code = GLP_EFAIL, std::ignore = lp_.release();  // too damaged even to be deleted
-    }
-    glp_error_hook(nullptr, nullptr);
-    glp_term_hook(nullptr, nullptr);
-    return code == 0;
+    const double milliseconds = 1000 * (limits_.time_limit - limits_.seconds()) + 2;
+    settings.tm_lim = static_cast<int>(std::clamp(milliseconds, 1.0, 2e9));
+    int code = GLP_EFAIL;
+    const bool survived = survives([&](glp_prob* lp) {
+      if (attempt == rescaled) glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
+      code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp, &settings);
+      if (code == 0 && glp_get_status(lp) == GLP_NOFEAS && glp_bf_exists(lp) == 0)
+        code = glp_factorize(lp);
+    });
+    return survived && code == 0;
+  }
+
+  // GLPK's answer, if our own arithmetic confirms it.
+  std::optional<Solution> confirmed(Attempt attempt, const Box& bounds) const {
+    Vector x(bounds.size()), y(rows_.size());
+    for (Index j = 0; j < x.size(); ++j)
+      x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
+    const int status = glp_get_status(lp_.get());
+    if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return Solution{};
+    // "Unbounded" needs a second opinion, and the bounds alone must not refute it.
+    if (status == GLP_UNBND && attempt >= unscaled &&
+        dual_bound(objective_, y, bounds, x) == -infinity)
+      return Solution{-infinity};
+    for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
+    const double bound = dual_bound(objective_, y, bounds, x);
+    if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound))
+      return std::nullopt;
+    return Solution{bound, std::move(x)};
   }
 
   // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
   double dual_bound(const Linear& c, const Vector& y, const Box& bounds, const Vector& x) const {
+    constexpr double negligible = 1e-15;  // of a multiplier, relative to the largest
     Vector reduced(x.size()), size(x.size());
     double sum = c.constant, total = std::abs(sum), largest = 0;
-    for (auto [j, a] : c.terms) reduced[j] = a, size[j] = std::abs(a);
+    for (auto [j, a] : c.terms) {
+      reduced[j] = a;
+      size[j] = std::abs(a);
+    }
     for (const double multiplier : y) largest = std::max(largest, std::abs(multiplier));
     for (Index r = 0; r < y.size(); ++r) {
       const double least = scaled(y[r], rows_[r].bounds).lower;
-      if (least == -infinity || std::abs(y[r]) <= 1e-15 * largest) continue;  // y[r] counts as 0
-      sum += least, total += std::abs(least);
-      for (auto [j, a] : rows_[r].body.terms) reduced[j] -= y[r] * a, size[j] += std::abs(y[r] * a);
+      if (least == -infinity || std::abs(y[r]) <= negligible * largest) continue;  // y[r] := 0
+      sum += least;
+      total += std::abs(least);
+      for (auto [j, a] : rows_[r].body.terms) {
+        reduced[j] -= y[r] * a;
+        size[j] += std::abs(y[r] * a);
+      }
     }
     for (Index j = 0; j < x.size(); ++j) {
-      const bool cancels = std::abs(reduced[j]) <= 1e-12 * size[j];  // zero but for rounding
+      const bool cancels = std::abs(reduced[j]) <= sum_rounding * size[j];
       const double least = cancels ? reduced[j] * x[j] : scaled(reduced[j], bounds[j]).lower;
-      sum += least, total += std::max(std::abs(least), size[j] * std::abs(x[j]));
+      sum += least;
+      total += std::max(std::abs(least), size[j] * std::abs(x[j]));
     }
     return sum - rounding * total;
   }
@@ -935,7 +1320,7 @@ class LinearProgram {
       const double value =
           k <= m ? glp_get_row_prim(lp_.get(), k) : glp_get_col_prim(lp_.get(), k - m);
       const Interval own = k <= m ? rows_[Index(k - 1)].bounds : bounds[Index(k - m - 1)];
-      if (k == culprit || (culprit == 0 && own.distance(value) > 1e-12))
+      if (k == culprit || (culprit == 0 && own.distance(value) > careful_tolerance))
         y[r + 1] = value < own.lower ? 1 : -1;
     }
     if (m > 0) glp_btran(lp_.get(), y.data());
@@ -944,13 +1329,17 @@ class LinearProgram {
   }
 };
 
+// ---- Branch and bound
+
 // Shrinks the bounds of all variables to a box and a range of f. False if nothing is left.
 inline bool confine(Box& bounds, const Nonlinearity& f, const Box& box, Interval range) {
+  bool left = true;
   const auto shrink = [&](Index j, Interval to) {
-    return !(bounds[j] = intersect(bounds[j], to)).empty();
+    bounds[j] = intersect(bounds[j], to);
+    if (bounds[j].empty()) left = false;
   };
-  bool left = shrink(f.output, range);
-  for (Index d = 0; d < box.size(); ++d) left = shrink(f.inputs[d], box[d]) && left;
+  shrink(f.output, range);
+  for (Index d = 0; d < box.size(); ++d) shrink(f.inputs[d], box[d]);
   return left;
 }
 
@@ -967,10 +1356,26 @@ struct OpenNodes : std::multimap<double, Node> {
   // Raises a node's bound to `proven`, and puts it back if another node is now lower. A gain of
   // less than `tie` is ignored, so that rounding does not break the ties that a dive follows.
   bool postpones(Node& node, double& bound, double proven, double tie) {
-    if (proven - bound > tie + 1e-13 * std::abs(proven)) bound = proven;
+    constexpr double relative_tie = 1e-13;
+    if (proven - bound > tie + relative_tie * std::abs(proven)) bound = proven;
     if (this->empty() || bound <= this->begin()->first) return false;
     push(bound, std::move(node));
     return true;
+  }
+  // Visits nodes until one gives a solution. If a limit is reached first, the bound of the node in
+  // hand, which was the lowest, still holds.
+  Solution search(const auto& visit) {
+    while (!this->empty()) {
+      auto [bound, node] = pop();
+      const double lowest = bound;
+      try {
+        if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
+      } catch (Stop& stop) {
+        stop.bound = lowest;
+        throw;
+      }
+    }
+    return {};
   }
 };
 
@@ -981,7 +1386,10 @@ inline Index round_integers(const Problem& problem, Vector& x) {
   for (Index j = 0; j < x.size(); ++j) {
     if (!problem.integer[j]) continue;
     const double moved = std::abs(x[j] - std::round(x[j]));
-    if (moved > largest) most = j, largest = moved;
+    if (moved > largest) {
+      most = j;
+      largest = moved;
+    }
     x[j] = std::round(x[j]);
   }
   return most;
@@ -994,53 +1402,101 @@ inline std::vector<Interval> branches(Interval bounds, double value) {
   return {{bounds.lower, cut}, {cut + 1, bounds.upper}};
 }
 
-// Solves (6) by branch and bound on GLPK's simplex method. GLPK's own search lets a big M leak
-// through an almost integer z, and offers no proof of its bound that we could check.
-inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& limits) {
-  const Problem milp = big_m_model(problem, covers);
-  std::vector<std::pair<const Cover*, Index>> owners;  // the cover and the cell of each z
-  for (const Cover& cover : covers)
-    for (const Index j : cover.leaves()) owners.emplace_back(&cover, j);
-  const Index n = problem.names.size();
-  const auto enforce = [&](Box& bounds, Index z) {
-    const auto [cover, j] = owners[z - n];
-    return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
+// Branch and bound on (6). GLPK's own lets a big M leak through an almost integer z, and offers no
+// proof of its bound that we could check. The work is shared like this:
+//
+// - The rows of (6) give each node its bound and its point, through the linear program. While a z
+//   is fractional, only (6c)–(6f) tie x to that box.
+// - The search makes z and the integer variables whole. Once it sets a z to 1, it also confines
+//   the bounds of x to that cell. The rows say the same, but only up to M times GLPK's tolerance.
+class BigMSearch {
+ public:
+  BigMSearch(const Problem& problem, const Covers& covers, const Limits& limits)
+      : limits_(limits),
+        first_z_(problem.names.size()),
+        milp_(big_m_model(problem, covers)),
+        lp_(milp_, limits) {
+    for (const Cover& cover : covers)
+      for (const Index j : cover.leaves()) owners_.push_back({&cover, j});
+  }
+
+  Solution solve() {
+    open_.push(-infinity, milp_.bounds);
+    return open_.search([this](Box& bounds, double bound) { return visit(bounds, bound); });
+  }
+
+ private:
+  struct Owner {  // of a z
+    const Cover* cover;
+    Index j;
   };
-  LinearProgram lp(milp, limits);
-  OpenNodes<Box> open;
-  open.push(-infinity, milp.bounds);
-  while (!open.empty()) {
-    limits.check_room(open.size() * (1 + milp.bounds.size() / 32), "open nodes");
-    auto [bound, bounds] = open.pop();
-    Solution relaxed = lp.solve(bounds);
+  Limits limits_;
+  Index first_z_;  // the z follow x, in the order of the covers' leaves
+  Problem milp_;
+  LinearProgram lp_;
+  std::vector<Owner> owners_;
+  OpenNodes<Box> open_;
+
+  std::optional<Solution> visit(Box& bounds, double bound) {
+    constexpr Index variables_per_box = 32;  // a node with so many takes the memory of a box
+    limits_.check_room(open_.size() * (1 + bounds.size() / variables_per_box), "open nodes");
+    const Solution relaxed = lp_.solve(bounds);  // the work of the rows
     if (relaxed.bound == -infinity) return relaxed;
-    if (relaxed.bound == infinity) continue;
-    if (open.postpones(bounds, bound, relaxed.bound, limits.tolerance / 1000)) continue;
+    if (relaxed.bound == infinity) return std::nullopt;
+    if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000))
+      return std::nullopt;
 
     Solution found{bound, relaxed.x};
-    Index j = round_integers(milp, found.x);
-    if (j == found.x.size() || std::abs(found.x[j] - relaxed.x[j]) < 1e-9) {
-      Box chosen = bounds;
-      bool fits = true;
-      for (Index z = n; z < chosen.size(); ++z) {
-        if (found.x[z] == 0) continue;
-        found.active.push_back(owners[z - n].second);
-        fits = enforce(chosen, z) && fits;
-        if (j == chosen.size() && bounds[z].lower == 0) j = z;  // to branch on, should x not fit
-      }
-      for (Index v = 0; v < n; ++v) found.x[v] = chosen[v].nearest(found.x[v]);
-      if (j == chosen.size() || (fits && lp.accepts(found.x, relaxed.bound))) {
-        found.x.resize(n);
+    const Index none = found.x.size();
+    Index j = round_integers(milp_, found.x);
+    if (j == none || std::abs(found.x[j] - relaxed.x[j]) < integrality) {
+      const bool fits = move_into_chosen_cells(found, bounds);
+      if (j == none) j = undecided_choice(found.x, bounds);
+      if (j == none || (fits && lp_.accepts(found.x, relaxed.bound))) {
+        found.x.resize(first_z_);
         return found;
       }
     }
-    for (const Interval side : branches(bounds[j], relaxed.x[j])) {
+    branch(bounds, bound, j, relaxed.x[j]);
+    return std::nullopt;
+  }
+
+  bool confine_to_cell(Box& bounds, Index z) const {
+    const auto [cover, j] = owners_[z - first_z_];
+    return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
+  }
+
+  // Notes the cells whose z is 1, and moves x into them. False if they have no point in common.
+  bool move_into_chosen_cells(Solution& found, Box bounds) const {
+    bool fits = true;
+    for (Index z = first_z_; z < bounds.size(); ++z) {
+      if (found.x[z] == 0) continue;
+      found.active.push_back(owners_[z - first_z_].j);
+      if (!confine_to_cell(bounds, z)) fits = false;
+    }
+    for (Index j = 0; j < first_z_; ++j) found.x[j] = bounds[j].nearest(found.x[j]);
+    return fits;
+  }
+
+  // A z that is 1 in x although the search has not set it, or x.size() if there is none.
+  Index undecided_choice(const Vector& x, const Box& bounds) const {
+    for (Index z = first_z_; z < x.size(); ++z)
+      if (x[z] != 0 && bounds[z].lower == 0) return z;
+    return x.size();
+  }
+
+  void branch(const Box& bounds, double bound, Index j, double value) {
+    for (const Interval side : branches(bounds[j], value)) {
       Box child = bounds;
       child[j] = side;
-      if (j < n || side.lower == 0 || enforce(child, j)) open.push(bound, std::move(child));
+      const bool chooses_cell = j >= first_z_ && side.lower == 1;
+      if (!chooses_cell || confine_to_cell(child, j)) open_.push(bound, std::move(child));
     }
   }
-  return {};
+};
+
+inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& limits) {
+  return BigMSearch(problem, covers, limits).solve();
 }
 
 }  // namespace slr
