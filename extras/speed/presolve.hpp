@@ -9,6 +9,7 @@
 
 #include <set>
 
+#include "../../oracles/region.hpp"
 #include "slopes.hpp"
 
 namespace slr::speed {
@@ -70,18 +71,13 @@ inline void filter_boxes(Problem& problem, const Limits& limits) {
   std::vector<int> rows_of(problem.names.size());
   for (const Constraint& row : problem.constraints)
     for (auto [j, a] : row.body.terms) ++rows_of[j];
-  const auto region = std::make_shared<LinearProgram>(problem, limits);
-  const auto bounds = std::make_shared<const Box>(problem.bounds);
-  region->set_objective(0.0);
+  const auto region = std::make_shared<Region>(problem, limits);
+  const auto is_tied = [&](Index j) { return rows_of[j] > 0 && problem.bounds[j].width() > 0; };
   for (Nonlinearity& f : problem.nonlinearities) {
     // Tightened bounds already say all that the rows know about a single input.
-    if (std::ranges::count_if(
-            f.inputs, [&](Index j) { return rows_of[j] > 0 && (*bounds)[j].width() > 0; }) < 2)
-      continue;
-    also_tighten(f, [region, bounds, plain = f](const Estimate&, Cell& cell) {
-      Box inside = *bounds;
-      confine(inside, plain, cell.box, cell.range);
-      if (region->solve(inside).bound == infinity) cell.range = nothing;
+    if (std::ranges::count_if(f.inputs, is_tied) < 2) continue;
+    also_tighten(f, [region, plain = f](const Estimate&, Cell& cell) {
+      if (region->misses(plain, cell.box, cell.range)) cell.range = nothing;
     });
   }
 }

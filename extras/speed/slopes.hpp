@@ -35,8 +35,12 @@ inline void slope_cell(const Estimate& estimate, Cell& cell) {
     slope.push_back(g.centre());
     weights.push_back(magnitude(g - exactly(slope[d])));
   }
-  set_band(cell, slope, cell.value,
-           output_bounds(cell.box, 0, Lipschitz::weighted(weights)) + error);
+  // The plane goes through f's known value, which may be off the centre.
+  const Vector point = cell.point();
+  Interval deviation = output_bounds(cell.box, point, 0, Lipschitz::weighted(weights)) + error;
+  for (Index d = 0; d < cell.off_centre.size(); ++d)
+    deviation = deviation + slope[d] * (exactly(cell.box[d].centre()) - exactly(point[d]));
+  set_band(cell, slope, cell.value, deviation);
 }
 
 // Runs `next` on each new cell of f that is left after what already ran.

@@ -11,31 +11,22 @@
 
 #include <optional>
 
-#include "../../oracles/interval.hpp"
+#include "../../oracles/feasible_points.hpp"
 
 namespace slr::speed {
 
-// Returns a feasible point made from an iteration, or an empty vector.
-using Repair = std::function<Vector(const Iteration&)>;
-
-inline constexpr double feasibility = 1e-9;  // how closely a repaired point meets the constraints
+using slr::feasibility, slr::Incumbent, slr::Repair;
 
 class Repairer {
  public:
   Repairer(const Problem& problem, const Limits& limits, bool newton)
-      : problem_(problem), limits_(limits), newton_(newton) {
+      : problem_(problem), limits_(limits), newton_(newton), fixer_(problem, limits) {
     limits_.tolerance = std::min(limits.tolerance, feasibility);
-    lp_ = std::make_shared<LinearProgram>(problem, limits_);
   }
 
   Vector operator()(const Iteration& step) const {
     try {
-      Vector best = by_fixing(step, step.x);
-      const Vector corner = opposite_corner(step),
-                   other = corner == step.x ? Vector{} : by_fixing(step, corner);
-      if (!other.empty() &&
-          (best.empty() || problem_.objective.at(other) < problem_.objective.at(best)))
-        best = other;
+      Vector best = fixer_(step);
       const bool due =
           (step.k & (step.k - 1)) == 0 && !step.split_points.empty();  // k = 0, 1, 2, 4, …
       return best.empty() && newton_ && due ? by_newton(step) : best;
@@ -48,38 +39,13 @@ class Repairer {
   const Problem& problem_;
   Limits limits_;
   bool newton_;
-  std::shared_ptr<LinearProgram> lp_;
+  Fixer fixer_;
 
   Box with_integers_at(const Vector& x) const {
     Box bounds = problem_.bounds;
     for (Index j = 0; j < bounds.size(); ++j)
       if (problem_.integer[j]) bounds[j] = exactly(std::round(x[j]));
     return bounds;
-  }
-
-  Vector by_fixing(const Iteration& step, const Vector& x) const {
-    Box bounds = with_integers_at(x);
-    for (Index i = 0; i < step.covers.size(); ++i) {
-      const Nonlinearity& f = step.covers[i].f;
-      const Vector point = f.inputs_of(x);
-      const double value = point == f.inputs_of(step.x) ? step.values[i] : f.function(point);
-      if (!std::isfinite(value) || !confine(bounds, f, box_at(point), exactly(value))) return {};
-    }
-    return lp_->solve(bounds).x;
-  }
-
-  // Where f has no constant, x^k may stay on the wrong side of a jump or of the domain's edge
-  // however small the box gets. The opposite corner is then on the right side.
-  static Vector opposite_corner(const Iteration& step) {
-    Vector x = step.x;
-    for (Index i = 0; i < step.covers.size(); ++i) {
-      const Cell& cell = step.covers[i].cells[step.active[i]];
-      for (Index d = 0; step.violated[i] && std::isnan(cell.value) && d < cell.box.size(); ++d) {
-        const Index j = step.covers[i].f.inputs[d];
-        x[j] = step.x[j] < cell.box[d].centre() ? cell.box[d].upper : cell.box[d].lower;
-      }
-    }
-    return x;
   }
 
   // Moves `at` to `point`, or part of the way if f has no derivative there, and returns
@@ -140,18 +106,6 @@ class Repairer {
       x = lp.solve(bounds).x;
     }
     return {};
-  }
-};
-
-// The best feasible point so far.
-struct Incumbent {
-  Vector x;
-  double objective = undefined;  // in its own sense
-
-  void offer(const Problem& problem, const Vector& point) {
-    if (point.empty() || problem.objective.at(point) >= problem.sense * objective) return;
-    x = point;
-    objective = problem.sense * problem.objective.at(point);
   }
 };
 

@@ -1,0 +1,172 @@
+// Algorithm 1 for the oracles of this folder. The iterates are the paper's. Around them, the driver
+// counts evaluations, keeps the best feasible point, and sees to what the paper's functions never
+// have: poles, jumps, and values too large for ε.
+#pragma once
+
+#include "feasible_points.hpp"
+#include "meter.hpp"
+#include "poles.hpp"
+
+namespace slr {
+
+struct Driving {
+  bool remember = false;      // values are dear: evaluate no f_i twice at a point, and use each one
+  Incumbent* best = nullptr;  // if given, kept up to date, so that it outlasts an error
+  Repair repair{};            // in place of a Fixer
+  std::optional<double> gap{};  // end at a feasible point this close to the bound
+};
+
+// Whether a violated f_i has no constant on its active box, because it may jump or be undefined.
+inline bool lacks_constant(const Iteration& step) {
+  for (Index i = 0; i < step.covers.size(); ++i)
+    if (step.violated[i] && step.covers[i].f.partial && std::isnan(step.active_cell(i).value))
+      return true;
+  return false;
+}
+
+// One run. Between construction and solve(), an extension may change `problem` and `options`.
+class Driver {
+ public:
+  Problem problem;
+  Options options;
+  Limits limits;
+  Incumbent& best;
+  Repair repair;
+  bool ends_at_feasible_points;  // if not, only where line 8 might never pass
+
+  Driver(Problem given, Options chosen, const Driving& driving)
+      : problem(std::move(given)),
+        options(std::move(chosen)),
+        limits(options.limits()),
+        best(driving.best != nullptr ? *driving.best : own_best_),
+        repair(driving.repair),
+        ends_at_feasible_points(driving.gap.has_value()),
+        driving_(driving),
+        meter_{.limits = limits} {
+    if (driving.gap && (std::isnan(*driving.gap) || *driving.gap < 0))
+      throw Error("the gap must not be negative");
+    count_evaluations(problem, meter_, driving.remember);
+  }
+  Driver(const Driver&) = delete;
+
+  Result solve() {
+    Options own = options;
+    own.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
+    own.max_evaluations = unlimited;  // the meter sees to that, and does not count a value twice
+    own.master = halving_infinite_boxes(options.master);
+    own.callback = [this](const Iteration& step) { return observe(step); };
+    own.answer = [this](const Iteration& step) { return answer(step); };
+    Result result = slr::solve(problem, own);
+    best.offer(problem, result.best_x);
+    result.best = best.objective;
+    result.best_x = best.x;
+    result.evaluations = meter_.evaluations;
+    result.seconds = limits.seconds();
+    return result;
+  }
+
+  // Tries every new value of a remembered function for a feasible point, as soon as it arrives.
+  void use_each_value() {
+    if (!repair)
+      meter_.on_new_value = [this](Index i, const Vector& point) { try_value(i, point); };
+  }
+
+  const double* known_value(Index i, const Vector& point) const {
+    return meter_.known[i].find(point);
+  }
+
+  // Whether the objective of a feasible point is close enough to the bound to end the run.
+  bool closes_gap(const Incumbent& point, const Iteration& step) const {
+    const double gap = driving_.gap.value_or(options.epsilon - uncertainty(step));
+    return !point.x.empty() && problem.sense * (point.objective - step.bound) <= gap;
+  }
+
+  // How far a feasible point may be off, by stated errors. Rounding that is too large for ε is
+  // left out: it is in the bound as well, so the gap closes only where it does no harm.
+  double uncertainty(const Iteration& step) const {
+    double largest = limits.tolerance;
+    for (Index i = 0; i < step.active.size(); ++i)
+      if (!is_too_noisy(step, i, options.epsilon))
+        largest = std::max(largest, step.covers[i].f.scale * step.active_cell(i).error);
+    return largest;
+  }
+
+  const Fixer& fixer() {
+    if (!fixer_) fixer_.emplace(problem, limits);
+    return *fixer_;
+  }
+
+ private:
+  Driving driving_;
+  Meter meter_;
+  Incumbent own_best_;
+  Incumbent repaired_;  // the best of the points at which any run may end
+  std::optional<Fixer> fixer_;
+  Vector last_x_;
+
+  bool may_never_pass(const Iteration& step) const {
+    for (Index i = 0; i < step.covers.size(); ++i)
+      if (step.violated[i] && is_too_noisy(step, i, options.epsilon)) return true;
+    return lacks_constant(step);
+  }
+
+  // A run that follows the paper needs feasible points only in case it is stopped, so it spends
+  // little on them.
+  void find_feasible_point(const Iteration& step) {
+    constexpr Index early = 64, spacing = 16;
+    if (ends_at_feasible_points || may_never_pass(step)) {
+      repaired_.offer(problem, repair ? repair(step) : fixer()(step));
+      best.offer(problem, repaired_.x);
+    } else if (step.k < early || step.k % spacing == 0) {
+      best.offer(problem, repair ? repair(step) : fixer().completed(step.x, step.values));
+    }
+  }
+
+  bool observe(const Iteration& step) {
+    if (!step.x.empty()) find_feasible_point(step);
+    last_x_ = step.x;
+    meter_.paused = true;
+    const bool wanted = !options.callback || options.callback(step);
+    meter_.paused = false;
+    return wanted;
+  }
+
+  std::optional<Answer> answer(const Iteration& step) const {
+    const Incumbent& point = ends_at_feasible_points ? best : repaired_;
+    if (closes_gap(point, step))
+      return Answer{point.x, violation_of(point.x, step),
+                    "found a feasible point close to the bound"};
+    return options.answer ? options.answer(step) : std::nullopt;
+  }
+
+  double violation_of(const Vector& x, const Iteration& step) const {
+    double violation = uncertainty(step) > limits.tolerance ? uncertainty(step) : 0;
+    for (const Constraint& row : driving_.repair ? std::vector<Constraint>{} : problem.constraints)
+      violation = std::max(violation, row.bounds.distance(row.body.at(x)));
+    if (violation > options.epsilon) throw Numerics("for the linear rows");
+    return std::max(violation, std::min(limits.tolerance, feasibility));
+  }
+
+  // The other variables come from the last x^k. Nothing is evaluated that is not cheap.
+  void try_value(Index i, const Vector& point) {
+    Vector x = last_x_;
+    if (x.empty())
+      for (const Interval bounds : problem.bounds) x.push_back(bounds.nearest(0));
+    for (Index d = 0; d < point.size(); ++d) x[problem.nonlinearities[i].inputs[d]] = point[d];
+    Vector values;
+    for (Index other = 0; other < problem.nonlinearities.size(); ++other) {
+      const double* value = known_value(other, problem.nonlinearities[other].inputs_of(x));
+      if (value == nullptr) return;
+      values.push_back(*value);
+    }
+    best.offer(problem, fixer().completed(x, values));
+  }
+};
+
+inline Result drive(Problem problem, Options options, const Driving& driving = {}) {
+  Driver driver(std::move(problem), std::move(options), driving);
+  if (driving.remember) driver.use_each_value();
+  return driver.solve();
+}
+
+}  // namespace slr

@@ -1,0 +1,88 @@
+// Feasible points from values that a run already has.
+//
+// Fix the inputs and the integer variables at some point, and each output at the value of f there.
+// What remains is a linear program, and any solution of it is feasible for (1). Its objective
+// bounds the optimum from the other side than the master does.
+#pragma once
+
+#include "interval.hpp"
+
+namespace slr {
+
+// Returns a feasible point made from an iteration, or an empty vector.
+using Repair = std::function<Vector(const Iteration&)>;
+
+// The best feasible point so far.
+struct Incumbent {
+  Vector x;
+  double objective = undefined;  // in its own sense
+
+  void offer(const Problem& problem, const Vector& point) {
+    keep_better(problem, x, point);
+    if (!x.empty()) objective = problem.sense * problem.objective.at(x);
+  }
+};
+
+class Fixer {
+ public:
+  Fixer(const Problem& problem, Limits limits) : problem_(problem) {
+    limits.tolerance = std::min(limits.tolerance, feasibility);
+    limits.time_limit = infinity;  // a value that arrives just before a limit still counts
+    limits.interrupt = nullptr;
+    lp_ = std::make_shared<LinearProgram>(problem, limits);
+  }
+
+  // The best point with the inputs and integers of x, where the f_i have the given values.
+  Vector completed(const Vector& x, const Vector& values) const {
+    Box bounds = problem_.bounds;
+    for (Index j = 0; j < bounds.size(); ++j)
+      if (problem_.integer[j]) bounds[j] = intersect(bounds[j], exactly(std::round(x[j])));
+    for (Index i = 0; i < values.size(); ++i) {
+      const Nonlinearity& f = problem_.nonlinearities[i];
+      if (!std::isfinite(values[i])) return {};
+      if (!confine(bounds, f, box_at(f.inputs_of(x)), exactly(values[i]))) return {};
+    }
+    try {
+      return lp_->solve(bounds).x;
+    } catch (const Numerics&) {  // costs only this point
+      return {};
+    }
+  }
+
+  // The better of x^k and its opposite corner, completed.
+  Vector operator()(const Iteration& step) const {
+    Vector best = completed(step.x, step.values);
+    const Vector corner = opposite_corner(step);
+    if (corner == step.x) return best;
+    Vector values = step.values;
+    for (Index i = 0; i < values.size(); ++i) {
+      const Nonlinearity& f = step.covers[i].f;
+      const Vector point = f.inputs_of(corner);
+      if (point != f.inputs_of(step.x)) values[i] = f.function(point);
+      if (!std::isfinite(values[i])) return best;
+    }
+    keep_better(problem_, best, completed(corner, values));
+    return best;
+  }
+
+ private:
+  const Problem& problem_;
+  std::shared_ptr<LinearProgram> lp_;
+
+  // Where f has no constant, x^k may stay on the wrong side of a jump or of the domain's edge
+  // however small the box gets. The opposite corner is then on the right side.
+  static Vector opposite_corner(const Iteration& step) {
+    Vector x = step.x;
+    for (Index i = 0; i < step.covers.size(); ++i) {
+      const Cell& cell = step.active_cell(i);
+      if (!step.violated[i] || !std::isnan(cell.value)) continue;
+      for (Index d = 0; d < cell.box.size(); ++d) {
+        const Index j = step.covers[i].f.inputs[d];
+        x[j] = step.x[j] < cell.box[d].centre() ? cell.box[d].upper : cell.box[d].lower;
+      }
+    }
+    return x;
+  }
+};
+
+}  // namespace slr
