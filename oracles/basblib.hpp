@@ -11,19 +11,7 @@ inline constexpr Index max_variables = 100;
 class Reader {
  public:
   explicit Reader(const Model& model) : model_(model), names_(model.variables.names) {
-    for (Index n = 1; n < model.statements.size(); ++n) {
-      const Statement& row = model.statements[n];
-      if (row.name == "inner_obj")
-        inner_objective_ = &row;
-      else if (row.name.starts_with("inner_con"))
-        inner_.push_back(&row);
-      else if (row.name.starts_with("outer_con"))
-        outer_.push_back(&row);
-      else if (!row.name.starts_with("stationarity") && !row.name.starts_with("complementarity") &&
-               !std::ranges::any_of(variables_of(row.body), [&](Index j) { return is(j, "l"); }))
-        fail(row,
-             "whose constraint is " + row.name + "? Start its name with outer_con or inner_con");
-    }
+    for (Index n = 1; n < model.statements.size(); ++n) assign_to_level(model.statements[n]);
     if (inner_objective_ == nullptr)
       fail("a bilevel model needs the follower's objective: inner_obj: ... = 0;");
     if (inner_objective_->swapped || inner_objective_->bounds.width() > 0)
@@ -58,6 +46,8 @@ class Reader {
   }
 
  private:
+  static constexpr double largest_coefficient = 1e30;  // so that products of them stay below `huge`
+
   const Model& model_;
   const std::vector<std::string>& names_;
   const Statement* inner_objective_ = nullptr;
@@ -76,32 +66,54 @@ class Reader {
     return names_[j] == name || names_[j].starts_with(name + "[");
   }
 
+  void assign_to_level(const Statement& row) {
+    if (row.name == "inner_obj")
+      inner_objective_ = &row;
+    else if (row.name.starts_with("inner_con"))
+      inner_.push_back(&row);
+    else if (row.name.starts_with("outer_con"))
+      outer_.push_back(&row);
+    else if (!is_kkt_row(row))
+      fail(row, "whose constraint is " + row.name + "? Start its name with outer_con or inner_con");
+  }
+  bool is_kkt_row(const Statement& row) const {
+    return row.name.starts_with("stationarity") || row.name.starts_with("complementarity") ||
+           std::ranges::any_of(variables_of(row.body), [&](Index j) { return is(j, "l"); });
+  }
+
+  // First the x that the follower sees, then y, and then the leader's other x.
   void order_variables() {
-    std::set<Index> seen;  // by the follower
+    std::set<Index> seen;
     collect_variables(inner_objective_->body, seen);
     for (const Statement* row : inner_) collect_variables(row->body, seen);
-    const auto place = [&](const auto& wanted) {
-      for (Index j = 0; j < names_.size(); ++j) {
-        if (!is(j, "x") && !is(j, "y") && !is(j, "l"))
-          fail("the leader's variable is x and the follower's is y, but this model has " +
-               names_[j]);
-        if (!wanted(j)) continue;
-        if (magnitude(model_.variables.bounds[j]) >= huge) fail(names_[j] + " needs finite bounds");
-        if (is(j, "y") && model_.variables.integer[j])
-          fail(names_[j] + " is integer, but problem (10) has a continuous follower");
-        places_[j] = region_.add_variable(names_[j]).index;
-        region_.bounds.back() = model_.variables.bounds[j],
-        region_.integer.back() = model_.variables.integer[j];
-      }
-      return places_.size();
-    };
-    leaders_ = place([&](Index j) { return is(j, "x") && seen.contains(j); });
-    size_ = place([&](Index j) { return is(j, "y"); });
-    if (size_ == leaders_) fail("the follower has no variable y");
-    if (place([&](Index j) { return is(j, "x") && !seen.contains(j); }) > max_variables ||
-        size_ > max_inputs)
+    std::vector<Index> seen_x, y, other_x;
+    for (Index j = 0; j < names_.size(); ++j) {
+      if (is(j, "x") && seen.contains(j))
+        seen_x.push_back(j);
+      else if (is(j, "x"))
+        other_x.push_back(j);
+      else if (is(j, "y"))
+        y.push_back(j);
+      else if (!is(j, "l"))
+        fail("the leader's variable is x and the follower's is y, but this model has " + names_[j]);
+    }
+    for (const Index j : seen_x) add_variable(j);
+    for (const Index j : y) add_variable(j);
+    if (y.empty()) fail("the follower has no variable y");
+    for (const Index j : other_x) add_variable(j);
+    leaders_ = seen_x.size();
+    size_ = leaders_ + y.size();
+    if (places_.size() > max_variables || size_ > max_inputs)
       fail("the limits are " + std::to_string(max_variables) + " variables, of which " +
            std::to_string(max_inputs) + " in the follower's problem");
+  }
+  void add_variable(Index j) {
+    if (magnitude(model_.variables.bounds[j]) >= huge) fail(names_[j] + " needs finite bounds");
+    if (is(j, "y") && model_.variables.integer[j])
+      fail(names_[j] + " is integer, but problem (10) has a continuous follower");
+    places_[j] = region_.add_variable(names_[j]).index;
+    region_.bounds.back() = model_.variables.bounds[j];
+    region_.integer.back() = model_.variables.integer[j];
   }
 
   Linear linear(const Statement& row, const Parts& parts, const std::string& otherwise) const {
@@ -109,7 +121,8 @@ class Reader {
     Linear result = parts.linear;
     for (auto& [j, a] : result.terms) {
       if (!places_.contains(j)) fail(row, row.name + " uses the multiplier " + names_[j]);
-      if (!(std::abs(a) < 1e30)) fail(row, row.name + " has the unusable coefficient " + text(a));
+      if (std::isnan(a) || std::abs(a) >= largest_coefficient)
+        fail(row, row.name + " has the unusable coefficient " + text(a));
       j = places_.at(j);
     }
     return result;
@@ -134,6 +147,7 @@ class Reader {
     return result;
   }
 
+  // Each finite side of the follower's constraints and of its bounds, as a row of (C D −b).
   Matrix follower_rows() const {
     std::vector<Constraint> all(region_.constraints.begin() + std::ssize(outer_),
                                 region_.constraints.end());

@@ -17,9 +17,7 @@ struct Bilevel {
   Box box() const {
     return {region.bounds.begin(), region.bounds.begin() + std::ssize(follower.f.c)};
   }
-  Vector x_of(const Vector& point) const {
-    return {point.begin(), point.begin() + static_cast<std::ptrdiff_t>(follower.leaders)};
-  }
+  Vector x_of(const Vector& point) const { return slice(point, 0, follower.leaders); }
 };
 
 enum class Constants { box, polytope };  // the paper's "fast" and "slow" methods
@@ -56,13 +54,12 @@ inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Co
   const double shift = model.follower.hoffman() * model.follower.coupling();
   return [=, f = model.follower.f, whole = model.box(), n = model.follower.leaders](const Box& x) {
     Box z = whole, bounds = rows.bounds;
-    std::ranges::copy(x, z.begin()), std::ranges::copy(x, bounds.begin());
+    std::ranges::copy(x, z.begin());
+    std::ranges::copy(x, bounds.begin());
     double along_y = largest_gradient(f, z, n, z.size());
-    if (polytope && shift > 0) {
-      std::vector<Index> y(z.size() - n);
-      std::iota(y.begin(), y.end(), n);
-      along_y = std::min(along_y, largest_gradient(f, *polytope, bounds, y));
-    }
+    if (polytope && shift > 0)
+      along_y =
+          std::min(along_y, largest_gradient(f, *polytope, bounds, indices_between(n, z.size())));
     return Estimate{.lipschitz = {shift * along_y + largest_gradient(f, z, 0, n)},
                     .error = f.error_on(z)};
   };
@@ -87,60 +84,86 @@ inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& lim
     };
 }
 
+// (14) for f on a box, and the bounds on its derivatives.
+inline Estimate quadratic_estimate(const Quadratic& f, const Box& box) {
+  Estimate estimate{.lipschitz = {largest_gradient(f, box, 0, box.size())},
+                    .error = f.error_on(box)};
+  for (Index k = 0; k < box.size(); ++k) {
+    Interval slope = exactly(f.c[k]);
+    for (Index j = 0; j < box.size(); ++j) slope = slope + f.q[k][j] * box[j];
+    estimate.derivatives.push_back(slope);
+  }
+  return estimate;
+}
+
+// A new variable that tangents will keep above root².
+inline Variable add_square(Formulation& form, const Linear& root) {
+  const std::string name = "square" + std::to_string(form.squares.size() + 1);
+  form.squares.push_back({root, form.problem.add_variable(name, 0)});
+  return form.squares.back().value;
+}
+
+// (13a). In its eigenvectors, the leader's convex objective is a sum of squares.
+inline void set_leader_objective(Formulation& form, const Bilevel& model) {
+  Linear objective = linear_of(model.leader.c, model.leader.constant);
+  for (const auto& [value, vector] : eigenpairs(model.leader.q))
+    if (value > 0) objective += add_square(form, std::sqrt(value / 2) * linear_of(vector));
+  if (model.region.sense > 0)
+    form.problem.minimize(objective);
+  else
+    form.problem.maximize(-objective);
+}
+
+// The violations of φ and of f each count twice, so that f − φ ≤ ε holds as the user means it.
+inline constexpr double half_of_epsilon = 2;
+
+// φ(x) = η₁ of (13d).
+inline Variable add_phi(Formulation& form, const Bilevel& model, Constants constants,
+                        const Limits& limits) {
+  std::vector<Variable> x;
+  for (Index k = 0; k < model.follower.leaders; ++k) x.push_back({k});
+  const auto follower = std::make_shared<const Follower>(model.follower);
+  const auto value = [follower](const Vector& point) { return follower->phi(point); };
+  const Variable eta_1 = form.problem.add_variable("eta1");
+  Nonlinearity& phi =
+      form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
+  phi.scale = half_of_epsilon;
+  return eta_1;
+}
+
+// f = η₂ of (13d), over the variables that f uses. A linear f needs no boxes, and stands for
+// itself.
+inline Linear add_follower_objective(Problem& problem, const Quadratic& whole) {
+  std::vector<Variable> inputs;
+  std::vector<Index> used;
+  for (Index k = 0; k < whole.c.size(); ++k) {
+    if (!whole.curves_in(k) && whole.c[k] == 0) continue;
+    inputs.push_back({k});
+    used.push_back(k);
+  }
+  if (std::ranges::none_of(used, [&](Index k) { return whole.curves_in(k); }))
+    return linear_of(whole.c, whole.constant);
+  const Quadratic f = whole.restricted_to(used);
+  const auto value = [f](const Vector& point) { return f.at(point); };
+  const auto estimate = [f](const Box& box) { return quadratic_estimate(f, box); };
+  const Variable eta_2 = problem.add_variable("eta2");
+  problem.add_nonlinear(eta_2, inputs, value, estimate, "f").scale = half_of_epsilon;
+  return eta_2;
+}
+
 // (13), with the follower's objective given as `rest` plus the squares of `roots`. The paper has
-// no roots. φ and f each get half of ε, so that f − φ ≤ ε holds as the user means it.
+// no roots.
 inline Formulation formulate(const Bilevel& model, Constants constants, const Limits& limits,
                              const Quadratic& rest, const std::vector<Linear>& roots = {}) {
-  Formulation result{model.region, {}};
-  Problem& problem = result.problem;
-  const auto square_of = [&](const Linear& root) {
-    result.squares.push_back(
-        {root, problem.add_variable("square" + std::to_string(result.squares.size() + 1), 0)});
-    return result.squares.back().value;
-  };
-  Linear objective = linear_of(model.leader.c, model.leader.constant), follower_value;
-  for (const auto& [value, vector] : eigenpairs(model.leader.q))
-    if (value > 0) objective += square_of(std::sqrt(value / 2) * linear_of(vector));
-  model.region.sense > 0 ? problem.minimize(objective) : problem.maximize(-objective);
-  for (const Linear& root : roots) follower_value += square_of(root);
-
-  std::vector<Variable> x, z;
-  std::vector<Index> used;
-  bool curved = false;
-  for (Index k = 0; k < rest.c.size(); ++k) {
-    if (k < model.follower.leaders) x.push_back({k});
-    if (rest.curves_in(k) || rest.c[k] != 0) z.push_back({k}), used.push_back(k);
-    curved = curved || rest.curves_in(k);
-  }
-  const Variable eta_1 = problem.add_variable("eta1");
-  const auto phi = [follower = std::make_shared<Follower>(model.follower)](const Vector& point) {
-    return follower->phi(point);
-  };
-  problem.add_nonlinear(eta_1, x, phi, phi_estimate(model, constants, limits), "phi").scale = 2;
-  if (curved) {
-    const Quadratic f = rest.restricted_to(used);
-    const auto estimate = [f](const Box& box) {
-      Estimate on_box{.lipschitz = {largest_gradient(f, box, 0, box.size())},
-                      .error = f.error_on(box)};
-      for (Index k = 0; k < box.size(); ++k) {
-        on_box.derivatives.push_back(exactly(f.c[k]));
-        for (Index j = 0; j < box.size(); ++j)
-          on_box.derivatives[k] = on_box.derivatives[k] + f.q[k][j] * box[j];
-      }
-      return on_box;
-    };
-    const Variable eta_2 = problem.add_variable("eta2");
-    problem
-        .add_nonlinear(
-            eta_2, z, [f](const Vector& point) { return f.at(point); }, estimate, "f")
-        .scale = 2;
-    follower_value += eta_2;
-  } else {
-    follower_value += linear_of(rest.c, rest.constant);
-  }
-  problem.add_constraint(follower_value <= eta_1, "follower_is_optimal");
-  if (constants == Constants::polytope) use_polytope(problem, rest, limits);
-  return result;
+  Formulation form{model.region, {}};  // (13b), (13c)
+  set_leader_objective(form, model);
+  Linear follower_value;
+  for (const Linear& root : roots) follower_value += add_square(form, root);
+  const Variable eta_1 = add_phi(form, model, constants, limits);
+  follower_value += add_follower_objective(form.problem, rest);
+  form.problem.add_constraint(follower_value <= eta_1, "follower_is_optimal");
+  if (constants == Constants::polytope) use_polytope(form.problem, rest, limits);
+  return form;
 }
 
 // The follower's true answer to the x in `point`. Among several that we find, the leader chooses.
@@ -149,17 +172,23 @@ struct Response {
   double objective = undefined;  // the leader's, if the pair satisfies the leader's constraints
 };
 
+inline bool satisfies_rows(const Bilevel& model, const Vector& point) {
+  constexpr double absolute = 1e-10, relative = 1e-13;  // rounding; a response is exact otherwise
+  return std::ranges::all_of(model.region.constraints, [&](const Constraint& row) {
+    return row.bounds.distance(row.body.at(point)) <= absolute + relative * row.body.size_at(point);
+  });
+}
+
 inline Response respond(const Bilevel& model, Vector point) {
   point.resize(model.region.names.size());
+  const double sense = model.region.sense;
   Response best;
   for (const Vector& z : model.follower.responses(model.x_of(point))) {
     std::ranges::copy(z, point.begin());
-    const bool feasible = std::ranges::all_of(model.region.constraints, [&](const Constraint& row) {
-      return row.bounds.distance(row.body.at(point)) <= 1e-10 + 1e-13 * row.body.size_at(point);
-    });
     if (best.point.empty()) best.point = point;
-    if (feasible && !(model.leader.at(point) >= model.region.sense * best.objective))
-      best = {point, model.region.sense * model.leader.at(point)};
+    if (!satisfies_rows(model, point)) continue;
+    const double value = model.leader.at(point);
+    if (std::isnan(best.objective) || value < sense * best.objective) best = {point, sense * value};
   }
   return best;
 }
@@ -173,9 +202,9 @@ inline Result assess(const Bilevel& model, Result result, double epsilon, double
       std::max(model.follower.f.at(result.x) - model.follower.phi(model.x_of(result.x)), 0.0);
   for (const Constraint& row : model.region.constraints)
     result.violation = std::max(result.violation, row.bounds.distance(row.body.at(result.x)));
-  if (result.status == Status::solved &&
-      !(result.violation <= epsilon && std::abs(result.objective - result.bound) <= gap))
-    throw Numerics("for this bilevel problem");
+  const bool as_promised =
+      result.violation <= epsilon && std::abs(result.objective - result.bound) <= gap;
+  if (result.status == Status::solved && !as_promised) throw Numerics("for this bilevel problem");
   return result;
 }
 

@@ -10,21 +10,33 @@ namespace slr::bilevel {
 inline constexpr Index max_active_sets = 200'000;
 
 // (14): the largest ‖∇f‖₂ on a box, counting the components first … last − 1. The norm of an affine
-// map is convex, so a corner attains it. Beyond 256 corners, each component takes its own corner.
+// map is convex, so a corner attains it. If there are too many, each component takes its own.
 inline double largest_gradient(const Quadratic& f, const Box& box, Index first, Index last) {
-  const bool few = box.size() <= 8;
+  constexpr Index few_sides = 8;  // 256 corners
+  const bool few = box.size() <= few_sides;
   double largest = 0;
   for (const Vector& z : few ? corners(box) : Matrix{centre(box)}) {
     double square = 0;
     for (Index k = first; k < last; ++k) {
       double slope = std::abs(f.slope(k, z));
-      for (Index j = 0; !few && j < box.size(); ++j)
-        slope += std::abs(f.q[k][j]) * box[j].width() / 2;
+      if (!few)
+        for (Index j = 0; j < box.size(); ++j) slope += std::abs(f.q[k][j]) * box[j].width() / 2;
       square += slope * slope;
     }
     largest = std::max(largest, square);
   }
   return std::sqrt(largest);
+}
+
+// The distance of the last row from the span of the others, by Gram–Schmidt.
+inline double independence(const Matrix& rows) {
+  Matrix basis;
+  for (Vector rest : rows) {
+    for (const Vector& earlier : basis)
+      subtract_multiple(rest, dot(rest, earlier) / dot(earlier, earlier), earlier);
+    basis.push_back(rest);
+  }
+  return std::sqrt(dot(basis.back(), basis.back()));
 }
 
 // The QP may be nonconvex, so we try every active set. That finds a global optimum: some optimum
@@ -38,15 +50,11 @@ class Follower {
 
   Follower(Quadratic objective, Index leader_count, Matrix constraints)
       : f(std::move(objective)), leaders(leader_count), rows(std::move(constraints)) {
-    double subsets = 1, total = 1;
-    for (Index k = 1; k <= followers() && k <= rows.size(); ++k)
-      total += subsets *= static_cast<double>(rows.size() + 1 - k) / static_cast<double>(k);
-    if (total > max_active_sets)
-      throw Error("the follower has " + text(total, 3) + " active sets, above the limit of " +
-                  std::to_string(max_active_sets));
+    require_few_active_sets();
     for (Vector& row : rows) {
-      const double length = std::sqrt(product(row, row, leaders, f.c.size()));
-      for (double& entry : row) entry /= length > 0 ? length : 1;
+      const double length = length_in_y(row);
+      if (length == 0) continue;
+      for (double& entry : row) entry /= length;
     }
     std::vector<Index> active;
     enumerate(active);
@@ -57,7 +65,7 @@ class Follower {
     return std::ranges::all_of(rows, [&](const Vector& row) {
       double size = std::abs(row.back());
       for (Index k = 0; k < z.size(); ++k) size += std::abs(row[k] * z[k]);
-      return dot(z, row) + row.back() <= 1e-12 * (size + 1);
+      return dot(z, row) + row.back() <= row_tolerance * (size + 1);
     });
   }
 
@@ -70,8 +78,12 @@ class Follower {
     for (const Matrix& piece : pieces_) {
       for (Index k = 0; k < followers(); ++k) z[leaders + k] = dot(x, piece[k]) + piece[k].back();
       if (!allows(z)) continue;
-      const double value = f.at(z), tie = 1e-13 * std::abs(value);
-      if (value < least - tie) best.clear(), least = value;
+      const double value = f.at(z);
+      const double tie = tie_tolerance * std::abs(value);
+      if (value < least - tie) {
+        best.clear();
+        least = value;
+      }
       if (value <= least + tie) best.push_back(z);
     }
     return best;
@@ -84,81 +96,108 @@ class Follower {
   // Lemma 4.1: L_H in the 2-norm, for the rows scaled to ‖D_r‖ = 1.
   double hoffman() const { return hoffman_; }
   double coupling() const {  // ‖C‖₂
-    Matrix gram(rows.size(), Vector(rows.size()));
-    for (Index r = 0; r < rows.size(); ++r)
-      for (Index s = 0; s < rows.size(); ++s) gram[r][s] = product(rows[r], rows[s], 0, leaders);
+    Matrix c;
+    for (const Vector& row : rows) c.push_back(slice(row, 0, leaders));
     double largest = 0;
-    for (const Eigenpair& pair : eigenpairs(gram)) largest = std::max(largest, pair.value);
+    for (const Eigenpair& pair : eigenpairs(gram_matrix(c)))
+      largest = std::max(largest, pair.value);
     return std::sqrt(largest);
   }
 
  private:
+  static constexpr double row_tolerance = 1e-12;  // relative; what solving for y may lose
+  static constexpr double tie_tolerance = 1e-13;  // relative; values this close are both optimal
+  static constexpr double singular = 1e-13;       // zero but for rounding, among rows of length 1
+  static constexpr double sign_tolerance = 1e-9;  // a unit vector's smaller entries have no sign
+
   std::vector<Matrix> pieces_;  // for each active set, y as an affine map of x
   double hoffman_ = 0;
 
-  static double product(const Vector& a, const Vector& b, Index first, Index last) {
-    double sum = 0;
-    for (Index k = first; k < last; ++k) sum += a[k] * b[k];
-    return sum;
+  Vector part_in_y(const Vector& row) const { return slice(row, leaders, f.c.size()); }
+  double length_in_y(const Vector& row) const {
+    const Vector part = part_in_y(row);
+    return std::sqrt(dot(part, part));
   }
 
-  // The distance of the last active row from the span of the others, by Gram–Schmidt.
-  double independence(const std::vector<Index>& active) const {
-    Matrix basis;
-    for (const Index r : active) {
-      Vector rest(rows[r].begin() + static_cast<std::ptrdiff_t>(leaders), rows[r].end() - 1);
-      for (const Vector& earlier : basis) {
-        const double share = dot(rest, earlier) / dot(earlier, earlier);
-        for (Index k = 0; k < rest.size(); ++k) rest[k] -= share * earlier[k];
-      }
-      basis.push_back(rest);
+  void require_few_active_sets() const {
+    double of_size_k = 1, total = 1;
+    for (Index k = 1; k <= std::min(followers(), rows.size()); ++k) {
+      of_size_k *= static_cast<double>(rows.size() + 1 - k) / static_cast<double>(k);
+      total += of_size_k;
     }
-    return std::sqrt(dot(basis.back(), basis.back()));
+    if (total > max_active_sets)
+      throw Error("the follower has " + text(total, 3) + " active sets, above the limit of " +
+                  std::to_string(max_active_sets));
   }
 
-  // L_H is the largest 1/‖D_Jᵀv‖ over independent rows J and unit vectors v ≥ 0 (Peña, Vera and
-  // Zuluaga). A best v is an eigenvector of D_J·D_Jᵀ on its own support, which is one of our J.
+  // Visits the set J of active rows and each set that adds later rows, while D_J has full rank.
   void enumerate(std::vector<Index>& active) {
-    Matrix gram(active.size());
-    for (Index r = 0; r < active.size(); ++r)
-      for (const Index s : active)
-        gram[r].push_back(product(rows[active[r]], rows[s], leaders, f.c.size()));
-    const std::vector<Eigenpair> pairs = eigenpairs(gram);
-    if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value < 1e-13; })) {
-      if (independence(active) < 1e-13) return;
+    Matrix normals;  // D_J
+    for (const Index r : active) normals.push_back(part_in_y(rows[r]));
+    const std::vector<Eigenpair> pairs = eigenpairs(gram_matrix(normals));
+    if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value < singular; })) {
+      if (independence(normals) < singular) return;
       throw Error("some of the follower's constraints are too close to parallel; rescale y");
     }
-    for (const auto& [value, v] : pairs)
-      if (std::ranges::min(v) > -1e-9 || std::ranges::max(v) < 1e-9)
-        hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
+    raise_hoffman(pairs);
     add_piece(active);
-    for (Index r = active.empty() ? 0 : active.back() + 1;
-         r < rows.size() && active.size() < followers(); ++r) {
+    if (active.size() == followers()) return;
+    for (Index r = active.empty() ? 0 : active.back() + 1; r < rows.size(); ++r) {
       active.push_back(r);
       enumerate(active);
       active.pop_back();
     }
   }
 
-  // Solves ∇_y f + D_Jᵀμ = 0 and the active rows for y, with x and 1 as right-hand sides.
-  void add_piece(const std::vector<Index>& active) {
-    const Index m = followers(), size = m + active.size();
-    double curvature = 0;
-    for (Index k = leaders; k < f.c.size(); ++k)
-      curvature = std::max(curvature, std::sqrt(product(f.q[k], f.q[k], leaders, f.c.size())));
-    Matrix system(size, Vector(size + leaders + 1));
-    for (Index r = 0; r < size; ++r) {
-      const Vector& row = r < m ? f.q[leaders + r] : rows[active[r - m]];
-      const double scale = r < m && curvature > 0 ? curvature : 1;
-      for (Index k = 0; k < m; ++k) system[r][k] = row[leaders + k] / scale;
-      for (Index k = 0; r < m && k < active.size(); ++k)
-        system[r][m + k] = rows[active[k]][leaders + r];
-      for (Index k = 0; k < leaders; ++k) system[r][size + k] = -row[k] / scale;
-      system[r].back() = -(r < m ? f.c[leaders + r] : row.back()) / scale;
+  // L_H is the largest 1/‖D_Jᵀv‖ over independent rows J and unit vectors v ≥ 0 (Peña, Vera and
+  // Zuluaga). A best v is an eigenvector of D_J·D_Jᵀ on its own support, which is one of our J.
+  void raise_hoffman(const std::vector<Eigenpair>& pairs) {
+    for (const auto& [value, v] : pairs) {
+      const bool one_sign =
+          std::ranges::min(v) > -sign_tolerance || std::ranges::max(v) < sign_tolerance;
+      if (one_sign) hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
     }
-    if (active.size() == m)  // a vertex does not depend on f, whose size would only add rounding
-      for (Index r = 0; r < m; ++r) system[r].assign(system[r].size(), 0), system[r][m + r] = 1;
-    if (auto solution = solve_system(system)) solution->resize(m), pieces_.push_back(*solution);
+  }
+
+  // Solves the KKT system of an active set: ∇_y f + D_Jᵀμ = 0, and the rows J as equations.
+  void add_piece(const std::vector<Index>& active) {
+    Matrix system;
+    for (Index k = 0; k < followers(); ++k) system.push_back(stationarity(k, active));
+    for (const Index r : active) system.push_back(equation(rows[r], Vector(active.size())));
+    std::optional<Matrix> solution = solve_system(system);
+    if (!solution) return;
+    solution->resize(followers());  // y, without μ
+    pieces_.push_back(*solution);
+  }
+
+  // Row k of ∇_y f + D_Jᵀμ = 0. f is scaled to a curvature of 1, like the rows' lengths.
+  Vector stationarity(Index k, const std::vector<Index>& active) const {
+    Vector slope(f.c.size() + 1), multipliers(active.size());
+    if (active.size() == followers()) {  // a vertex does not depend on f, which would add rounding
+      multipliers[k] = 1;
+      return equation(slope, multipliers);
+    }
+    slope = f.q[leaders + k];
+    slope.push_back(f.c[leaders + k]);
+    if (const double scale = curvature(); scale > 0)
+      for (double& entry : slope) entry /= scale;
+    for (Index n = 0; n < active.size(); ++n) multipliers[n] = rows[active[n]][leaders + k];
+    return equation(slope, multipliers);
+  }
+
+  double curvature() const {
+    double largest = 0;
+    for (Index k = leaders; k < f.c.size(); ++k) largest = std::max(largest, length_in_y(f.q[k]));
+    return largest;
+  }
+
+  // row·(x, y, 1) + multipliers·μ = 0, with the unknowns y and μ first, and x and 1 on the right.
+  Vector equation(const Vector& row, const Vector& multipliers) const {
+    Vector entries = part_in_y(row);
+    entries.insert(entries.end(), multipliers.begin(), multipliers.end());
+    for (Index k = 0; k < leaders; ++k) entries.push_back(-row[k]);
+    entries.push_back(-row.back());
+    return entries;
   }
 };
 

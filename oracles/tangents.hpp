@@ -25,21 +25,18 @@ class WithTangents {
 
   Solution operator()(const Problem& problem, Covers& covers, const Limits& limits) {
     if (++calls_ == 1) own_ = problem;
-    for (int round = 0; round < 100'000; ++round) {
+    for (int round = 0; round < max_rounds; ++round) {
       Solution solution = master_(own_, covers, limits);
-      bool cut = false;
-      for (Index k = 0; k < squares_.size() && !solution.x.empty(); ++k) {
-        const double s = squares_[k].root.at(solution.x),
-                     short_by = s * s - solution.x[squares_[k].value.index];
-        if (short_by > tolerance_ / static_cast<double>(squares_.size()) + 1e-13 * s * s)
-          add_tangent(k, s), cut = true;
-      }
-      if (!cut) return solution;
+      if (solution.x.empty() || !cut_off(solution.x)) return solution;
     }
     throw Numerics("with tangents to the quadratic terms");
   }
 
  private:
+  static constexpr int max_rounds = 100'000;     // only a master that ignores the cuts needs more
+  static constexpr double square_noise = 1e-13;  // relative; no cut can close a smaller shortfall
+  static constexpr Index kept_tangents = 8;      // for each square, from one call to the next
+
   struct Tangent {
     double at;
     Index row, call;
@@ -51,18 +48,35 @@ class WithTangents {
   Problem own_;
   Index calls_ = 0;
 
+  // Adds a tangent to each square that x underestimates. False if there is none.
+  bool cut_off(const Vector& x) {
+    bool cut = false;
+    for (Index k = 0; k < squares_.size(); ++k) {
+      const double s = squares_[k].root.at(x);
+      const double shortfall = s * s - x[squares_[k].value.index];
+      const double share = tolerance_ / static_cast<double>(squares_.size());
+      if (shortfall > share + square_noise * s * s) {
+        add_tangent(k, s);
+        cut = true;
+      }
+    }
+    return cut;
+  }
+
   // To keep the master small, a new tangent replaces the farthest one from an earlier call.
   void add_tangent(Index k, double s) {
     std::vector<Tangent>& all = tangents_[k];
-    const auto distance = [&](const Tangent& t) {
-      return t.call < calls_ ? std::abs(t.at - s) : -1;
-    };
     if (std::ranges::count(all, s, &Tangent::at) > 0)
       throw Numerics("with tangents to the quadratic terms");
     own_.add_constraint(squares_[k].value >= 2 * s * squares_[k].root - s * s, "tangent");
+    const auto distance = [&](const Tangent& t) {
+      return t.call < calls_ ? std::abs(t.at - s) : -1;
+    };
     const auto farthest = std::ranges::max_element(all, {}, distance);
-    if (all.size() < 8 || farthest->call == calls_)
-      return all.push_back({s, own_.constraints.size() - 1, calls_});
+    if (all.size() < kept_tangents || farthest->call == calls_) {
+      all.push_back({s, own_.constraints.size() - 1, calls_});
+      return;
+    }
     own_.constraints[farthest->row] = own_.constraints.back();
     own_.constraints.pop_back();
     *farthest = {s, farthest->row, calls_};

@@ -15,23 +15,20 @@ namespace slr::speed {
 
 // Changes the terms of f in x alone so that f = rest + Σ root², and returns the rest.
 inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linear>& roots) {
+  constexpr double least_curvature = 1e-4;  // relative; a flatter square would be huge
   const Index n = follower.leaders, size = follower.f.c.size();
   const Quadratic f = follower.f;
-  std::vector<Index> y(size - n);
-  std::iota(y.begin(), y.end(), n);
   double largest = 0;
   for (const Vector& row : f.q) largest = std::max(largest, std::sqrt(dot(row, row)));
   Quadratic rest(size);
   // In the eigenvectors u of the y-block, f is a sum of terms ½·value·(uᵀy)² + (uᵀy)·shift(x).
-  for (const auto& [value, u] : eigenpairs(f.restricted_to(y).q)) {
+  for (const auto& [value, u] : eigenpairs(f.restricted_to(indices_between(n, size)).q)) {
     Linear along, shift;
     for (Index k = 0; k < u.size(); ++k) {
       along += u[k] * Variable{n + k};
-      shift += u[k] *
-               linear_of({f.q[n + k].begin(), f.q[n + k].begin() + std::ssize(f.c) - std::ssize(y)},
-                         f.c[n + k]);
+      shift += u[k] * linear_of(slice(f.q[n + k], 0, n), f.c[n + k]);
     }
-    if (value > 1e-4 * largest)  // a flatter square would be huge
+    if (value > least_curvature * largest)
       roots.push_back((std::sqrt(value / 2) * (along + (1 / value) * shift)).merged());
     else
       rest.add_product(1, along, value / 2 * along + shift);
@@ -63,7 +60,10 @@ class PlaneAbovePhi {
   std::map<Vector, Vector> known_;
 
   const Vector& response(const Vector& x) {
-    if (!known_.contains(x)) ++solves_, known_[x] = follower_.responses(x).at(0);
+    if (!known_.contains(x)) {
+      ++solves_;
+      known_[x] = follower_.responses(x).at(0);
+    }
     return known_[x];
   }
 
@@ -78,8 +78,10 @@ class PlaneAbovePhi {
         plane.height +=
             std::max(f.q[k][j], j == k ? 0 : -f.q[k][j]) * box[k].width() * box[j].width() / 8;
     }
-    for (const Vector& x : corners(box))
-      if (std::ranges::copy(x, z.begin()), !follower_.allows(z)) plane.height = infinity;
+    for (const Vector& x : corners(box)) {
+      std::ranges::copy(x, z.begin());
+      if (!follower_.allows(z)) plane.height = infinity;
+    }
     return plane;
   }
 
