@@ -1,9 +1,8 @@
-// The statements of a model file, read into a Model: variables, an objective and constraints as
-// the user wrote them. README.md in this folder describes the language.
+// From a model file to a Model: variables, an objective and constraints as the user wrote them.
+// README.md in this folder describes the language.
 #pragma once
 
-#include "data_section.hpp"
-#include "expressions.hpp"
+#include "commands.hpp"
 
 namespace slr {
 
@@ -24,293 +23,280 @@ struct Model {
   std::vector<Statement> statements{{"objective"}};  // the first is the objective
   double sense = 1;                                  // −1 to maximise
   std::vector<std::string> notes{};                  // what was skipped
-  Vector start{};  // for each variable; NaN where the file gives none
+  Vector start{};  // for each variable; NaN where the file gives none that can be computed
 };
-
-using BlackBoxes = std::map<std::string, Function>;
 
 namespace ampl {
 
-class Reader : Expressions {
+// Writes out the problem that stands after a script's data and commands.
+class ModelBuilder {
  public:
-  Reader(Model& model, const BlackBoxes& black_boxes)
-      : Expressions(model.source),
-        model_(model),
-        black_boxes_(black_boxes),
-        data_(read_data(model.source)) {}
+  ModelBuilder(Script& script, Model& model) : script_(script), model_(model) {}
 
-  void read() {
-    for (bool in_data = false; in.current.kind != Token::end && !in.sees("end");) {
-      if (in_data && (in.sees("param") || in.sees("set") || in.sees("var"))) {
-        skip_statement(in);
-        continue;
-      }
-      if (in.sees("data") || in.sees("model"))
-        in_data = in.take().text == "data";
-      else if (!in.sees(";"))
-        read_statement();
-      in.expect(";");
-    }
-    for (const auto& [name, table] : data_)
-      in.fail(table.name, name + " takes no data, or is not declared");
-    for (const auto& [name, command] : black_boxes_)
-      if (!functions.contains(name))
-        throw Error(model_.source.name + " declares no function " + name);
-    if (model_.variables.names.empty()) in.fail("the model is empty: it declares no variable");
+  void build() {
+    std::deque<Entity>& entities = script_.symbols.entities;
+    for (const DataStatement& data : script_.data)
+      DataReader(data, script_.symbols, evaluator_.budget).read();
+    script_.data.clear();
+    commands_.run(script_.commands);
+    for (Entity& entity : entities)
+      if (is_constant(entity)) check_given(entity, evaluator_);
+    for (const Command& check : script_.checks) run_check(check, evaluator_);
+
+    for (Entity& entity : entities)
+      if (entity.is_decision()) for_each_entry(entity, &ModelBuilder::add_variable);
+    make_variables_formulas();
+    for (Entity& entity : entities) add_statements(entity);
+    for (Entity& entity : entities)
+      if (is_constant(entity)) check_computed(entity, evaluator_);
+    if (objectives_ > 1 && commands_.objective == nullptr)
+      model_.notes.push_back("of several objectives the first counts, " +
+                             model_.statements[0].name + "; 'objective NAME;' chooses another");
   }
 
  private:
+  Script& script_;
+  Model& model_;
+  Evaluator evaluator_;
+  Commands commands_{evaluator_};
+  std::vector<std::pair<Entity*, Tuple>> variables_;
+  std::set<std::string> ambiguous_names_;
+  Index objectives_ = 0;
+
+  static bool is_constant(const Entity& entity) {
+    return entity.kind == Entity::parameter || entity.kind == Entity::set;
+  }
+  void for_each_entry(Entity& entity, void (ModelBuilder::*add)(Entity&, const Tuple&)) {
+    evaluator_.for_each(entity.indexing, [&](const Tuple& key) { (this->*add)(entity, key); });
+  }
+
+  // x[a], without quotes, unless that is taken: x[1] and x['1'] are two variables.
+  std::string unique_name(const Entity& entity, const Tuple& key) {
+    constexpr Index bytes_per_symbol = 100;
+    const std::string name = subscripted(entity.name, key);
+    evaluator_.budget.charge(entity.place, name.size() / bytes_per_symbol);
+    if (key.empty() || ambiguous_names_.insert(name).second) return name;
+    const std::string quoted = subscripted(entity.name, key, true);
+    return quoted != name ? quoted : name + "'";
+  }
+
+  // ---- Variables --------------------------------------------------------------------------------
+
+  struct Domain {
+    Interval bounds;
+    bool integer = false;
+  };
+  Domain domain_of(const Entity& entity) {
+    Domain domain;
+    for (const auto& [sign, limit] : entity.restrictions) {
+      Interval allowed;
+      if (sign.word == ">=") allowed.lower = evaluator_.constant(limit);
+      if (sign.word == "<=") allowed.upper = evaluator_.constant(limit);
+      if (sign.word == "binary") allowed = {0, 1};
+      if (sign.word == "binary" || sign.word == "integer") {
+        evaluator_.budget.charge(sign.place);
+        domain.integer = true;
+      }
+      domain.bounds = intersect(domain.bounds, allowed);
+    }
+    return domain;
+  }
+
+  double current_value(Entity& entity, const Tuple& key) {
+    return Evaluator::constant_at(entity.place, evaluator_.entry(entity, key, entity.place));
+  }
+  double start_of(Entity& entity, const Tuple& key) {
+    if (!entity.fallback && !entity.data_default && !entity.given.contains(key)) return undefined;
+    try {
+      const double value = current_value(entity, key);
+      return std::isfinite(value) ? value : undefined;
+    } catch (const Fault&) {
+      evaluator_.budget.charge(entity.place, cost_of_a_fault);
+      return undefined;
+    }
+  }
+
+  Interval fixed_bounds(Entity& entity, const Tuple& key, const Domain& domain) {
+    const double value = current_value(entity, key);
+    const Place place = entity.given.contains(key) ? entity.given.at(key).place : entity.place;
+    const std::string fixing = subscripted(entity.name, key) + " is fixed at " + text(value);
+    if (value < domain.bounds.lower || value > domain.bounds.upper)
+      fail(place, fixing + ", outside its bounds [" + text(domain.bounds.lower) + ", " +
+                      text(domain.bounds.upper) + "]");
+    if (domain.integer && value != std::floor(value)) fail(place, fixing + ", but is an integer");
+    return exactly(value);
+  }
+
+  void add_variable(Entity& entity, const Tuple& key) {
+    constexpr Index cost_of_a_variable = 6;  // in symbols
+    evaluator_.budget.charge(entity.place, cost_of_a_variable);
+    const Domain domain = domain_of(entity);
+    const bool is_fixed = entity.is_held(key);
+    const Interval bounds = is_fixed ? fixed_bounds(entity, key, domain) : domain.bounds;
+    const std::string name = unique_name(entity, key);
+    try {
+      if (domain.integer)
+        model_.variables.add_integer(name, bounds.lower, bounds.upper);
+      else
+        model_.variables.add_variable(name, bounds.lower, bounds.upper);
+    } catch (const Error& error) {
+      fail(entity.place, error.what());
+    }
+    model_.start.push_back(is_fixed ? bounds.lower : start_of(entity, key));
+    variables_.emplace_back(&entity, key);
+  }
+
+  // So far a variable has stood for its current value. From here on it stands for itself.
+  void make_variables_formulas() {
+    for (Entity& entity : script_.symbols.entities)
+      if (entity.kind == Entity::variable) entity.known.clear();
+    for (Index j = 0; j < variables_.size(); ++j) {
+      auto& [entity, key] = variables_[j];
+      entity->known.emplace(std::move(key), variable(j));
+    }
+  }
+
+  // ---- The objective and the constraints --------------------------------------------------------
+
+  void add_statements(Entity& entity) {
+    const bool is_defined_variable = entity.kind == Entity::variable && entity.definition;
+    if (entity.kind == Entity::objective) for_each_entry(entity, &ModelBuilder::add_objective);
+    if (entity.kind == Entity::constraint) for_each_entry(entity, &ModelBuilder::add_constraint);
+    if (is_defined_variable && !entity.restrictions.empty())
+      for_each_entry(entity, &ModelBuilder::add_bounds_as_constraint);
+  }
+
+  Statement statement_for(const Entity& entity, const Tuple& key) {
+    Statement statement{.name = unique_name(entity, key), .offset = entity.place.offset};
+    if (const auto found = entity.suffixes.find(key); found != entity.suffixes.end()) {
+      statement.lipschitz = found->second.lipschitz;
+      statement.curvature = found->second.curvature;
+      statement.error = found->second.error;
+    }
+    return statement;
+  }
+
+  void add_objective(Entity& entity, const Tuple& key) {
+    const bool is_passed_over = commands_.objective != nullptr &&
+                                (commands_.objective != &entity || commands_.objective_key != key);
+    if (entity.is_held(key) || is_passed_over) return;
+    ++objectives_;
+    if (objectives_ > 1) return;
+    model_.sense = entity.sense;
+    model_.statements[0] = statement_for(entity, key);
+    model_.statements[0].body = evaluator_.formula(*entity.definition);
+  }
+
+  // What `body RELATION limit` allows the body, or `limit RELATION body`.
+  static Interval allowed_by(std::string_view relation, double limit, bool body_is_left) {
+    if (relation == "=") return exactly(limit);
+    if ((relation == "<=") == body_is_left) return {-infinity, limit};
+    return {limit, infinity};
+  }
+
+  void add_constraint(Entity& entity, const Tuple& key) {
+    if (entity.is_held(key)) return;
+    const std::vector<Node>& sides = entity.definition->parts;
+    const std::string_view relation = entity.definition->signs[0].word;
+    evaluator_.budget.charge(entity.place, 2);  // the colon and the relation
+    Statement row = statement_for(entity, key);
+    Formula left = evaluator_.formula(sides[0]);
+    Formula right = evaluator_.formula(sides[1]);
+    if (sides.size() == 3) {
+      const Formula last = evaluator_.formula(sides[2]);
+      if (!is_number(left) || !is_number(last))
+        fail(entity.place, "the outer sides of a ranged constraint must be constants");
+      row.body = right;
+      row.bounds = intersect(allowed_by(relation, left->number, false),
+                             allowed_by(relation, last->number, true));
+    } else {
+      // In y = sin(x), the nonlinearity should be sin and not its negative.
+      row.swapped =
+          !is_number(right) && (is_number(left) || (is_linear(left) && !is_linear(right)));
+      if (row.swapped) std::swap(left, right);
+      row.body = is_number(right) ? left : make({Op::sum, {left, -1 * right}});
+      row.bounds = allowed_by(relation, is_number(right) ? right->number : 0, !row.swapped);
+    }
+    model_.statements.push_back(std::move(row));
+  }
+
+  void add_bounds_as_constraint(Entity& entity, const Tuple& key) {
+    const Domain domain = domain_of(entity);
+    if (domain.integer) fail(entity.place, not_in_subset("integer") + " for a defined variable");
+    Statement row = statement_for(entity, key);
+    row.body = evaluator_.formula(*entity.definition);
+    row.bounds = domain.bounds;
+    model_.statements.push_back(std::move(row));
+  }
+};
+
+class Reader {
+ public:
+  Reader(Model& model, const BlackBoxes& black_boxes) : model_(model), black_boxes_(black_boxes) {}
+
+  void read(const std::vector<Source>& data = {}) {
+    try {
+      read_with_late_data_if_needed(data);
+    } catch (const Fault& fault) {
+      fault.place.source->fail(fault.place.offset, fault.cause);
+    }
+  }
+
+ private:
+  using LateData = ScriptReader::LateData;
   Model& model_;
   const BlackBoxes& black_boxes_;
-  Data data_;  // what is left to be claimed by a declaration
-  std::unordered_map<std::string, Index> statement_numbers_;
-  bool has_objective_ = false;
+  bool has_late_data_ = false;
 
-  void read_statement() {
-    if (in.accept("var")) return read_variable();
-    if (in.accept("param")) return read_parameter();
-    if (in.accept("set")) return read_set();
-    if (in.sees("minimize") || in.sees("maximize")) return read_objective();
-    if (in.accept("function")) return read_function();
-    if (in.accept("let")) return read_let();
-    if (in.accept("suffix")) {
-      if (!in.accept("lipschitz") && !in.accept("error") && !in.accept("curvature"))
-        in.refuse(in.current);
-      return;
-    }
-    if (in.accept("subject") || in.accept("subj"))
-      in.expect("to");
-    else if (!in.accept("s.t.") && !starts_constraint())
-      in.current.kind == Token::name ? in.refuse(in.current) : in.unexpected("a statement");
-    read_constraint();
-  }
-
-  bool starts_constraint() const {
-    static constexpr std::array commands{"for",    "check", "display", "print",
-                                         "printf", "fix",   "drop",    "repeat"};
-    return std::ranges::count(commands, in.current.text) == 0 &&
-           (in.peek().text == ":" || in.peek().text == "{");
-  }
-
-  std::string declare(Kind kind) {
-    const Token token = in.current;
-    std::string name = in.name();
-    if (name == "sum" || name == "if" || name == "in" || name == "Infinity")
-      in.fail(token, name + " is a reserved word");
-    if (!declared.emplace(name, kind).second) in.fail(token, name + " is declared twice");
-    return name;
-  }
-
-  void read_variable() {
-    const Token start = in.current;
-    const std::string name = declare(variable);
-    for_each([&](const std::string& key) {
-      Interval bounds;
-      bool integer = false;
-      double first_guess = undefined;
-      while (!in.sees(";")) {
-        if (in.accept(">=")) {
-          bounds.lower = std::max(bounds.lower, constant());
-        } else if (in.accept("<=")) {
-          bounds.upper = std::min(bounds.upper, constant());
-        } else if (in.accept("in")) {
-          in.expect("[");
-          const double lower = constant();
-          in.expect(",");
-          bounds = intersect(bounds, {lower, constant()});
-          in.expect("]");
-        } else if (in.sees("integer") || in.sees("binary")) {
-          integer = true;
-          if (in.take().text == "binary") bounds = intersect(bounds, {0, 1});
-        } else if (in.accept(":=") || in.accept("default")) {
-          first_guess = constant();
-        } else if (in.sees("=")) {
-          in.fail(
-              "a defined variable is not in the subset of AMPL that slr reads; write a constraint");
-        } else if (!in.accept(",")) {
-          in.unexpected("';'");
-        }
-      }
-      if (muted > 0) return;
-      const std::string full = subscripted(name, key);
-      in.charge(8);  // a variable costs more than reading its bounds
-      model_.start.push_back(first_guess);
-      Problem& all = model_.variables;
-      values[full] = slr::variable(all.names.size());
-      try {
-        integer ? all.add_integer(full, bounds.lower, bounds.upper)
-                : all.add_variable(full, bounds.lower, bounds.upper);
-      } catch (const Error& error) {
-        in.fail(start, error.what());
-      }
-    });
-  }
-
-  double number_in(const Datum& datum) const {
-    if (datum.text == "Infinity" || datum.text == "-Infinity")
-      return datum.text[0] == '-' ? -infinity : infinity;
-    if (!parse_number(datum.text))
-      in.fail(datum.token, "expected a number but found '" + datum.text + "'");
-    return parse_number(datum.text).value_or(0);
-  }
-
-  void read_parameter() {
-    const std::string name = declare(parameter);
-    const Token indexing = in.current;
-    const auto table = data_.extract(name);
-    std::map<std::string, Datum> entries;
-    if (table) {
-      ++muted;  // a first pass counts the subscripts
-      const Index subscripts = for_each([](const std::string&) {});
-      --muted, in.current = indexing;
-      entries = entries_of(table.mapped(), subscripts, in);
-    }
-    for_each([&](const std::string& key) {
-      std::optional<double> value;
-      if (table && table.mapped().fallback) value = number_in(*table.mapped().fallback);
-      if (muted == 0 && entries.contains(key)) value = number_in(entries.extract(key).mapped());
-      value = read_attributes(subscripted(name, key), value);
-      if (muted == 0 && value) values[subscripted(name, key)] = number(*value);
-    });
-    for (const auto& [key, datum] : entries)
-      in.fail(datum.token, subscripted(name, key) + " is outside its index set");
-  }
-
-  // A parameter's definition, default and restrictions. Returns its value, if it has one.
-  std::optional<double> read_attributes(const std::string& name, std::optional<double> value) {
-    std::vector<std::pair<Token, double>> restrictions;
-    while (!in.sees(";")) {
-      const Token word = in.current;
-      if (in.accept(":=") || in.accept("=")) {
-        if (value) in.fail(word, name + " is defined here and in the data");
-        value = constant();
-      } else if (in.accept("default")) {
-        value = value.value_or(constant());
-      } else if (in.sees("<") || in.sees("<=") || in.sees(">") || in.sees(">=") ||
-                 in.sees("integer")) {
-        restrictions.emplace_back(word, in.take().text == "integer" ? 0 : constant());
-      } else if (!in.accept(",")) {
-        in.unexpected("';'");
-      }
-    }
-    for (const auto& [word, limit] : restrictions) {
-      const double v = value.value_or(0), excess = word.text[0] == '<' ? v - limit : limit - v;
-      const bool broken = word.text == "integer"
-                              ? v != std::floor(v)
-                              : excess > 0 || (excess == 0 && word.text.size() == 1);
-      if (value && muted == 0 && broken)
-        in.fail(word, name + " = " + text(v) + " breaks this restriction");
-    }
-    return value;
-  }
-
-  void read_set() {
-    const Token start = in.current;
-    const std::string name = declare(set);
-    if (in.accept(":=") || in.accept("=")) return void(sets[name] = members());
-    if (!in.sees(";")) in.unexpected("':=' or ';'");
-    const auto table = data_.extract(name);
-    if (!table || !table.mapped().is_set) in.fail(start, "the set " + name + " has no data");
-    std::set<std::string> seen;
-    Members& list = sets[name];
-    for (const Datum& datum : *table.mapped().cells) {
-      if (!seen.insert(datum.text).second)
-        in.fail(datum.token, datum.text + " is in " + name + " twice");
-      list.push_back(datum.text);
+  // To AMPL, data after `solve` comes too late. A model that lacks values without that data is
+  // written for GLPK, where it counts.
+  void read_with_late_data_if_needed(const std::vector<Source>& data) {
+    try {
+      read_files(data, LateData::skipped);
+    } catch (const Fault& fault) {
+      if (fault.kind != Fault::missing_data || !has_late_data_) throw;
+      model_ = Model{std::move(model_.source)};
+      read_files(data, LateData::read);
     }
   }
 
-  void read_function() {
-    const Token start = in.current;
-    const std::string name = declare(function);
-    if (!black_boxes_.contains(name))
-      in.fail(start,
-              "the function " + name + " needs a program: pass --oracle " + name + "=COMMAND");
-    functions[name] =
-        std::make_shared<std::pair<std::string, Function>>(name, black_boxes_.at(name));
+  void read_files(const std::vector<Source>& data, LateData late_data) {
+    Script script;
+    ScriptReader(model_.source, ScriptReader::File::model, script, black_boxes_).read(late_data);
+    for (const Source& file : data)
+      ScriptReader(file, ScriptReader::File::data, script, black_boxes_).read(late_data);
+    has_late_data_ = script.has_late_data;
+    note_skipped(script.skipped);
+    ModelBuilder(script, model_).build();
+    for (const auto& [name, function] : black_boxes_) {
+      const Entity* entity = script.symbols.find(name);
+      if (entity == nullptr || entity->kind != Entity::function)
+        throw Error(model_.source.name + " declares no function " + name);
+    }
+    if (model_.variables.names.empty())
+      model_.source.fail(model_.source.content.size(),
+                         "the model is empty: it declares no variable");
   }
 
-  void read_objective() {
-    if (std::exchange(has_objective_, true)) in.fail("a model has only one objective");
-    model_.sense = in.take().text == "minimize" ? 1 : -1;
-    const Index offset = in.current.offset;
-    const std::string name = declare(statement);
-    in.expect(":");
-    model_.statements[0] = {name, expression(), {}, offset};
-    statement_numbers_[name] = 0;
-  }
-
-  void read_constraint() {
-    const Token start = in.current;
-    const std::string name = declare(statement);
-    for_each([&](const std::string& key) {
-      in.expect(":");
-      Formula left = expression();
-      const Token sign = in.current;
-      if (!in.accept("<=") && !in.accept(">=") && !in.accept("="))
-        in.unexpected("'<=', '>=' or '='");
-      Formula right = expression();
-      Statement row{subscripted(name, key), right, {}, start.offset};
-      const auto side = [&](double limit, bool body_is_left) {
-        if (sign.text == "=") return exactly(limit);
-        return (sign.text == "<=") == body_is_left ? Interval{-infinity, limit}
-                                                   : Interval{limit, infinity};
-      };
-      if (sign.text != "=" && in.accept(sign.text)) {
-        if (!is_number(left))
-          in.fail(start, "the outer sides of a ranged constraint must be constants");
-        row.bounds = intersect(side(left->number, false), side(constant(), true));
-      } else {  // In y = sin(x), the nonlinearity should be sin and not its negative.
-        row.swapped =
-            !is_number(right) && (is_number(left) || (is_linear(left) && !is_linear(right)));
-        if (row.swapped) std::swap(left, right);
-        row.body = is_number(right) ? left : make({Op::sum, {left, -1 * right}});
-        row.bounds = side(is_number(right) ? right->number : 0, !row.swapped);
-      }
-      if (muted > 0) return;
-      statement_numbers_[row.name] = model_.statements.size();
-      model_.statements.push_back(std::move(row));
-    });
-  }
-
-  void read_let() {
-    for_each([&](const std::string&) {
-      const Token start = in.current;
-      const std::string name = in.name(), full = subscripted(name, subscript());
-      if (declared.contains(name) && declared[name] == variable && in.accept(":="))
-        return void(constant());
-      if (!in.accept("."))
-        in.fail(start, "let can set only a constraint's lipschitz or error, or a starting point");
-      const std::string_view suffix = in.current.text;
-      if (!in.accept("lipschitz") && !in.accept("error") && !in.accept("curvature"))
-        in.refuse(in.current);
-      in.expect(":=");
-      const double value = constant();
-      if (muted > 0) return;
-      if (!statement_numbers_.contains(full))
-        in.fail(start, full + " is not a constraint or the objective");
-      if (!(value >= 0 && value < huge))
-        in.fail(start, "a Lipschitz constant or an error must be finite and not negative");
-      Statement& row = model_.statements[statement_numbers_[full]];
-      if (suffix == "lipschitz") row.lipschitz = value;
-      if (suffix == "error") row.error = value;
-      if (suffix == "curvature") row.curvature = value;
-    });
+  void note_skipped(const std::vector<std::string>& skipped) {
+    std::string list;
+    for (const std::string& what : skipped) list += (list.empty() ? "" : ", ") + what;
+    if (!list.empty()) model_.notes.push_back("skipped: " + list);
   }
 };
 
 }  // namespace ampl
 
-inline Model read_model(Source source, const BlackBoxes& black_boxes = {}) {
-  Model model{std::move(source)};
-  ampl::Reader(model, black_boxes).read();
-  return model;
-}
-
+// The data files are read as data sections of the model.
 inline Model read_model_with_data(Source model, const std::vector<Source>& data,
                                   const BlackBoxes& black_boxes = {}) {
-  for (const Source& file : data) model.content += "\ndata;\n" + file.content;
-  return read_model(std::move(model), black_boxes);
+  Model result{std::move(model)};
+  ampl::Reader(result, black_boxes).read(data);
+  return result;
+}
+
+inline Model read_model(Source source, const BlackBoxes& black_boxes = {}) {
+  return read_model_with_data(std::move(source), {}, black_boxes);
 }
 
 }  // namespace slr

@@ -1,298 +1,475 @@
-// The expressions, sets and indexings of a model file, read straight into formulas.
+// Parses the expressions, sets and indexings of a model file into trees.
 #pragma once
 
-#include <unordered_map>
-
-#include "formula.hpp"
-#include "tokens.hpp"
+#include "syntax.hpp"
 
 namespace slr::ampl {
 
-inline constexpr Index max_depth = 400;
-inline constexpr Index max_members = 200'000;
+// How tightly an operator binds, from the loosest to the tightest.
+enum class Level { none, any, all, comparison, sets, inter, cross, range, sum, product, factor };
 
-using Members = std::vector<std::string>;  // numbers in their usual spelling, or names
+inline Level level_of(std::string_view word) {
+  if (is_one_of(word, {"+", "-", "less"})) return Level::sum;
+  if (is_one_of(word, {"*", "/", "div", "mod"})) return Level::product;
+  if (is_one_of(word, {"<", "<=", "=", "!=", ">=", ">", "in", "within", "not"}))
+    return Level::comparison;
+  if (word == "..") return Level::range;
+  if (word == "cross") return Level::cross;
+  if (word == "inter") return Level::inter;
+  if (is_one_of(word, {"union", "diff", "symdiff"})) return Level::sets;
+  if (word == "and") return Level::all;
+  return word == "or" ? Level::any : Level::none;
+}
 
-inline std::string subscripted(const std::string& name, const std::string& key) {
-  return key.empty() ? name : name + "[" + key + "]";
+// The operator of a function of formulas, such as sin or max.
+inline std::optional<Op> function_named(std::string_view name) {
+  const auto* const found =
+      std::find(op_names.begin() + static_cast<int>(Op::min), op_names.end(), name);
+  if (found == op_names.end()) return std::nullopt;
+  return static_cast<Op>(found - op_names.begin());
+}
+inline bool is_random_function(std::string_view name) {
+  return is_one_of(name, {"Uniform", "Uniform01", "Normal", "Normal01", "Irand224", "Beta",
+                          "Cauchy", "Exponential", "Gamma", "Poisson"});
+}
+
+inline bool is_set(const Node& node) { return node.dimension > 0; }
+inline bool is_empty_list(const Node& node) {
+  return node.kind == Node::list && node.parts.empty();
+}
+inline Index width(const Node& node) { return node.kind == Node::tuple ? node.parts.size() : 1; }
+
+inline void require_set(const Node& node) {
+  if (!is_set(node)) fail(node.place, "expected a set");
+}
+inline void require_member(const Node& node) {
+  if (is_set(node)) fail(node.place, "expected a number or a name, but this is a set");
+}
+inline void require_value(const Node& node) {
+  require_member(node);
+  if (node.kind == Node::tuple)
+    fail(node.place, "expected one value; if this is a decimal comma, write a point");
+}
+inline void require_dimension(const Node& set, Index dimension) {
+  require_set(set);
+  if (set.dimension != dimension && !is_empty_list(set))
+    fail(set.place, "expected a set of dimension " + std::to_string(dimension) + ", but this has " +
+                        std::to_string(set.dimension));
+}
+inline void set_dimension(Node& set, Index dimension) {
+  if (dimension > max_dimension)
+    fail(set.place, "this passes the limit of " + std::to_string(max_dimension) + " dimensions");
+  set.dimension = dimension;
+}
+// The dimension that the parts from `first` on must share. The empty set {} has any.
+inline Index shared_dimension(const std::vector<Node>& parts, Index first = 0) {
+  Index dimension = 1;
+  for (Index n = first; n < parts.size(); ++n) dimension = std::max(dimension, parts[n].dimension);
+  for (Index n = first; n < parts.size(); ++n) require_dimension(parts[n], dimension);
+  return dimension;
 }
 
 class Expressions {
  public:
-  enum Kind { parameter, variable, set, function, statement };
   Tokens in;
-  std::unordered_map<std::string, Kind> declared;
-  std::unordered_map<std::string, Formula> values;  // parameters and variables, such as "x[2]"
-  std::unordered_map<std::string, Members> sets;
-  std::unordered_map<std::string, decltype(Term::black_box)> functions;
-  int muted = 0;  // positive while passing over an empty sum or a branch that is not taken
+  Symbols& symbols;
+  Entity* declaring = nullptr;  // becomes a dependent of each entity that is mentioned
 
-  explicit Expressions(const Source& source) : in(source) {}
+  Expressions(const Source& source, Symbols& declared) : in(source), symbols(declared) {}
 
-  Formula expression() {
-    const Token start = in.current;
-    std::vector<Formula> terms{product()};
-    while (in.sees("+") || in.sees("-")) {
-      const double sign = in.take().text == "+" ? 1 : -1;
-      terms.push_back(sign * product());
-    }
-    return terms.size() == 1 ? terms[0] : build(start, Op::sum, std::move(terms));
+  Node value(Level lowest = Level::sum) {
+    Node node = parse(lowest);
+    require_value(node);
+    return node;
+  }
+  Node condition() { return value(Level::any); }
+  Node set() {
+    Node node = parse(Level::sets);
+    require_set(node);
+    return node;
   }
 
-  double constant() {
-    const Token start = in.current;
-    const Formula f = expression();
-    if (!is_number(f)) in.fail(start, "expected a constant, but this depends on a variable");
-    return f->number;
+  // What `read` returns, which must not mention a variable.
+  Node without_variables(const std::function<Node()>& read) {
+    const Place place = in.place();
+    const Index before = variables_mentioned_;
+    Node node = read();
+    if (variables_mentioned_ > before)
+      fail(place, "expected a constant, but this depends on a variable");
+    return node;
+  }
+  Node constant() {
+    return without_variables([&] { return value(); });
   }
 
-  // `[a, b]` as the key "a,b", or "" if there is no subscript.
-  std::string subscript() {
-    if (!in.accept("[")) return "";
-    std::string key = member();
-    while (in.accept(",")) key += "," + member();
-    in.expect("]");
-    return key;
+  // An indexing such as {i in I, j in 1..i: i != j}, if there is one. Its dummies stay in scope.
+  Node indexing() {
+    if (!in.sees("{")) return {.place = in.place()};
+    Node inside = braces();
+    if (inside.kind == Node::indexing) return inside;
+    Node whole{.place = inside.place, .dimension = inside.dimension};
+    whole.parts.push_back(item_of(std::move(inside), {}));
+    return whole;
   }
+  Index scope() const { return dummies_.size(); }
+  void close_scope(Index outer) { dummies_.resize(outer); }
 
-  // A set's name, a range `a..b [by c]`, or a list of these and of single members in braces.
-  Members members(bool single_allowed = false) {
-    const Nesting nesting(*this);
-    Members found;
-    if (in.accept("{")) {
-      std::set<std::string> seen;
-      for (bool first = true; !in.accept("}"); first = false) {
-        if (!first) in.expect(",");
-        for (const std::string& one : members(true))
-          if (seen.insert(one).second) found.push_back(one);
-        require_size(static_cast<double>(found.size()));
-      }
-      return found;
-    }
-    if (const auto named = sets.find(std::string(in.current.text)); named != sets.end())
-      return in.take(), in.charge(named->second.size()), named->second;
-    const std::string first = member();
-    if (single_allowed && !in.sees("..")) return {first};
-    if (!parse_number(first)) in.unexpected("a set");
-    in.expect("..");
-    const double from = parse_number(first).value_or(0), to = constant(),
-                 step = in.accept("by") ? constant() : 1;
-    if (muted > 0) return {};
-    const double count = std::floor((to - from) / step + 1e-9) + 1;
-    require_size(step == 0 ? infinity : count);
-    for (int n = 0; n < count; ++n) found.push_back(text(from + n * step, 17));
-    in.charge(2 * found.size());
-    return found;
+  // A declared name with the subscripts that follow it, which may be none.
+  Node reference() {
+    Node node = start(Node::reference);
+    node.entity = symbols.find(in.name());
+    if (node.entity == nullptr) fail(node.place, std::string(node.word) + " is not declared");
+    if (in.accept("[")) read_values(node, "]");
+    if (!node.parts.empty()) require_subscripts(node);
+    return node;
   }
-
-  // Reads an indexing such as `{i in I, j in 1..i: i != j}`, if there is one, and calls `body` with
-  // each key to read what follows. Returns the number of subscripts.
-  Index for_each(const std::function<void(const std::string&)>& body) {
-    return in.accept("{") ? iterate("", body) : (body(""), 0);
+  static void require_subscripts(const Node& node) {
+    const Index needed = node.entity->subscripts();
+    if (node.parts.size() != needed)
+      fail(node.place, std::string(node.word) + " takes " + std::to_string(needed) +
+                           (needed == 1 ? " subscript" : " subscripts") + ", not " +
+                           std::to_string(node.parts.size()));
   }
 
  private:
-  std::vector<std::pair<std::string_view, std::string>> dummies_;  // an index and its member
-  Index depth_ = 0, passes_ = 1;
+  std::vector<std::string_view> dummies_;
+  Index depth_ = 0, variables_mentioned_ = 0;
 
-  struct Nesting {
-    Expressions& reader;
-    explicit Nesting(Expressions& owner) : reader(owner) { reader.require_depth(++reader.depth_); }
-    ~Nesting() { --reader.depth_; }
-  };
-  void require_depth(Index depth) const {
-    if (depth > max_depth)
-      in.fail("this is nested deeper than the limit of " + std::to_string(max_depth));
+  Node start(Node::Kind kind) const { return {kind, in.place(), in.current.text}; }
+  Node take(Node::Kind kind) {
+    Node node = start(kind);
+    in.take();
+    return node;
   }
-  void require_size(double count) const {
-    if (!(count <= max_members))
-      in.fail("this set passes the limit of " + std::to_string(max_members) + " members");
+  Sign take_sign() {
+    const Place place = in.place();
+    return {in.take().text, place};
   }
-  const std::string* dummy(std::string_view name) const {
-    for (auto it = dummies_.rbegin(); it != dummies_.rend(); ++it)
-      if (it->first == name) return &it->second;
-    return nullptr;
+  void read_values(Node& node, std::string_view close) {
+    do {
+      node.parts.push_back(value());
+    } while (in.accept(","));
+    in.expect(close);
   }
 
-  std::string member() {
-    if (in.current.kind == Token::string) return std::string(in.take().text);
-    const std::string* bound = dummy(in.current.text);
-    if (bound != nullptr && !parse_number(*bound)) return in.take(), *bound;
-    return text(constant(), 17);
-  }
+  // ---- Operators between their operands ---------------------------------------------------------
 
-  Index iterate(const std::string& prefix, const std::function<void(const std::string&)>& body) {
-    const Nesting nesting(*this);
-    const bool named = in.current.kind == Token::name && in.peek().text == "in";
-    const std::string_view index = named ? in.take().text : "";
-    if (named) in.take();
-    Members list = members();
-    const int skips = list.empty() || muted > 0 ? 1 : 0;
-    if (skips > 0) list = {"1"};
-    in.foresee(passes_ * list.size());  // refuses a huge double sum before it starts
-    passes_ *= list.size();
-    const Token resume = in.current;
-    Index subscripts = 1;
-    muted += skips;
-    for (const std::string& one : list) {
-      in.current = resume;
-      dummies_.emplace_back(named ? index : "{}", one);
-      if (in.accept(",")) {
-        subscripts = 1 + iterate(prefix + one + ",", body);
-      } else {
-        const Formula keep = in.accept(":") ? condition() : nullptr;
-        if (keep && !is_number(keep))
-          in.fail("the condition of an indexing must not use variables");
-        in.expect("}");
-        muting(keep && keep->number == 0, [&] { return body(prefix + one), nullptr; });
-      }
-      dummies_.pop_back();
+  // An expression whose outermost operators bind at least as tightly as `lowest`.
+  Node parse(Level lowest) {
+    Node left = factor();
+    for (Level level = level_of(in.current.text); level >= lowest;
+         level = level_of(in.current.text)) {
+      Node whole{.place = left.place};
+      whole.parts.push_back(std::move(left));
+      if (level == Level::comparison)
+        read_comparison(whole);
+      else if (level == Level::range)
+        read_range(whole);
+      else
+        read_chain(whole, level);
+      left = std::move(whole);
     }
-    muted -= skips, passes_ /= list.size();
-    return subscripts;
+    return left;
   }
 
-  Formula muting(bool mute, const std::function<Formula()>& read) {
-    muted += mute ? 1 : 0;
-    Formula f = read();
-    muted -= mute ? 1 : 0;
-    return f;
-  }
-
-  Formula build(const Token& at, Op op, std::vector<Formula> args) {
-    if (muted > 0) return number(1);
-    Formula f = make({.op = op, .args = std::move(args), .offset = at.offset});
-    require_depth(f->depth);
-    if (std::isnan(f->number))
-      in.fail(at, "'" + name_of(op) + "' is undefined for these constants");
-    return f;
-  }
-
-  Formula product() {
-    Formula f = factor();
-    while (in.sees("*") || in.sees("/")) {
-      const Token sign = in.take();
-      f = build(sign, sign.text == "*" ? Op::times : Op::over, {f, factor()});
+  // All operands of one level are parts of one node, so a long sum is not a deep tree.
+  void read_chain(Node& chain, Level level) {
+    while (level_of(in.current.text) == level) {
+      chain.signs.push_back(take_sign());
+      chain.parts.push_back(parse(static_cast<Level>(static_cast<int>(level) + 1)));
     }
-    return f;
-  }
-
-  Formula factor() {  // -x^2 is -(x^2), and a^b^c is a^(b^c)
-    const Nesting nesting(*this);
-    if (in.accept("-")) return -1 * factor();
-    if (in.accept("+")) return factor();
-    Formula base = primary();
-    if (!in.sees("^")) return base;
-    const Token sign = in.take();
-    return build(sign, Op::power, {base, factor()});
-  }
-
-  Formula primary() {
-    const Token start = in.current;
-    if (start.kind == Token::number) {
-      const auto value = parse_number(in.take().text);
-      if (!value) in.fail(start, "this number is out of range");
-      return number(*value);
-    }
-    if (in.accept("(")) {
-      Formula inner = condition();
-      return in.expect(")"), inner;
-    }
-    if (start.kind != Token::name) in.unexpected("a number, a name or '('");
-    const std::string name = in.name();
-    if (const std::string* bound = dummy(name)) {
-      if (!parse_number(*bound))
-        in.fail(start, name + " is '" + *bound + "', which is not a number");
-      return number(parse_number(*bound).value_or(0));
-    }
-    if (name == "Infinity") return number(infinity);
-    if (name == "if") return choice(start);
-    if (in.sees("{") || in.sees("(")) return application(start);
-    const std::string full = subscripted(name, subscript());
-    if (!declared.contains(name)) in.fail(start, name + " is not declared");
-    if (muted > 0) return number(1);
-    const auto found = values.find(full);
-    if (found != values.end()) return found->second;
-    in.fail(start, full + (declared[name] == parameter ? " has no value"
-                                                       : " is not a variable of the model"));
-  }
-
-  // sum{…} a, a function of a list, or min or max in either form.
-  Formula application(const Token& start) {
-    const std::string name(start.text);
-    const auto known =
-        std::find(op_names.begin() + static_cast<int>(Op::min), op_names.end(), name);
-    const Op op = name == "sum"             ? Op::sum
-                  : known == op_names.end() ? Op::call
-                                            : Op(known - op_names.begin());
-    const bool any_count = op == Op::sum || op == Op::min || op == Op::max;
-    if (op == Op::call ? !functions.contains(name) : !any_count && in.sees("{")) in.refuse(start);
-    std::vector<Formula> args;
-    if (in.sees("{") && any_count) {
-      for_each([&](const std::string&) {
-        const Formula term = product();
-        if (muted == 0) args.push_back(term);
-      });
+    if (level == Level::sets || level == Level::inter) {
+      chain.kind = Node::operation;
+      chain.dimension = shared_dimension(chain.parts);
+    } else if (level == Level::cross) {
+      chain.kind = Node::cross;
+      std::ranges::for_each(chain.parts, require_set);
+      for (const Node& part : chain.parts) set_dimension(chain, chain.dimension + part.dimension);
     } else {
-      in.expect(op == Op::sum ? "{" : "(");
-      do args.push_back(expression());
-      while (in.accept(","));
+      chain.kind = Node::logic;
+      if (level == Level::sum) chain.kind = Node::sum;
+      if (level == Level::product) chain.kind = Node::product;
+      std::ranges::for_each(chain.parts, require_value);
+    }
+  }
+
+  void read_range(Node& range) {
+    range.kind = Node::range;
+    range.dimension = 1;
+    require_value(range.parts[0]);
+    in.expect("..");
+    range.parts.push_back(value());
+    if (in.accept("by")) range.parts.push_back(value());
+  }
+
+  void read_comparison(Node& node) {
+    const bool negated = in.accept("not");
+    if (negated && !in.sees("in") && !in.sees("within")) in.unexpected("'in' or 'within'");
+    node.kind = Node::comparison;
+    node.signs.push_back(take_sign());
+    node.parts.push_back(parse(Level::sets));
+    if (node.signs[0].word == "in") {
+      require_member(node.parts[0]);
+      require_dimension(node.parts[1], width(node.parts[0]));
+    } else if (node.signs[0].word == "within") {
+      shared_dimension(node.parts);
+    } else {
+      std::ranges::for_each(node.parts, require_value);
+    }
+    if (level_of(in.current.text) == Level::comparison)
+      in.fail("a condition compares two things; join several comparisons with 'and'");
+    if (!negated) return;
+    Node negation{Node::negation, node.place};
+    negation.parts.push_back(std::move(node));
+    node = std::move(negation);
+  }
+
+  // ---- Operands ---------------------------------------------------------------------------------
+
+  Node factor() {  // -x^2 is -(x^2), and a^b^c is a^(b^c)
+    const Deeper deeper(depth_);
+    require_depth(in.place(), depth_);
+    if (in.accept("+")) return value(Level::factor);
+    if (in.sees("-")) return negative();
+    Node base = primary();
+    if (!in.sees("^")) return base;
+    require_value(base);
+    Node power{Node::power, base.place};
+    power.signs.push_back(take_sign());
+    power.parts.push_back(std::move(base));
+    power.parts.push_back(value(Level::factor));
+    return power;
+  }
+
+  Node negative() {
+    Node node = take(Node::negative);
+    Node operand = value(Level::factor);
+    if (operand.kind == Node::number)
+      return {.kind = Node::number, .place = node.place, .value = -operand.value};
+    node.parts.push_back(std::move(operand));
+    return node;
+  }
+
+  Node primary() {
+    if (in.current.kind == Token::number || in.current.kind == Token::string) return literal();
+    if (in.sees("(")) return parentheses();
+    if (in.sees("{")) return set_in_braces();
+    if (const std::optional<Index> slot = slot_of(in.current.text)) {
+      Node dummy = take(Node::dummy);
+      dummy.slot = *slot;
+      return dummy;
+    }
+    if (in.sees("Infinity")) return literal();
+    if (in.sees("if")) return choice();
+    if (in.sees("not")) return negation();
+    if (in.current.kind != Token::name) in.unexpected("a number, a name or '('");
+    const std::string_view next = in.peek().text;
+    if (next == "{") return iterated();
+    return next == "(" ? function() : mention();
+  }
+
+  Node literal() {
+    const bool is_string = in.current.kind == Token::string;
+    Node node = take(is_string ? Node::string : Node::number);
+    if (is_string)
+      node.word = symbols.content_of(node.word);
+    else
+      node.value = node.word == "Infinity" ? infinity : number_at(node.place, node.word);
+    return node;
+  }
+
+  Node parentheses() {
+    Node tuple = take(Node::tuple);
+    do {
+      tuple.parts.push_back(parse(Level::any));
+    } while (in.accept(","));
+    in.expect(")");
+    if (tuple.parts.size() == 1) return std::move(tuple.parts[0]);
+    std::ranges::for_each(tuple.parts, require_value);
+    return tuple;
+  }
+
+  Node negation() {
+    Node node = take(Node::negation);
+    node.parts.push_back(value(Level::comparison));
+    return node;
+  }
+
+  Node choice() {
+    Node node = take(Node::choice);
+    node.parts.push_back(condition());
+    in.expect("then");
+    node.parts.push_back(parse(Level::sets));
+    if (is_set(node.parts[1])) {
+      in.expect("else");
+      node.parts.push_back(set());
+      node.dimension = shared_dimension(node.parts, 1);
+    } else {
+      require_value(node.parts[1]);
+      if (in.accept("else")) node.parts.push_back(value());
+    }
+    return node;
+  }
+
+  Node mention() {
+    Node node = reference();
+    Entity& entity = *node.entity;
+    if (entity.is_statement() || entity.kind == Entity::function)
+      fail(node.place, std::string(node.word) + " is not a variable of the model");
+    require_subscripts(node);
+    if (in.sees(".")) in.fail(not_in_subset("." + std::string(in.peek().text)));
+    node.dimension = entity.dimension;
+    if (entity.kind == Entity::variable) ++variables_mentioned_;
+    const bool is_listed = !entity.dependents.empty() && entity.dependents.back() == declaring;
+    if (declaring != nullptr && !is_listed) entity.dependents.push_back(declaring);
+    return node;
+  }
+
+  Node function() {
+    Node node = take(Node::function);
+    const std::string_view name = node.word;
+    Entity* declared = symbols.find(name);
+    if (declared != nullptr && declared->kind == Entity::function) node.entity = declared;
+    const bool any_count =
+        node.entity != nullptr || is_random_function(name) || name == "min" || name == "max";
+    if (!any_count && !function_named(name) && !is_one_of(name, {"floor", "ceil", "round", "card"}))
+      fail(node.place, not_in_subset(name));
+    in.expect("(");
+    if (is_random_function(name) && node.entity == nullptr && in.accept(")")) return node;
+    if (name == "card" && node.entity == nullptr) {
+      node.parts.push_back(set());
+      in.expect(")");
+    } else {
+      read_values(node, ")");
+    }
+    if (!any_count && node.parts.size() > 1)
+      fail(node.place, std::string(name) + " has the wrong number of arguments");
+    return node;
+  }
+
+  Node iterated() {
+    if (!is_one_of(in.current.text, {"sum", "prod", "min", "max", "forall", "exists", "setof"}))
+      in.refuse();
+    Node node = take(Node::iterated);
+    const Index outer = scope();
+    node.parts.push_back(indexing());
+    if (node.word == "setof") {
+      node.parts.push_back(parse(Level::sum));
+      require_member(node.parts[1]);
+      set_dimension(node, width(node.parts[1]));
+    } else {
+      const bool logical = node.word == "forall" || node.word == "exists";
+      node.parts.push_back(value(logical ? Level::all : Level::product));
+    }
+    close_scope(outer);
+    return node;
+  }
+
+  // ---- Braces -----------------------------------------------------------------------------------
+
+  std::optional<Index> slot_of(std::string_view name) const {
+    for (Index slot = dummies_.size(); slot-- > 0;)
+      if (dummies_[slot] == name) return slot;
+    return std::nullopt;
+  }
+
+  Node set_in_braces() {
+    const Index outer = scope();
+    Node node = braces();
+    close_scope(outer);
+    return node;
+  }
+
+  // A list of members such as {1, 5}, or an indexing. {A, B} is an indexing: the set of pairs.
+  Node braces() {
+    Node node = take(Node::indexing);
+    const Index outer = scope();
+    bool has_members = false;
+    while (!in.sees("}") && !in.sees(":")) {
+      if (!node.parts.empty() && !in.accept(",")) in.unexpected("',' or '}'");
+      std::vector<Node> pattern = read_pattern();
+      Node next = pattern.empty() ? parse(Level::sets) : set();
+      has_members = has_members || !is_set(next);
+      node.parts.push_back(is_set(next) ? item_of(std::move(next), std::move(pattern))
+                                        : std::move(next));
+    }
+    if (has_members || node.parts.empty()) {
+      make_list(node);
+      close_scope(outer);
+    } else {
+      for (const Node& item : node.parts) set_dimension(node, node.dimension + item.dimension);
+      if (in.sees(":")) node.parts.push_back(filter());
+    }
+    in.expect("}");
+    return node;
+  }
+
+  // Among single members, a set stands for its own: {1..3, 7} has four.
+  static void make_list(Node& list) {
+    list.kind = Node::list;
+    list.dimension = 1;
+    for (Index n = 0; n < list.parts.size(); ++n) {
+      Node& part = list.parts[n];
+      if (part.kind == Node::item) {
+        if (part.parts.size() > 1) fail(list.place, "this mixes an indexing with single members");
+        Node set = std::move(part.parts[0]);
+        part = std::move(set);
+      }
+      const Index dimension = is_set(part) ? part.dimension : width(part);
+      if (n == 0) set_dimension(list, dimension);
+      if (dimension != list.dimension) fail(part.place, "the members of a set differ in length");
+    }
+  }
+
+  Node filter() {
+    Node node = take(Node::filter);
+    node.parts.push_back(condition());
+    return node;
+  }
+
+  // The `i in` or `(i, j) in` that may start an item. In a tuple, what has a value selects a slice.
+  std::vector<Node> read_pattern() {
+    std::vector<Node> pattern;
+    if (in.current.kind == Token::name && in.peek().text == "in") {
+      pattern.push_back(take(Node::new_dummy));
+    } else if (in.sees("(") && in.after_brackets(in.current, ")").text == "in") {
+      in.take();
+      do {
+        pattern.push_back(sees_new_dummy() ? take(Node::new_dummy) : value());
+      } while (in.accept(","));
       in.expect(")");
     }
-    if (muted > 0) return number(1);
-    if (op == Op::call)
-      return make({.op = op, .args = args, .offset = start.offset, .black_box = functions[name]});
-    if (op == Op::sum) return build(start, op, std::move(args));
-    if (args.empty() || (!any_count && args.size() > 1))
-      in.fail(start, name + " has the wrong number of arguments");
-    if (!any_count) return build(start, op, args);
-    for (Index n = 0; n + 1 < args.size(); n += 2)
-      args.push_back(build(start, op, {args[n], args[n + 1]}));
-    return args.back();  // the root of a balanced tree
+    if (!pattern.empty()) in.expect("in");
+    return pattern;
+  }
+  bool sees_new_dummy() const {
+    const Entity* entity = symbols.find(in.current.text);
+    const bool is_parameter =
+        entity != nullptr && entity->kind == Entity::parameter && entity->subscripts() == 0;
+    return in.current.kind == Token::name && !is_parameter && !slot_of(in.current.text) &&
+           is_one_of(in.peek().text, {",", ")"});
   }
 
-  Formula choice(const Token& start) {
-    const Formula test = condition();
-    const bool known = is_number(test), holds = test->number != 0;
-    in.expect("then");
-    const Formula yes = muting(known && !holds, [&] { return expression(); });
-    const Formula no =
-        muting(known && holds, [&] { return in.accept("else") ? expression() : number(0); });
-    if (known) return holds ? yes : no;
-    return build(start, Op::choice, {truth(start, test), yes, no});
-  }
-
-  // Conditions are formulas of value 0 or 1, so that `or` is max and `and` is min.
-  Formula negation(const Token& at, const Formula& f) {
-    return build(at, Op::equal, {f, number(0)});
-  }
-  Formula truth(const Token& at, const Formula& f) {
-    return f->op >= Op::less && f->op <= Op::equal ? f : negation(at, negation(at, f));
-  }
-  Formula condition(bool conjunction = false) {
-    Formula f = conjunction ? comparison() : condition(true);
-    while (in.sees(conjunction ? "and" : "or")) {
-      const Token word = in.take();
-      const Formula next = conjunction ? comparison() : condition(true);
-      f = build(word, conjunction ? Op::min : Op::max, {truth(word, f), truth(word, next)});
+  // Brings the pattern's new dummies into scope.
+  Node item_of(Node set, std::vector<Node> pattern) {
+    Node item{.kind = Node::item, .place = set.place, .dimension = set.dimension};
+    const Index outer = scope();
+    if (!pattern.empty()) require_dimension(set, pattern.size());
+    item.parts.push_back(std::move(set));
+    for (Node& part : pattern) {
+      if (part.kind == Node::new_dummy) {
+        const std::optional<Index> earlier = slot_of(part.word);
+        if (earlier && *earlier >= outer) fail(part.place, "this index is named twice");
+        part.slot = scope();
+        dummies_.push_back(part.word);
+      }
+      item.parts.push_back(std::move(part));
     }
-    return f;
-  }
-  Formula comparison() {
-    if (in.sees("not")) {
-      const Nesting nesting(*this);
-      const Token word = in.take();
-      return negation(word, comparison());
-    }
-    Formula a = expression();
-    const Token sign = in.current;
-    if (in.accept("<")) return build(sign, Op::less, {a, expression()});
-    if (in.accept(">")) return build(sign, Op::less, {expression(), a});
-    if (in.accept("<=")) return build(sign, Op::at_most, {a, expression()});
-    if (in.accept(">=")) return build(sign, Op::at_most, {expression(), a});
-    if (in.accept("=")) return build(sign, Op::equal, {a, expression()});
-    if (in.accept("!=")) return negation(sign, build(sign, Op::equal, {a, expression()}));
-    return a;
+    if (item.parts.size() > 1) item.dimension = scope() - outer;
+    if (item.dimension == 0) fail(item.place, "this names no new index; write it as a condition");
+    if (item.parts.size() == 1) dummies_.emplace_back("{}");  // nameless, but it counts as nesting
+    require_depth(item.place, scope());
+    return item;
   }
 };
 

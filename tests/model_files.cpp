@@ -6,8 +6,23 @@
 namespace {
 Model model_of(const std::string& text) { return read_model(Source("m.mod", text)); }
 Problem problem_of(const std::string& text) { return translate(model_of(text)).problem; }
-double value(const std::string& formula) {
-  return value_of(*model_of("var x; minimize f: " + formula + ";").statements[0].body, {3});
+// The formula at x = 3, with the declarations before it and the data and commands after it.
+double value(const std::string& formula, const std::string& before = "",
+             const std::string& after = "") {
+  const Model model = model_of("var x;" + before + "minimize f: " + formula + ";" + after);
+  return value_of(*model.statements[0].body, {3});
+}
+using Names = std::vector<std::string>;
+Names names_of(const std::string& text) { return model_of(text).variables.names; }
+
+struct Refusal {
+  std::string model, words;
+};
+void check_refused(const std::vector<Refusal>& cases) {
+  for (const Refusal& one : cases) {
+    const std::string message = error_of([&] { problem_of(one.model); });
+    CHECK_MESSAGE(has(message, one.words), shortened(one.model, 200), " gave: ", message);
+  }
 }
 
 std::string random_formula(Random& random, int depth) {
@@ -31,7 +46,8 @@ std::string random_formula(Random& random, int depth) {
 }
 
 std::string utf16(const std::string& ascii, bool big, bool mark) {
-  std::string out = !mark ? "" : big ? "\xFE\xFF" : "\xFF\xFE";
+  std::string out;
+  if (mark) out = big ? "\xFE\xFF" : "\xFF\xFE";
   for (const char c : ascii) out += big ? std::string{'\0', c} : std::string{c, '\0'};
   return out;
 }
@@ -49,6 +65,175 @@ TEST_CASE("operators bind as in AMPL") {
   CHECK(value("if 1 > 2 then 1/0") == 0);
   CHECK(value("min(5, x, 4) + max{k in 1..5} k") == 8);
   CHECK(std::isnan(value("0*log(-x)")));
+}
+
+TEST_CASE("functions and iterated operators") {
+  CHECK(value("prod{k in 1..4} (x + k) + prod{k in 1..0} x") == 4 * 5 * 6 * 7 + 1);
+  CHECK(value("min{k in 1..5} abs(x - k/2)") == 0.5);
+  CHECK_NEAR(value("asin(x/6) + 10*acos(x/6)"), pi / 6 + 10 * pi / 3, 1e-12);
+  CHECK_NEAR(value("cosh(x) + 2*sinh(x)"), 1.5 * std::exp(3) - 0.5 * std::exp(-3), 1e-12);
+  CHECK(value("17 mod 5 + 10*(-17 div 5) + 2*7 mod 4") == 2 - 30 + 2);
+  CHECK(value("floor(-1.5) + 10*ceil(1.5) + 100*round(2.6) + 1000*card(2..9 by 3)") == 3318);
+  CHECK(value("(x less 1) + (x less 5)") == 2);
+  CHECK(value("1.5D-1 + 2d+1 + 1.D0") == 0.15 + 20 + 1);
+  CHECK(value("sum{s in {'a', 'b', 'c', 1}: s != 'b'} x") == 9);
+  CHECK(value("sum{s in {'a', 'b', 'c'}: s < 'c'} x") == 6);
+}
+
+TEST_CASE("the right side of a condition counts only where the left leaves it open") {
+  CHECK(value("if x > 4 and log(x - 4) > 0 then 1 else 2") == 2);
+  CHECK(value("if x < 4 or log(x - 4) > 0 then 1 else 2") == 1);
+  CHECK(value("if x > 2 and x < 4 and x then 1 else 2") == 1);
+  CHECK(value("if x > 4 or x < 2 or x - 3 then 1 else 2") == 2);
+  CHECK(value("(x and 5) + (0 or x)") == 2);
+  CHECK(std::isnan(value("if x < 4 and log(x - 4) > 0 then 1 else 2")));
+  CHECK(value("if exists{k in 1..5} sqrt(x - k) < 1 then 1 else 2") == 1);
+  CHECK(value("if forall{k in 1..5} sqrt(x - k) > 0 then 1 else 2") == 2);
+  const std::string p = "param p{i in 1..3} := i;";
+  CHECK(value("sum{i in 1..3: i > 1 and p[i-1] > 1} i", p) == 3);
+  CHECK(value("sum{i in 1..3: i = 3 or p[i+1] > 2} i", p) == 5);
+  const std::string guarded = "var t in [-1, 3]; minimize f: t + if t > 0 and log(t) > 0 then 7;";
+  for (const Mode mode : all_modes) check_solved(solve_text(guarded, mode), -1, 1e-3);
+}
+
+TEST_CASE("a member is read whole, and is what it looks like") {
+  CHECK(names_of("set S; var x{S}; data; set S := South-West 7b Mt.Blanc 1-2 'l''an' \"a b\" 1e1 "
+                 "-.5 −2;") == Names{"x[South-West]", "x[7b]", "x[Mt.Blanc]", "x[1-2]", "x[l'an]",
+                                     "x[a b]", "x[10]", "x[-0.5]", "x[-2]"});
+  CHECK(names_of("set A := 1..3; var x{{'A', 'i'}};") == Names{"x[A]", "x[i]"});
+  CHECK(names_of("var x{{1, '1'}};") == Names{"x[1]", "x['1']"});
+  CHECK(value("sum{i in 1..2, j in {'i'}} p[j]", "param p{{'i'}} := 5;") == 10);
+  CHECK(value("p['.'] + p['param']", "set S; param p{S};",
+              "data; param: S: p := '.' 1 'param' 2;") == 3);
+  check_refused({{"set S; var x{S}; data; set S := D'Or L'Ile;", "1:34: the character '''"},
+                 {"set S; var x{S}; data; set S := 1–5;", "put a name that has it in quotes"},
+                 {"set S; var x{S}; data; set S := 1..5;", "data cannot hold a range"},
+                 {"set S; var x{S}; data; set S := a b a;", "1:37: a is in S twice"},
+                 {"param p; var x; data; param p := 1-2;", "expected a number but found '1-2'"}});
+}
+
+TEST_CASE("sets of tuples, and operations on sets") {
+  const Names pairs{"x[1,a]", "x[1,b]", "x[2,a]", "x[2,b]"};
+  const std::string sets = "set A := 1..2; set B := {'a', 'b'};";
+  CHECK(names_of(sets + "set P := {A, B}; var x{P};") == pairs);
+  CHECK(names_of(sets + "var x{A cross B};") == pairs);
+  CHECK(names_of(sets + "var x{setof{i in A, j in B} (i, j)};") == pairs);
+  CHECK(names_of("var x{{1..2, 7}};") == Names{"x[1]", "x[2]", "x[7]"});
+  const std::string arcs = "set E := {(1, 2), (1, 3), (2, 3)};";
+  CHECK(names_of(arcs + "var x{(i, j) in E, (j, k) in E};") == Names{"x[1,2,3]"});
+  CHECK(value("sum{(1, j) in E} j + 10*sum{(i, 3) in E} i", arcs) == 35);
+  CHECK(value("sum{i in 1..3, j in 1..3: (i, j) not in E} 1", arcs) == 6);
+  CHECK(value("sum{i in 1..5 diff {2} union {9} inter 8..9 symdiff {1, 7}} i") == 28);
+  CHECK(value("card(S[3])", "set S{i in 1..3} := if i = 1 then {} else S[i-1] union {i};") == 2);
+  check_refused(
+      {{sets + "set P within A cross B; var x; data; set P := (3, a);", "3,a in P breaks"},
+       {arcs + "var x{i in E};", "expected a set of dimension 1, but this has 2"},
+       {"var x{1..2, 1..2}; c: x[1] <= 1;", "x takes 2 subscripts, not 1"},
+       {"var x{0..0.3 by 0.1};", "rounding decides whether 0.3 is in this range"}});
+}
+
+TEST_CASE("defined variables are substituted") {
+  CHECK(value("y[2] + z", "var y{i in 1..2} = x^i; var z = y[1]*y[2];") == 36);
+  const Model model = model_of("var x; var y = 2*x, <= 5; minimize f: y;");
+  CHECK(model.variables.names == Names{"x"});
+  REQUIRE(model.statements.size() == 2);
+  CHECK(value_of(*model.statements[1].body, {3}) == 6);
+  CHECK(model.statements[1].bounds == Interval{-infinity, 5});
+}
+
+TEST_CASE("the problem is the one that stands at the first solve") {
+  const std::string p = "param a default 1; param p{i in 1..3} default a*i; param q := 10*p[3];";
+  CHECK(value("q", p, "let a := 2; solve; let a := 5; c: nonsense") == 60);
+  CHECK(value("q", p, "let p[1] := q; let a := 2; let p[3] := p[1] + q;") == 900);
+  CHECK(value("q", p, "for {i in 2..3} { let p[i] := 2*p[i-1]; display p; }") == 40);
+  CHECK(value("q", p, "for {i in 4..9} { let a := i; solve; let a := 0; }") == 120);
+  CHECK(value("q", p, "if a > 1 then let a := 7; else let a := 2;") == 60);
+  CHECK(value("q", p, "data; param a := 2; let p[1] := 1; param p := 3 4;") == 40);
+  CHECK(value("q", p, "solve; data; param a := 2;") == 30);
+  CHECK(value("b*q", "param b;" + p, "solve; data; param a := 2; param b := 2; end;") == 120);
+  CHECK(value("card(S)", "set S default {};", "for {i in 1..4} let S := S union {i mod 3};") == 3);
+  CHECK(value("p[2000]", "param p{i in 0..2000} := if i > 0 then p[i-1] + 2;") == 4000);
+  check_refused(
+      {{"param n := 1; var x; let n := 2;", "n is defined in the model"},
+       {"param n >= 0; var x; let n := -1;", "n = -1 breaks"},
+       {"param n default -1, >= 0; var x >= n;", "n = -1 breaks"},
+       {"param n; var x; let n := 1; data; param n := 2;", "n already has a value from 'let'"},
+       {"param n default 1; check: n > 0; var x; let n := 0;", "1:20: this check fails"},
+       {"var x; check{i in 1..3} i != 2;", "this check fails for 2"},
+       {"param p := p + 1; var x >= p;", "p is defined by itself"},
+       {"param p{1..2} default 1; var x >= p[2]; let{i in 1..2} p[i] := p[3-i] + 1;",
+        "write it as a 'for' loop"},
+       {"var x; for {i in 1..0} solve;", "never reaches its 'solve'"}});
+}
+
+TEST_CASE("fix, drop and the choice of an objective") {
+  const auto bounds = [](const std::string& commands) {
+    return model_of("var x{i in 1..2} in [0, 9], := i;" + commands).variables.bounds;
+  };
+  CHECK(bounds("fix x[2] := 4;") == Box{{0, 9}, {4, 4}});
+  CHECK(bounds("fix x; let x[1] := 7;") == Box{{7, 7}, {2, 2}});
+  CHECK(bounds("fix x; unfix x[1];") == Box{{0, 9}, {2, 2}});
+  CHECK(bounds("fix {i in 1..2: x[i] > 1} x[i] := 0;") == Box{{0, 9}, {0, 0}});
+  CHECK(model_of("var x <= 1e160;").variables.bounds == Box{{-infinity, 1e160}});
+
+  const std::string two = "var x; minimize f: x; maximize g: x; c{i in 1..3}: x <= i;";
+  CHECK(model_of(two).statements[0].name == "f");
+  CHECK(has(model_of(two).notes.at(0), "the first counts, f"));
+  CHECK(model_of(two + "objective g;").sense == -1);
+  CHECK(model_of(two + "drop f;").statements[0].name == "g");
+  const Model dropped = model_of(two + "drop c; restore c[2];");
+  REQUIRE(dropped.statements.size() == 2);
+  CHECK(dropped.statements[1].name == "c[2]");
+  check_refused({{"var x <= 1; fix x := 2;", "1:17: x is fixed at 2, outside its bounds"},
+                 {"var x integer; fix x := 0.5;", "is an integer"},
+                 {"var x{1..2}; fix x[3] := 0;", "x[3] is not a variable"},
+                 {"var x; fix x := Uniform01();", "'Uniform01' is not in the subset"}});
+}
+
+TEST_CASE("starting values and stated constants") {
+  const Model model = model_of(
+      "param r; var x{i in 1..3} := i; var y{1..2}; var z := r; var w := log(0); var none;"
+      "suffix curvature; c{1..2}: sin(z) <= 0; let c[2].curvature := 4;"
+      "data; var y := 1 5 2 6; let r := Normal(0, 1); let {i in 1..2} x[i] := x[i]*y[i];");
+  REQUIRE(model.start.size() == 8);
+  CHECK(Vector(model.start.begin(), model.start.begin() + 5) == Vector{5, 12, 3, 5, 6});
+  for (Index j = 5; j < 8; ++j) CHECK(std::isnan(model.start[j]));
+  CHECK(!model.statements[1].curvature);
+  CHECK(model.statements[2].curvature == 4);
+}
+
+TEST_CASE("skipped commands hide nothing and start nothing") {
+  const Model model = model_of(
+      "reset; option solver $solver' ok'; var x; subject to\n"
+      "display x.rc, _varname, Newton's @\n; printf {i in 1..2}: \"a;b \\\n c\", i > out.txt;"
+      "end: x <= 1; data{1..1}: x <= 2; option: x <= 3; s.t. check: x <= 4; display x; solve");
+  CHECK(model.statements.size() == 5);
+  CHECK(model.notes == Names{"skipped: reset, option, display, printf, solve"});
+  CHECK(value("prod + mod", "param prod := 1; param mod := 2;", "end; ?") == 3);
+  check_refused({{"var x; display x\nc: x <= 1;", "2:1: expected ';'"},
+                 {"var x; option solver s\ns.t. c: x <= 1;", "2:1: expected ';'"},
+                 {"var x; display x /* ; c: x <= 1;", "this comment has no end"},
+                 {"var x; reset; var y;", "'reset' is not in the subset"},
+                 {"var x; option relax_integrality 1;", "'relax_integrality' is not in the subset"},
+                 {"var x; shell 'ls';", "'shell' is not in the subset"},
+                 {"var x; include other.mod;", "'include' is not in the subset"},
+                 {"var x; data other.dat;", "reads no other file"},
+                 {"var x; minimize f: x.ub;", "'.ub' is not in the subset"},
+                 {"var x; minimize f: -1 mod 3;", "a matter of convention"}});
+}
+
+TEST_CASE("data files count, and their errors name them") {
+  const auto read = [](const std::string& first, const std::string& second) {
+    return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
+                                {Source("a.dat", first), Source("b.dat", second)});
+  };
+  const Model model = read("data; set S := a b; end;", "param p := a 1 b 2; let p['b'] := 3;");
+  CHECK(model.variables.bounds == Box{{-infinity, 1}, {-infinity, 3}});
+  CHECK_ERROR(read("set S := a;", "\nparam p := a 1 b 2;"), "b.dat:2:18: p[b] is outside");
+  CHECK_ERROR(read("set S := a;", "param p := a;"), "b.dat:1:13: the data for p does not fit");
+  CHECK_ERROR(read("set S := a", "param p := a 1;"), "a.dat:1:11: expected a value or ';'");
+  CHECK_ERROR(read("set S := a;", "c: x['a'] >= 0;"), "b.dat:1:1: a data file holds data");
+  CHECK_ERROR(read("set S := a;", ""), "m.mod:1:37: p[a] has no value");
 }
 
 TEST_CASE("a model with most of the language") {
@@ -121,43 +306,37 @@ TEST_CASE("ranges and derivative bounds hold for random formulas") {
 }
 
 TEST_CASE("errors give the cause, the line and the column") {
-  const std::vector<std::pair<std::string, std::string>> cases{
-      {"", "m.mod:1:1: the model is empty"},
-      {"var x in [0, 1]\nminimize f: x;", "m.mod:2:1: expected ';'"},
-      {"var x;\nminimize f: x + z;", "m.mod:2:17: z is not declared"},
-      {"var x{1..2}; c: x[3] <= 1;", "1:17: x[3] is not a variable"},
-      {"var x; var x;", "1:12: x is declared twice"},
-      {"var x >= 2, <= 1;", "1:5: variable x has the impossible bounds"},
-      {"var angle; minimize f: sin(angle);", "1:21: angle needs finite bounds"},
-      {"var x in [-3, -1]; minimize f: 1 + exp(log(x));", "1:40: 'log' is undefined within all"},
-      {"var x; minimize f: x / 0;", "1:22: '/' is undefined"},
-      {"var x; minimize f: floor(x);", "'floor' is not in the subset"},
-      {"var x; minimize f: prod{i in 1..2} x;", "'prod' is not in the subset"},
-      {"var x; minimize f: x mod 2;", "'mod' is not in the subset"},
-      {"var x; solve;", "'solve' is not in the subset"},
-      {"var x; minimize f: x; maximize g: x;", "only one objective"},
-      {"var x; c: x < 1;", "expected '<=', '>=' or '='"},
-      {"var x; /* no end", "1:8: this comment has no end"},
-      {"var x >= 0,5;", "decimal comma"},
-      {"var x in [0,5, 1,5];", "decimal comma"},
-      {"param p{1..2}; var x; data; param p := 1 0,5 2 3;", "decimal comma"},
-      {"var x; minimize f: x²;", "1:21: the character '²' (U+00B2)"},
-      {"param p; var x >= p;", "p has no value"},
-      {"param p{1..2}; var x; data; param p := 3 1;", "p[3] is outside its index set"},
-      {"param p > 0; var x; data; param p := 0;", "p = 0 breaks"},
-      {"var x; data; param q := 1;", "q takes no data"},
-      {"function g; var x;", "--oracle g=COMMAND"},
-      {"var x; minimize f: 1e999 * x;", "out of range"},
-      {"var x; minimize f: Infinity * x;", "1:17: the objective has the unusable"},
-      {"var x{1..1e9};", "limit of 200000 members"},
-      {"var x; minimize f: " + std::string(5000, '(') + "x", "nested deeper than the limit"},
-      {"var x; minimize f: x" + replaced(std::string(5000, '.'), ".", "/x") + ";",
-       "nested deeper than the limit"},
-      {"var x; minimize f: sum{i in 1..1e5, j in 1..1e5} x;", "limit of 3000000 symbols"}};
-  for (const auto& one : cases) {
-    const std::string message = error_of([&] { problem_of(one.first); });
-    CHECK_MESSAGE(has(message, one.second), message);
-  }
+  check_refused(
+      {{"", "m.mod:1:1: the model is empty"},
+       {"var x in [0, 1]\nminimize f: x;", "m.mod:2:1: expected ';'"},
+       {"var x;\nminimize f: x + z;", "m.mod:2:17: z is not declared"},
+       {"var x{1..2}; c: x[3] <= 1;", "1:17: x[3] is not a variable"},
+       {"var x; var x;", "1:12: x is declared twice"},
+       {"var x >= 2, <= 1;", "1:5: variable x has the impossible bounds"},
+       {"var angle; minimize f: sin(angle);", "1:21: angle needs finite bounds"},
+       {"var x in [-3, -1]; minimize f: 1 + exp(log(x));", "1:40: 'log' is undefined within all"},
+       {"var x; minimize f: x / 0;", "1:22: '/' is undefined"},
+       {"var x; minimize f: floor(x);", "'floor' is not in the subset"},
+       {"var x; minimize f: x mod 2;", "'mod' is not in the subset"},
+       {"var x; c: x < 1;", "expected '<=', '>=' or '='"},
+       {"var x; /* no end", "1:8: this comment has no end"},
+       {"var x >= 0,5;", "decimal comma"},
+       {"var x in [0,5, 1,5];", "decimal comma"},
+       {"param p{1..2}; var x; data; param p := 1 0,5 2 3;", "decimal comma"},
+       {"var x; minimize f: x²;", "1:21: the character '²' (U+00B2)"},
+       {"param p; var x >= p;", "p has no value"},
+       {"param p{1..2}; var x; data; param p := 3 1;", "p[3] is outside its index set"},
+       {"param p > 0; var x; data; param p := 0;", "p = 0 breaks"},
+       {"var x; data; param q := 1;", "q takes no data"},
+       {"function g; var x;", "--oracle g=COMMAND"},
+       {"var x; minimize f: 1e999 * x;", "out of range"},
+       {"var x; minimize f: Infinity * x;", "1:17: the objective has the unusable"},
+       {"var x{1..1e9};", "limit of 200000 members"},
+       {"var x; minimize f: " + std::string(5000, '(') + "x", "nested deeper than the limit"},
+       {"var x; minimize f: x" + replaced(std::string(5000, '.'), ".", "/x") + ";",
+        "nested deeper than the limit"},
+       {"var x; var y{i in 0..99} = if i = 0 then x else sin(y[i-1]) + y[i-1]; minimize f: y[99];",
+        "limit of 3000000 symbols"}});
   CHECK_ERROR(Source::read("tests"), "cannot read tests");
   CHECK_ERROR(Source::read("/dev/zero"), "limit of 16 MB");
 }

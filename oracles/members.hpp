@@ -1,0 +1,72 @@
+// The sets of a model file, and their members.
+#pragma once
+
+#include <set>
+#include <variant>
+
+#include "text.hpp"
+
+namespace slr::ampl {
+
+inline constexpr Index max_members = 200'000;
+inline constexpr Index max_dimension = 20;
+
+using Member = std::variant<double, std::string_view>;  // the number 1 is not the name '1'
+using Tuple = std::vector<Member>;
+
+inline std::string spelled(const Member& member, bool quoted = false) {
+  if (const double* value = std::get_if<double>(&member)) return text(*value, 17);
+  const std::string_view name = std::get<std::string_view>(member);
+  if (!quoted) return std::string(name);
+  std::string out = "'";
+  for (const char c : name) out.append(c == '\'' ? 2 : 1, c);
+  return out + "'";
+}
+
+inline std::string spelled(const Tuple& tuple, bool quoted = false) {
+  std::string list;
+  for (Index n = 0; n < tuple.size(); ++n) list += (n > 0 ? "," : "") + spelled(tuple[n], quoted);
+  return list;
+}
+
+inline std::string subscripted(std::string_view name, const Tuple& key, bool quoted = false) {
+  return std::string(name) + (key.empty() ? "" : "[" + spelled(key, quoted) + "]");
+}
+
+// Tuples of one length, in the order in which they were added.
+class Set {
+ public:
+  const std::vector<Tuple>& tuples() const { return tuples_; }
+  Index size() const { return tuples_.size(); }
+
+  bool contains(const Tuple& tuple) const {
+    while (indexed_ < tuples_.size()) index_.insert(tuples_[indexed_++]);
+    return index_.contains(tuple);
+  }
+  void add_new(Tuple tuple) { tuples_.push_back(std::move(tuple)); }
+
+  // The positions of the tuples that have `values` in the places marked as `given`. With this
+  // index, summing over each node's arcs takes one pass over the arcs in all.
+  const std::vector<Index>& slice(const std::vector<bool>& given, const Tuple& values) const {
+    const auto [slices, is_new] = slices_.try_emplace(given);
+    for (Index n = 0; is_new && n < tuples_.size(); ++n) {
+      Tuple part;
+      for (Index d = 0; d < given.size(); ++d)
+        if (given[d]) part.push_back(tuples_[n][d]);
+      slices->second[part].push_back(n);
+    }
+    return slices->second[values];
+  }
+  bool is_sliced(const std::vector<bool>& given) const { return slices_.contains(given); }
+
+ private:
+  std::vector<Tuple> tuples_;
+  // Most sets are only run through, so the indexes are built when they are first needed.
+  mutable std::set<Tuple> index_;
+  mutable Index indexed_ = 0;
+  mutable std::map<std::vector<bool>, std::map<Tuple, std::vector<Index>>> slices_;
+};
+
+using SharedSet = std::shared_ptr<const Set>;
+
+}  // namespace slr::ampl

@@ -1,0 +1,357 @@
+// Parses a file statement by statement, up to its first `solve`, into a Script.
+#pragma once
+
+#include "data_section.hpp"
+#include "declarations.hpp"
+
+namespace slr {
+
+using BlackBoxes = std::map<std::string, Function>;
+
+namespace ampl {
+
+struct Command {
+  std::string_view word;  // let, fix, unfix, drop, restore, objective, check, for, if or solve
+  Place place;
+  Node indexing{};
+  Node target{};
+  std::string_view suffix{};
+  std::optional<Node> value{};  // what is assigned, or the condition
+  std::vector<Command> body{}, otherwise{};
+};
+
+struct Script {
+  Symbols symbols;
+  std::vector<DataStatement> data;
+  std::vector<Command> commands, checks;
+  std::vector<std::string> skipped;  // each kind once
+  bool has_late_data = false;        // a data section follows the first `solve`
+
+  void note_skipped(std::string_view what) {
+    if (std::ranges::find(skipped, what) == skipped.end()) skipped.emplace_back(what);
+  }
+};
+
+class ScriptReader : Declarations {
+ public:
+  enum class File { model, data };
+  enum class LateData { skipped, read };
+
+  ScriptReader(const Source& source, File file, Script& script, const BlackBoxes& black_boxes)
+      : Declarations(source, script.symbols),
+        script_(script),
+        black_boxes_(black_boxes),
+        file_(file),
+        mode_(file == File::data ? Mode::data : Mode::model) {}
+
+  void read(LateData late_data) {
+    while (!in.at_end() && !finished_) {
+      read_statement();
+      close_scope(0);
+      declaring = nullptr;
+    }
+    if (solved_) skip_rest(late_data);
+  }
+
+ private:
+  // AMPL leaves a data section at its first command. Files that go on with data are read, too.
+  enum class Mode { model, data, after_data };
+  Script& script_;
+  const BlackBoxes& black_boxes_;
+  File file_;
+  Mode mode_;
+  bool finished_ = false, solved_ = false;
+  std::optional<Place> reset_;  // of a `reset` that has a model to forget
+  Index blocks_ = 0, branches_ = 0;
+
+  void read_statement() {
+    if (in.accept(";")) return;
+    if (sees_data()) {
+      script_.data.push_back(read_data_statement(in, symbols));
+      return;
+    }
+    if (mode_ == Mode::data) mode_ = Mode::after_data;
+    if (sees_declaration()) {
+      read_declaration();
+    } else if (in.sees("data") || in.sees("model")) {
+      switch_mode();
+    } else if (in.sees("end") || in.sees("quit") || in.sees("exit")) {
+      finished_ = true;
+    } else if (in.sees("check")) {
+      read_check();
+    } else {
+      read_command(script_.commands);
+    }
+  }
+
+  bool sees_data() const {
+    if (mode_ == Mode::model || !is_one_of(in.current.text, {"param", "set", "var"})) return false;
+    const std::string_view next = in.peek().text;
+    return mode_ == Mode::data || file_ == File::data || next == ":" || next == "default" ||
+           symbols.find(next) != nullptr;
+  }
+
+  void switch_mode() {
+    const Place place = in.place();
+    const std::string_view word = in.take().text;
+    if (!in.accept(";"))
+      fail(place, "'" + std::string(word) +
+                      "' needs a ';' after it: a model file reads no other file, so name the data "
+                      "files after it on the command line");
+    mode_ = word == "data" ? Mode::data : Mode::model;
+  }
+
+  // ---- Declarations -----------------------------------------------------------------------------
+
+  // A name, perhaps an indexing, and a colon. So a constraint may be named `end` or `option`.
+  bool sees_label() {
+    if (in.current.kind != Token::name) return false;
+    const Token next = in.peek();
+    return (next.text == "{" ? in.after_brackets(next, "}") : next).text == ":";
+  }
+  static bool is_declaration_word(std::string_view word) {
+    return is_one_of(word, {"var", "param", "set", "minimize", "maximize", "function", "suffix",
+                            "subject", "subj", "s.t."});
+  }
+  bool sees_declaration() {
+    if (is_declaration_word(in.current.text)) return true;
+    if (is_one_of(in.current.text, {"check", "for", "let"})) return false;
+    const bool prints = is_one_of(in.current.text, {"display", "print", "printf"});
+    if (prints && in.peek().text == "{") return false;
+    if (prints && in.after(in.peek()).kind == Token::string) return false;
+    return sees_label();
+  }
+
+  void read_declaration() {
+    if (reset_)
+      fail(*reset_, not_in_subset("reset") + " between declarations; keep one model in a file");
+    if (file_ == File::data && !in.sees("suffix"))
+      in.fail("a data file holds data and commands; this declaration belongs in the model file");
+    if (in.accept("var")) {
+      read_variable();
+    } else if (in.accept("param")) {
+      read_parameter();
+    } else if (in.accept("set")) {
+      read_set();
+    } else if (in.sees("minimize") || in.sees("maximize")) {
+      read_objective(in.take().text == "minimize" ? 1 : -1);
+    } else if (in.accept("function")) {
+      read_function();
+    } else if (in.accept("suffix")) {
+      read_suffix();
+      in.accept("IN");
+    } else if (accept_subject_to() && !sees_constraint()) {
+      return;  // the words stand alone, as a heading
+    } else {
+      read_constraint();
+    }
+    in.expect(";");
+  }
+
+  bool accept_subject_to() {
+    if (in.accept("s.t.")) return true;
+    if (!(in.sees("subject") || in.sees("subj")) || sees_label()) return false;
+    in.take();
+    in.expect("to");
+    return true;
+  }
+  bool sees_constraint() {
+    if (in.current.kind != Token::name) return false;
+    const std::string_view word = in.current.text;
+    return sees_label() || !(is_declaration_word(word) || is_command_word(word));
+  }
+
+  void read_function() {
+    Entity& entity = declare(Entity::function);
+    const std::string name(entity.name);
+    if (!black_boxes_.contains(name))
+      fail(entity.place,
+           "the function " + name + " needs a program: pass --oracle " + name + "=COMMAND");
+    entity.black_box =
+        std::make_shared<std::pair<std::string, Function>>(name, black_boxes_.at(name));
+  }
+
+  std::string_view read_suffix() {
+    if (in.current.kind != Token::name) in.unexpected("a suffix");
+    if (!is_one_of(in.current.text, {"lipschitz", "error", "curvature"})) in.refuse();
+    return in.take().text;
+  }
+
+  // ---- Commands ---------------------------------------------------------------------------------
+
+  static bool is_skipped_word(std::string_view word) {
+    return is_one_of(word, {"display", "print", "printf", "option", "options", "reset"});
+  }
+  static bool is_command_word(std::string_view word) {
+    return is_skipped_word(word) ||
+           is_one_of(word, {"let", "fix", "unfix", "drop", "restore", "objective", "check", "for",
+                            "solve", "data", "model", "end"});
+  }
+  Command start_command() {
+    const Place place = in.place();
+    return {in.take().text, place};
+  }
+
+  void read_check() {
+    Command check = start_command();
+    if (in.accept(";")) return;  // the command that runs the checks, as `solve` does
+    check.indexing = indexing();
+    in.accept(":");
+    check.value = condition();
+    in.expect(";");
+    script_.checks.push_back(std::move(check));
+  }
+
+  void read_command(std::vector<Command>& commands) {
+    const std::string_view word = in.current.text;
+    const Index outer = scope();
+    if (is_skipped_word(word))
+      skip_command();
+    else if (is_one_of(word, {"let", "fix", "unfix", "drop", "restore", "objective"}))
+      commands.push_back(read_change());
+    else if (word == "for")
+      commands.push_back(read_loop());
+    else if (word == "if")
+      commands.push_back(read_branch());
+    else if (word == "solve")
+      commands.push_back(read_solve());
+    else if (in.current.kind == Token::name)
+      in.refuse();
+    else if (!in.accept(";"))
+      in.unexpected("a statement");
+    close_scope(outer);
+  }
+
+  Command read_change() {
+    Command command = start_command();
+    command.indexing = indexing();
+    command.target = reference();
+    const Entity& entity = *command.target.entity;
+    if (command.word == "let" && in.accept(".")) command.suffix = read_suffix();
+    require_target(command);
+    if (command.word == "let" || (command.word == "fix" && in.sees(":="))) {
+      require_subscripts(command.target);
+      in.expect(":=");
+      command.value = entity.kind == Entity::set ? set() : value();
+      if (entity.kind == Entity::set) require_dimension(*command.value, entity.dimension);
+    }
+    if (command.word == "objective") require_subscripts(command.target);
+    in.expect(";");
+    return command;
+  }
+
+  static void require_target(const Command& command) {
+    const Entity& entity = *command.target.entity;
+    const auto require = [&](bool holds, const char* complaint) {
+      if (!holds) fail(command.target.place, std::string(entity.name) + complaint);
+    };
+    if (command.word == "fix" || command.word == "unfix")
+      require(entity.is_decision(), " is not a variable that can be fixed");
+    else if (command.word == "objective")
+      require(entity.kind == Entity::objective, " is not an objective");
+    else if (command.word != "let" || !command.suffix.empty())
+      require(entity.is_statement(), " is not a constraint or the objective");
+    else if (entity.kind == Entity::parameter || entity.kind == Entity::set)
+      require(!entity.definition, " is defined in the model; give it a default instead");
+    else
+      require(entity.kind != Entity::function, " is a function, and takes no value");
+  }
+
+  Command read_loop() {
+    Command loop = start_command();
+    if (!in.sees("{")) in.unexpected("'{'");
+    loop.indexing = indexing();
+    loop.body = read_block();
+    return loop;
+  }
+
+  Command read_branch() {
+    const Deeper inside(branches_);
+    Command branch = start_command();
+    branch.value = condition();
+    in.expect("then");
+    branch.body = read_block();
+    if (in.sees(";") && in.peek().text == "else") in.take();
+    if (in.accept("else")) branch.otherwise = read_block();
+    return branch;
+  }
+
+  std::vector<Command> read_block() {
+    const Deeper inside(blocks_);
+    require_depth(in.place(), blocks_);
+    std::vector<Command> commands;
+    if (!in.accept("{")) {
+      read_command(commands);
+      return commands;
+    }
+    while (!solved_ && !in.accept("}")) read_command(commands);
+    return commands;
+  }
+
+  Command read_solve() {
+    if (branches_ > 0) in.fail(not_in_subset("solve") + " inside an 'if'");
+    script_.note_skipped("solve");
+    solved_ = true;
+    finished_ = true;
+    return start_command();
+  }
+
+  // ---- What is skipped --------------------------------------------------------------------------
+
+  void skip_command() {
+    const Command command = start_command();
+    script_.note_skipped(command.word);
+    if (command.word == "reset" && !symbols.entities.empty()) watch_reset(command.place);
+    Index brackets = 0;
+    Index previous_end = command.place.offset;
+    while (!in.at_end() && !in.accept(";")) {
+      if (in.sees("}") && brackets == 0 && blocks_ > 0) return;
+      require_harmless(brackets == 0 && starts_line(previous_end));
+      if (in.sees("{")) ++brackets;
+      if (in.sees("}") && brackets > 0) --brackets;
+      previous_end = in.take().next;
+    }
+  }
+  bool starts_line(Index previous_end) const {
+    const Index gap = in.current.offset - previous_end;
+    return in.content().substr(previous_end, gap).find('\n') != std::string_view::npos;
+  }
+  // Skipping must not swallow the next statement, or an option that changes the problem.
+  void require_harmless(bool at_line_start) {
+    const std::string_view word = in.current.text;
+    if (word.starts_with("/*")) in.unexpected("';'");
+    if (word == "relax_integrality" && !is_one_of(in.peek().text, {"0", ";"})) in.refuse();
+    if (!at_line_start || symbols.find(word) != nullptr) return;
+    if (is_declaration_word(word) || (is_command_word(word) && !is_skipped_word(word)) ||
+        sees_label())
+      in.unexpected("';'");
+  }
+  void watch_reset(Place place) {
+    if (in.sees(";"))
+      reset_ = place;
+    else if (!in.sees("options") && !(script_.data.empty() && script_.commands.empty()))
+      fail(place, not_in_subset("reset " + std::string(in.current.text)) + " before 'solve'");
+  }
+
+  // In GLPK's dialect, the data section comes after `solve`.
+  void skip_rest(LateData late_data) {
+    bool starts_statement = false;
+    while (!in.at_end()) {
+      const bool is_alone = starts_statement && is_one_of(in.peek().text, {";", ""});
+      if (is_alone && in.sees("end")) return;
+      if (is_alone && in.sees("data")) break;
+      if (starts_statement && !in.sees(";")) script_.note_skipped("what follows the first solve");
+      starts_statement = is_one_of(in.take().text, {";", "}"});
+    }
+    if (!in.accept("data")) return;
+    mode_ = Mode::data;
+    in.accept(";");
+    if (!sees_data()) return;
+    script_.has_late_data = true;
+    if (late_data == LateData::skipped) script_.note_skipped("the data after the first solve");
+    while (late_data == LateData::read && (sees_data() || in.sees(";"))) read_statement();
+  }
+};
+
+}  // namespace ampl
+}  // namespace slr

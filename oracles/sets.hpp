@@ -1,0 +1,308 @@
+// Computes the sets of a model file, and runs through its indexings.
+#pragma once
+
+#include <span>
+
+#include "expressions.hpp"
+
+namespace slr::ampl {
+
+// Sets and values are defined by each other. The Evaluator supplies the values.
+class SetEvaluator {
+ public:
+  using Visit = std::function<void(const Tuple&)>;
+  Budget budget;
+
+  SetEvaluator() = default;
+  SetEvaluator(const SetEvaluator&) = delete;
+  SetEvaluator& operator=(const SetEvaluator&) = delete;
+  virtual ~SetEvaluator() = default;
+
+  virtual Member member(const Node& node) = 0;
+  virtual double constant(const Node& node) = 0;
+  virtual Value entry_of(const Node& reference) = 0;
+
+  // The members that the parts of `node` give: a tuple, or an entity's subscripts.
+  Tuple key_of(const Node& node) {
+    Tuple key;
+    for (const Node& part : node.parts) key.push_back(member(part));
+    return key;
+  }
+  Tuple tuple(const Node& node) {
+    return node.kind == Node::tuple ? key_of(node) : Tuple{member(node)};
+  }
+
+  SharedSet set(const Node& node) {
+    const Deeper deeper(depth_);
+    budget.charge(node.place);
+    switch (node.kind) {
+      case Node::reference: return std::get<SharedSet>(entry_of(node));
+      case Node::choice: return set(branch(node));
+      case Node::range: return members_of_range(node);
+      case Node::list: return listed(node);
+      case Node::operation: return combined(node);
+      case Node::cross: return crossed(node);
+      default: return collected(node);
+    }
+  }
+
+  // Decides without building the set where it can: a subscript in {1..n, 1..n} costs two tests.
+  bool contains(const Node& node, const Tuple& tuple) {
+    const Deeper deeper(depth_);
+    switch (node.kind) {
+      case Node::choice: return contains(branch(node), tuple);
+      case Node::range: return range_of(node).contains(tuple[0]);
+      case Node::operation: return combination_contains(node, tuple);
+      case Node::cross: return product_contains(node, tuple);
+      case Node::indexing: return enter(node, tuple);
+      default: return set(node)->contains(tuple);
+    }
+  }
+
+  // Whether `key` is in the indexing. If so, its dummies now stand for that key.
+  bool enter(const Node& indexing, const Tuple& key) {
+    std::span<const Member> rest(key);
+    for (const Node& item : indexing.parts) {
+      if (item.kind == Node::filter) return constant(item.parts[0]) != 0;
+      const Tuple whole = completed(item, rest.first(item.dimension));
+      if (!contains(item.parts[0], whole)) return false;
+      bind(item, whole);
+      rest = rest.subspan(item.dimension);
+    }
+    return true;
+  }
+
+  // Lets the dummies stand for a key that is known to be in the indexing.
+  void name_key(const Node& indexing, const Tuple& key) {
+    std::span<const Member> rest(key);
+    for (const Node& item : indexing.parts) {
+      if (item.kind == Node::filter) return;
+      bind(item, completed(item, rest.first(item.dimension)));
+      rest = rest.subspan(item.dimension);
+    }
+  }
+
+  // Calls `visit` with each key of the indexing, while its dummies stand for that key.
+  void for_each(const Node& indexing, const Visit& visit) {
+    Tuple key;
+    iterate(indexing.parts, key, visit);
+  }
+
+ protected:
+  Tuple dummies_;  // by their slots
+  Index depth_ = 0;
+
+ private:
+  std::map<const Node*, SharedSet> literal_lists_;
+
+  struct Range {
+    double from, step, count;
+
+    double at(double position) const { return from + position * step; }
+    bool contains(const Member& member) const {
+      const double* value = std::get_if<double>(&member);
+      if (value == nullptr) return false;
+      const double position = std::round((*value - from) / step);
+      return position >= 0 && position < count && at(position) == *value;
+    }
+  };
+
+  const Node& branch(const Node& choice) {
+    return choice.parts[constant(choice.parts[0]) != 0 ? 1 : 2];
+  }
+  static void require_size(Place place, double count) {
+    if (std::isnan(count) || count > max_members)
+      fail(place, "this set passes the limit of " + std::to_string(max_members) + " members");
+  }
+  void add(Set& set, const Tuple& tuple, Place place) {
+    budget.charge(place, tuple.size());
+    if (!set.contains(tuple)) set.add_new(tuple);
+    require_size(place, static_cast<double>(set.size()));
+  }
+
+  Range range_of(const Node& node) {
+    constexpr double almost_a_step = 1 - 1e-9;  // as in 0..0.3 by 0.1, which has 2.9999… steps
+    const double from = constant(node.parts[0]);
+    const double to = constant(node.parts[1]);
+    const double step = node.parts.size() > 2 ? constant(node.parts[2]) : 1;
+    if (step == 0 || std::isinf(step) || std::isinf(from))
+      fail(node.place, "a range needs a finite start and a finite step that is not 0");
+    const double steps = (to - from) / step;
+    if (steps > -1 && steps - std::floor(steps) > almost_a_step)
+      fail(node.place, "rounding decides whether " + text(to) +
+                           " is in this range; move its end by half a step");
+    return {from, step, std::max(std::floor(steps) + 1, 0.0)};
+  }
+
+  SharedSet members_of_range(const Node& node) {
+    const Range range = range_of(node);
+    require_size(node.place, range.count);
+    const auto count = static_cast<Index>(range.count);
+    budget.charge(node.place, count);
+    auto members = std::make_shared<Set>();
+    for (Index n = 0; n < count; ++n) {
+      const auto position = static_cast<double>(n);
+      if (n > 0 && range.at(position) == range.at(position - 1))
+        fail(node.place, "the step of this range is lost in rounding");
+      members->add_new({range.at(position)});
+    }
+    return members;
+  }
+
+  static bool is_literal(const Node& node) {
+    if (node.kind == Node::tuple) return std::ranges::all_of(node.parts, is_literal);
+    return node.kind == Node::number || node.kind == Node::string;
+  }
+  SharedSet listed(const Node& list) {
+    if (literal_lists_.contains(&list)) return literal_lists_[&list];
+    auto members = std::make_shared<Set>();
+    for (const Node& part : list.parts) {
+      if (is_set(part))
+        add_unless_in(*members, *set(part), Set(), list.place);
+      else
+        add(*members, tuple(part), list.place);
+    }
+    if (std::ranges::all_of(list.parts, is_literal)) literal_lists_[&list] = members;
+    return members;
+  }
+
+  // An indexing as a set, or `setof`.
+  SharedSet collected(const Node& node) {
+    const bool is_setof = node.kind == Node::iterated;
+    auto members = std::make_shared<Set>();
+    for_each(is_setof ? node.parts[0] : node, [&](const Tuple& key) {
+      add(*members, is_setof ? tuple(node.parts[1]) : key, node.place);
+    });
+    return members;
+  }
+
+  // ---- union, inter, diff, symdiff and cross ----------------------------------------------------
+
+  void add_unless_in(Set& result, const Set& from, const Set& excluded, Place place) {
+    budget.charge(place, from.size());
+    for (const Tuple& one : from.tuples())
+      if (!excluded.contains(one)) add(result, one, place);
+  }
+  SharedSet combined(const Set& left, const Sign& sign, const Set& right) {
+    auto result = std::make_shared<Set>();
+    if (sign.word == "inter") {
+      Set only_left;
+      add_unless_in(only_left, left, right, sign.place);
+      add_unless_in(*result, left, only_left, sign.place);
+    } else if (sign.word == "union") {
+      add_unless_in(*result, left, Set(), sign.place);
+    } else {
+      add_unless_in(*result, left, right, sign.place);
+    }
+    if (sign.word == "union" || sign.word == "symdiff")
+      add_unless_in(*result, right, left, sign.place);
+    return result;
+  }
+  SharedSet combined(const Node& chain) {
+    SharedSet result = set(chain.parts[0]);
+    for (Index n = 1; n < chain.parts.size(); ++n)
+      result = combined(*result, chain.signs[n - 1], *set(chain.parts[n]));
+    return result;
+  }
+  bool combination_contains(const Node& chain, const Tuple& tuple) {
+    bool inside = contains(chain.parts[0], tuple);
+    for (Index n = 1; n < chain.parts.size(); ++n) {
+      const std::string_view word = chain.signs[n - 1].word;
+      const bool in_next = contains(chain.parts[n], tuple);
+      if (word == "union") inside = inside || in_next;
+      if (word == "inter") inside = inside && in_next;
+      if (word == "diff") inside = inside && !in_next;
+      if (word == "symdiff") inside = inside != in_next;
+    }
+    return inside;
+  }
+
+  SharedSet crossed(const Node& chain) {
+    SharedSet result = set(chain.parts[0]);
+    for (Index n = 1; n < chain.parts.size(); ++n) {
+      const SharedSet right = set(chain.parts[n]);
+      const Index count = result->size() * right->size();
+      require_size(chain.place, static_cast<double>(count));
+      budget.charge(chain.place, result->size() + count * chain.dimension);
+      auto pairs = std::make_shared<Set>();
+      for (const Tuple& head : result->tuples())
+        for (const Tuple& tail : right->tuples()) {
+          Tuple both = head;
+          both.insert(both.end(), tail.begin(), tail.end());
+          pairs->add_new(std::move(both));
+        }
+      result = pairs;
+    }
+    return result;
+  }
+  bool product_contains(const Node& chain, const Tuple& tuple) {
+    std::span<const Member> rest(tuple);
+    for (const Node& part : chain.parts) {
+      const std::span<const Member> head = rest.first(part.dimension);
+      if (!contains(part, Tuple(head.begin(), head.end()))) return false;
+      rest = rest.subspan(part.dimension);
+    }
+    return true;
+  }
+
+  // ---- The items of an indexing -----------------------------------------------------------------
+
+  static std::span<const Node> pattern_of(const Node& item) {
+    return std::span<const Node>(item.parts).subspan(1);
+  }
+  static bool is_slice(const Node& item) { return pattern_of(item).size() > item.dimension; }
+
+  // The member of the item's set that has `free` in the places of the new dummies.
+  Tuple completed(const Node& item, std::span<const Member> free) {
+    if (!is_slice(item)) return {free.begin(), free.end()};
+    Tuple whole;
+    Index used = 0;
+    for (const Node& part : pattern_of(item))
+      whole.push_back(part.kind == Node::new_dummy ? free[used++] : member(part));
+    return whole;
+  }
+
+  void bind(const Node& item, const Tuple& whole) {
+    const std::span<const Node> pattern = pattern_of(item);
+    for (Index d = 0; d < pattern.size(); ++d) {
+      if (pattern[d].kind != Node::new_dummy) continue;
+      if (dummies_.size() <= pattern[d].slot) dummies_.resize(pattern[d].slot + 1);
+      dummies_[pattern[d].slot] = whole[d];
+    }
+  }
+
+  const std::vector<Index>& slice_of(const Node& item, const Set& members) {
+    std::vector<bool> given;
+    Tuple values;
+    for (const Node& part : pattern_of(item)) {
+      given.push_back(part.kind != Node::new_dummy);
+      if (given.back()) values.push_back(member(part));
+    }
+    if (!members.is_sliced(given)) budget.charge(item.place, members.size());
+    return members.slice(given, values);
+  }
+
+  void iterate(std::span<const Node> items, Tuple& key, const Visit& visit) {
+    if (items.empty() || items[0].kind == Node::filter) {
+      if (items.empty() || constant(items[0].parts[0]) != 0) visit(key);
+      return;
+    }
+    const Deeper deeper(depth_);
+    const Node& item = items[0];
+    const SharedSet members = set(item.parts[0]);
+    const auto descend = [&](const Tuple& whole) {
+      budget.charge(item.place);
+      bind(item, whole);
+      for (Index d = 0; d < whole.size(); ++d)
+        if (!is_slice(item) || pattern_of(item)[d].kind == Node::new_dummy) key.push_back(whole[d]);
+      iterate(items.subspan(1), key, visit);
+      key.resize(key.size() - item.dimension);
+    };
+    if (is_slice(item))
+      for (const Index n : slice_of(item, *members)) descend(members->tuples()[n]);
+    else
+      std::ranges::for_each(members->tuples(), descend);
+  }
+};
+
+}  // namespace slr::ampl
