@@ -681,7 +681,7 @@ inline void Problem::maximize(const Linear& goal) {
 //   spare_side     +1 if raising x_r to f's value harms nothing, and −1 if lowering it does not.
 //   allowed_point  A point of the box, near the wanted one, where f may be called. Nothing if the
 //                  box has no feasible point. An integer input must get an integer.
-//   formula        f itself over its inputs, where oracles/ knows it.
+//   formula        f itself, where oracles/ knows it. Its estimates hold between integers too.
 
 template <class List>
 List Nonlinearity::inputs_of(const List& all) const {
@@ -750,9 +750,10 @@ inline std::string Cover::at(const Vector& point) const {
 
 inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted) const {
   for (Index d = 0; d < box.size(); ++d) {
-    const Interval side = integer_[d] ? integers_in(box[d]) : box[d];
+    const bool whole = integer_[d] && !f.formula;
+    const Interval side = whole ? integers_in(box[d]) : box[d];
     if (side.empty()) return std::nullopt;
-    wanted[d] = side.nearest(integer_[d] ? std::round(wanted[d]) : wanted[d]);
+    wanted[d] = side.nearest(whole ? std::round(wanted[d]) : wanted[d]);
   }
   if (f.allowed_point) return f.allowed_point(box, wanted);
   return wanted;

@@ -6,6 +6,7 @@
 #include "feasible_points.hpp"
 #include "meter.hpp"
 #include "poles.hpp"
+#include "term.hpp"
 
 namespace slr {
 
@@ -15,6 +16,17 @@ struct Driving {
   Repair repair{};            // in place of a Fixer
   std::optional<double> gap{};  // end at a feasible point this close to the bound
 };
+
+// How far the objective of a solved run may be from its bound.
+inline double promised_gap(const Options& options, std::optional<double> gap) {
+  return std::max(options.epsilon, gap.value_or(0) + options.epsilon / 100);
+}
+
+// The options for the rest of a run whose clock is that of `limits`.
+inline Options with_time_left(Options options, const Limits& limits) {
+  options.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
+  return options;
+}
 
 // Whether a violated f_i has no constant on its active box, because it may jump or be undefined.
 inline bool lacks_constant(const Iteration& step) {
@@ -50,8 +62,7 @@ class Driver {
   Driver(const Driver&) = delete;
 
   Result solve() {
-    Options own = options;
-    own.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
+    Options own = with_time_left(options, limits);
     own.max_evaluations = unlimited;  // the meter sees to that, and does not count a value twice
     own.master = halving_infinite_boxes(options.master);
     own.callback = [this](const Iteration& step) { return observe(step); };
@@ -67,8 +78,9 @@ class Driver {
 
   // Tries every new value of a remembered function for a feasible point, as soon as it arrives.
   void use_each_value() {
-    if (!repair)
-      meter_.on_new_value = [this](Index i, const Vector& point) { try_value(i, point); };
+    meter_.on_new_value = [this](Index i, const Vector& point) {
+      if (!driving_.repair && !problem.nonlinearities[i].formula) try_value(i, point);
+    };
   }
 
   const double* known_value(Index i, const Vector& point) const {
@@ -118,7 +130,7 @@ class Driver {
       repaired_.offer(problem, repair ? repair(step) : fixer()(step));
       best.offer(problem, repaired_.x);
     } else if (step.k < early || step.k % spacing == 0) {
-      best.offer(problem, repair ? repair(step) : fixer().completed(step.x, step.values));
+      best.offer(problem, repair ? repair(step) : fixer().completed(step.x, step));
     }
   }
 
@@ -153,13 +165,13 @@ class Driver {
     if (x.empty())
       for (const Interval bounds : problem.bounds) x.push_back(bounds.nearest(0));
     for (Index d = 0; d < point.size(); ++d) x[problem.nonlinearities[i].inputs[d]] = point[d];
-    Vector values;
-    for (Index other = 0; other < problem.nonlinearities.size(); ++other) {
-      const double* value = known_value(other, problem.nonlinearities[other].inputs_of(x));
-      if (value == nullptr) return;
-      values.push_back(*value);
-    }
-    best.offer(problem, fixer().completed(x, values));
+    const auto value = [&](Index other) {
+      const Nonlinearity& f = problem.nonlinearities[other];
+      const double* known = known_value(other, f.inputs_of(x));
+      if (known != nullptr) return *known;
+      return f.formula ? value_of(*f.formula, f.inputs_of(x)) : undefined;
+    };
+    best.offer(problem, fixer().completed(x, value));
   }
 };
 

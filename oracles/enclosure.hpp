@@ -1,10 +1,7 @@
 // Bounds on the values and the derivatives of a formula over a box.
 #pragma once
 
-#include <optional>
-
-#include "interval.hpp"
-#include "term.hpp"
+#include "curve.hpp"
 
 namespace slr {
 
@@ -15,15 +12,12 @@ struct Enclosure {
   bool continuous = true;  // false if the formula may jump or be undefined on the box
 };
 
-inline Enclosure enclose_constant_power(const Enclosure& a, double n) {
-  if (n == 0) return {a.value.empty() ? nothing : exactly(1), exactly(0)};
-  const bool defined = n == std::floor(n) ? n > 0 || !holds_zero(a.value)
-                                          : a.value.lower > 0 || (n > 0 && a.value.lower == 0);
-  return {power(a.value, n), n * power(a.value, n - 1) * a.slope, defined};
+inline Enclosure enclose_curve(Curve curve, const Enclosure& a) {
+  return {curve.range(a.value), curve.slope(a.value) * a.slope, curve.is_defined_on(a.value)};
 }
 
 inline Enclosure enclose_power(const Enclosure& a, const Enclosure& b, bool constant) {
-  if (constant) return enclose_constant_power(a, b.value.lower);
+  if (constant) return enclose_curve({Op::power, b.value.lower}, a);
   const Interval size = exp(b.value * log(abs(a.value)));
   if (a.value.lower > 0)
     return {size, size * (b.slope * log(a.value) + b.value * a.slope / a.value)};
@@ -44,16 +38,9 @@ inline Enclosure enclose_truth(bool always, bool never) {
   return {{always ? 1.0 : 0.0, never ? 0.0 : 1.0}, exactly(0), always || never};
 }
 
-// The range of u·log(u), which is finite near 0 although that of log(u) is not.
-inline Interval entropy(Interval u) {
-  const auto f = [](double x) { return x > 0 ? x * std::log(x) : 0; };
-  const Interval ends = image(nonnegative(u), f);
-  return hull(ends, image(exactly(u.nearest(1 / std::numbers::e)), f));
-}
-
 // One step of the chain rule: the enclosure of a term from those of its one or two arguments.
 inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclosure& b) {
-  const Interval u = a.value, v = b.value, one = exactly(1);
+  const Interval u = a.value, v = b.value;
   switch (term.op) {
     case Op::scale: return {term.number * u, term.number * a.slope};
     case Op::times: return {u * v, a.slope * v + u * b.slope};
@@ -65,29 +52,8 @@ inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclos
     case Op::max: return enclose_max(a, b);
     case Op::min: return -enclose_max(-a, -b);
     case Op::abs: return {abs(u), enclose_max(a, -a).slope};
-    case Op::sqrt: return enclose_constant_power(a, 0.5);
-    case Op::exp: return {exp(u), exp(u) * a.slope};
-    case Op::log: return {log(u), a.slope / u, u.lower > 0};
-    case Op::log10:
-      return {std::numbers::log10e * log(u), std::numbers::log10e * a.slope / u, u.lower > 0};
-    case Op::sin: return {sin(u), cos(u) * a.slope};
-    case Op::cos: return {cos(u), -sin(u) * a.slope};
-    case Op::tan: return {tan(u), (one + power(tan(u), 2)) * a.slope, tan(u).bounded()};
-    case Op::atan: return {atan(u), a.slope / (one + power(u, 2))};
-    case Op::tanh: return {tanh(u), (one - power(tanh(u), 2)) * a.slope};
-    case Op::asin: return {asin(u), a.slope * asin_slope(u), magnitude(u) <= 1};
-    case Op::acos: return {acos(u), -a.slope * asin_slope(u), magnitude(u) <= 1};
-    case Op::sinh: return {sinh(u), cosh(u) * a.slope};
-    case Op::cosh: return {cosh(u), sinh(u) * a.slope};
-    default: return {{}, {}, false};
+    default: return enclose_curve({term.op}, a);
   }
-}
-
-// Whether a term is u·log(u), and which argument is u.
-inline std::optional<Index> entropy_argument(const Term& term) {
-  for (Index n = 0; term.op == Op::times && n < 2; ++n)
-    if (term.args[n]->op == Op::log && same(term.args[n]->args[0], term.args[1 - n])) return 1 - n;
-  return std::nullopt;
 }
 
 // Encloses a formula and its derivative in variable `along`.

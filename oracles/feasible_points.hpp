@@ -32,15 +32,17 @@ class Fixer {
     lp_ = std::make_shared<LinearProgram>(problem, limits);
   }
 
-  // The best point with the inputs and integers of x, where the f_i have the given values.
-  Vector completed(const Vector& x, const Vector& values) const {
+  // The best point with the inputs and integers of x, where value(i) is that of f_i. It asks for
+  // no further value once one rules the point out.
+  Vector completed(const Vector& x, const std::function<double(Index)>& value) const {
     Box bounds = problem_.bounds;
     for (Index j = 0; j < bounds.size(); ++j)
       if (problem_.integer[j]) bounds[j] = intersect(bounds[j], exactly(std::round(x[j])));
-    for (Index i = 0; i < values.size(); ++i) {
+    for (Index i = 0; i < problem_.nonlinearities.size(); ++i) {
       const Nonlinearity& f = problem_.nonlinearities[i];
-      if (!std::isfinite(values[i])) return {};
-      if (!confine(bounds, f, box_at(f.inputs_of(x)), exactly(values[i]))) return {};
+      const double output = value(i);
+      if (!std::isfinite(output)) return {};
+      if (!confine(bounds, f, box_at(f.inputs_of(x)), exactly(output))) return {};
     }
     try {
       return lp_->solve(bounds).x;
@@ -49,19 +51,20 @@ class Fixer {
     }
   }
 
+  // The same, with the values at x^k where they serve, and new ones elsewhere.
+  Vector completed(const Vector& x, const Iteration& step) const {
+    return completed(x, [&](Index i) {
+      const Nonlinearity& f = step.covers[i].f;
+      const Vector point = f.inputs_of(x);
+      return point == f.inputs_of(step.x) ? step.values[i] : f.function(point);
+    });
+  }
+
   // The better of x^k and its opposite corner, completed.
   Vector operator()(const Iteration& step) const {
-    Vector best = completed(step.x, step.values);
+    Vector best = completed(step.x, step);
     const Vector corner = opposite_corner(step);
-    if (corner == step.x) return best;
-    Vector values = step.values;
-    for (Index i = 0; i < values.size(); ++i) {
-      const Nonlinearity& f = step.covers[i].f;
-      const Vector point = f.inputs_of(corner);
-      if (point != f.inputs_of(step.x)) values[i] = f.function(point);
-      if (!std::isfinite(values[i])) return best;
-    }
-    keep_better(problem_, best, completed(corner, values));
+    if (corner != step.x) keep_better(problem_, best, completed(corner, step));
     return best;
   }
 

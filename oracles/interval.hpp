@@ -22,6 +22,10 @@ inline Box box_at(const Vector& point) {
   return box;
 }
 inline Interval nonnegative(Interval a) { return intersect(a, {0, infinity}); }
+inline Interval join(Interval a, Interval b) {  // the hull, also where one of them is empty
+  if (a.empty()) return b;
+  return b.empty() ? a : hull(a, b);
+}
 inline bool holds_zero(Interval a) { return a.lower <= 0 && 0 <= a.upper; }
 inline double magnitude(Interval a) { return std::max(-a.lower, a.upper); }
 
@@ -44,7 +48,12 @@ inline Interval operator*(Interval a, Interval b) {
                                            times(a.upper, b.lower), times(a.upper, b.upper)});
   return outward(lower, upper);
 }
-inline Interval operator*(double factor, Interval a) { return exactly(factor) * a; }
+inline Interval operator*(double factor, Interval a) {
+  if (a.empty()) return nothing;
+  if (std::isinf(factor)) return exactly(factor) * a;
+  const Interval product = scaled(factor, a);
+  return outward(product.lower, product.upper);
+}
 
 inline Interval inverse(Interval a) {
   if (a.empty() || a == exactly(0)) return nothing;
@@ -66,8 +75,9 @@ inline Interval log(Interval a) {
 inline Interval power(Interval a, double exponent) {
   if (exponent < 0) return inverse(power(a, -exponent));
   if (exponent != std::floor(exponent)) a = nonnegative(a);
-  if (std::fmod(exponent, 2) == 0) a = abs(a);
-  Interval result = image(a, [&](double x) { return std::pow(x, exponent); });
+  if (exponent == 2 || std::fmod(exponent, 2) == 0) a = abs(a);
+  Interval result =
+      image(a, [&](double x) { return exponent == 2 ? x * x : std::pow(x, exponent); });
   if (result == exactly(0) && a != exactly(0))  // an underflow must not look like a pole
     result = intersect(hull(a, result), {-1e-300, 1e-300});
   return result;
@@ -108,7 +118,6 @@ inline Interval asin(Interval a) {
 inline Interval acos(Interval a) {
   return image(intersect(a, {-1, 1}), [](double x) { return std::acos(x); });
 }
-inline Interval asin_slope(Interval a) { return power(exactly(1) - power(a, 2), -0.5); }
 
 // The C library computes these three less exactly than the others, so they get a wider margin.
 inline Interval hyperbolic(Interval a, const auto& f) {

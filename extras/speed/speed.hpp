@@ -20,7 +20,7 @@ struct Settings {
 
 // How far the objective of a solved run may be from its bound.
 inline double promised_gap(const Options& options, const Settings& settings) {
-  return std::max(options.epsilon, settings.gap.value_or(0) + options.epsilon / 100);
+  return slr::promised_gap(options, settings.gap);
 }
 
 using slr::count_evaluations, slr::lacks_constant, slr::Meter;

@@ -1,0 +1,48 @@
+// A model file, solved by the paper's method.
+#pragma once
+
+#include "driver.hpp"
+#include "inexact.hpp"
+#include "model.hpp"
+
+namespace slr {
+
+// The translation of a model, with the errors that it states for its values.
+inline Translation translate_with_errors(const Model& model, const Options& options,
+                                         AssumedBox* box) {
+  Translation translation = translate(model, options.limits(), box);
+  for (Index i = 0; i < translation.origins.size(); ++i) {
+    const double delta = model.statements[translation.origins[i]].error;
+    if (delta > 0) allow_error(translation.problem.nonlinearities[i], delta, options.epsilon);
+  }
+  return translation;
+}
+
+// Problem (1) for the paper's method, which has no use for a curvature.
+inline Problem problem_of(const Model& model, const Options& options, AssumedBox* box = nullptr) {
+  for (const Statement& row : model.statements)
+    if (row.curvature && !row.lipschitz)
+      model.source.fail(row.offset, row.name + " states only a curvature, which needs --fast");
+  return translate_with_errors(model, options, box).problem;
+}
+
+// Runs `work` on a model, and restates its result. `gap` is as for assess().
+inline Result solve_and_assess(const Model& model, double epsilon, double gap,
+                               const std::function<Result()>& work) {
+  try {
+    return assess(model, with_places(model, work), epsilon, gap);
+  } catch (const Stop& stop) {  // before the first master
+    return {.status = stop.status, .reason = stop.reason, .bound = -model.sense * infinity};
+  }
+}
+
+inline Result solve(const Model& model, const Options& options, const Driving& driving = {},
+                    AssumedBox* box = nullptr) {
+  const Limits limits = options.limits();
+  return solve_and_assess(model, options.epsilon, promised_gap(options, driving.gap), [&] {
+    Problem problem = problem_of(model, options, box);
+    return drive(std::move(problem), with_time_left(options, limits), driving);
+  });
+}
+
+}  // namespace slr

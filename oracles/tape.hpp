@@ -1,0 +1,156 @@
+// Several formulas as one list of steps, each of which uses only earlier ones. A part that occurs
+// twice, in one formula or in two, is a single step, so what is learnt about it serves every use.
+#pragma once
+
+#include <tuple>
+
+#include "enclosure.hpp"
+
+namespace slr {
+
+struct Step {
+  enum Kind {
+    variable,
+    number,
+    sum,     // Σ weights·args
+    curve,   // of its one argument
+    binary,  // times, over, power, min or max
+    tree     // a choice or a call, left whole because it need not evaluate all of its arguments
+  };
+  Kind kind;
+  Op op = Op::number;
+  std::vector<Index> args{};  // earlier steps; for a tree, its variables
+  Vector weights{};
+  double constant = 0;  // a number, or the exponent of a curve
+  Formula term{};       // of a binary step or a tree
+
+  Curve as_curve() const { return {op, constant}; }
+};
+
+class Tape {
+ public:
+  struct Line {  // a formula, and the bounds that its value must meet
+    Index step;
+    Interval bounds;
+    Index first, end;  // the steps that it added
+  };
+  Index variables;
+  std::vector<Step> steps;  // the variables come first
+  std::vector<Line> lines;
+
+  explicit Tape(Index count) : variables(count), steps(count, {Step::variable}) {}
+
+  void add_line(const Formula& f, Interval bounds) {
+    const Index first = steps.size();
+    const Index step = add(f);
+    lines.push_back({step, bounds, first, steps.size()});
+  }
+
+  // The value of each step at x.
+  Vector values_at(const Vector& x) const {
+    Vector values = x;
+    values.resize(steps.size());
+    for (Index s = variables; s < steps.size(); ++s) values[s] = value_of_step(steps[s], values);
+    return values;
+  }
+
+  // The value of a step, from those of the earlier ones.
+  static double value_of_step(const Step& step, const Vector& values) {
+    switch (step.kind) {
+      case Step::sum: {
+        double sum = 0;
+        for (Index n = 0; n < step.args.size(); ++n) sum += step.weights[n] * values[step.args[n]];
+        return sum;
+      }
+      case Step::curve: return step.as_curve().at(values[step.args[0]]);
+      case Step::binary: return applied(step.op, values[step.args[0]], values[step.args[1]]);
+      case Step::tree: return value_of(*step.term, values);
+      default: return step.constant;
+    }
+  }
+
+  // The range of a step, from those of the earlier ones.
+  static Interval range_of_step(const Step& step, const Box& ranges) {
+    switch (step.kind) {
+      case Step::sum: {
+        Interval sum = exactly(0);
+        for (Index n = 0; n < step.args.size(); ++n)
+          sum = sum + step.weights[n] * ranges[step.args[n]];
+        return sum;
+      }
+      case Step::curve: return step.as_curve().range(ranges[step.args[0]]);
+      case Step::binary: {
+        const Interval a = ranges[step.args[0]], b = ranges[step.args[1]];
+        if (step.op == Op::times) return a * b;
+        if (step.op == Op::over) return a / b;
+        return enclose_step(*step.term, {a, exactly(0)}, {b, exactly(0)}).value;
+      }
+      case Step::tree: return enclose(*step.term, ranges, ranges.size()).value;
+      default: return exactly(step.constant);
+    }
+  }
+
+ private:
+  using Key = std::tuple<Step::Kind, Op, std::vector<Index>, Vector, double>;
+  std::map<Key, Index> known_;
+
+  Index add(Step step) {
+    if (step.kind != Step::tree) {
+      const Key key{step.kind, step.op, step.args, step.weights, step.constant};
+      const auto [entry, is_new] = known_.emplace(key, steps.size());
+      if (!is_new) return entry->second;
+    }
+    steps.push_back(std::move(step));
+    return steps.size() - 1;
+  }
+  Index add_multiple(double weight, Index step) {
+    return add({Step::sum, Op::sum, {step}, {weight}});
+  }
+  Index add_curve(Curve curve, Index step) {
+    return add({.kind = Step::curve, .op = curve.op, .args = {step}, .constant = curve.exponent});
+  }
+
+  Index add(const Formula& f) {
+    switch (f->op) {
+      case Op::variable: return f->index;
+      case Op::number: return add({.kind = Step::number, .constant = f->number});
+      case Op::scale: return add_multiple(f->number, add(f->args[0]));
+      case Op::sum: return add_sum(*f);
+      case Op::times:
+      case Op::over:
+      case Op::power:
+      case Op::min:
+      case Op::max: return add_binary(f);
+      default:
+        if (f->op >= Op::abs) return add_curve({f->op}, add(f->args[0]));
+        return add({.kind = Step::tree, .op = f->op, .args = variables_of(f), .term = f});
+    }
+  }
+
+  Index add_sum(const Term& sum) {
+    Step step{Step::sum, Op::sum};
+    for (const Formula& arg : sum.args) {
+      const bool is_multiple = arg->op == Op::scale;
+      step.args.push_back(add(is_multiple ? arg->args[0] : arg));
+      step.weights.push_back(is_multiple ? arg->number : 1);
+    }
+    return add(step);
+  }
+
+  // With a constant for one argument, most of these are a multiple or a curve.
+  Index add_binary(const Formula& f) {
+    const Formula &a = f->args[0], &b = f->args[1];
+    if (const auto u = entropy_argument(*f)) return add_curve({Op::times}, add(f->args[*u]));
+    if (is_over_number(f)) return add_multiple(1 / b->number, add(a));
+    if (f->op == Op::over && is_number(a))
+      return add_multiple(a->number, add_curve({Op::power, -1}, add(b)));
+    if (f->op == Op::power && is_number(b)) return add_curve({Op::power, b->number}, add(a));
+    if (f->op == Op::power && is_number(a) && a->number > 0)
+      return add_curve({Op::exp}, add_multiple(std::log(a->number), add(b)));
+    std::vector<Index> args{add(a), add(b)};
+    if (f->op == Op::times) std::ranges::sort(args);
+    return add({.kind = Step::binary, .op = f->op, .args = args, .term = f});
+  }
+};
+
+}  // namespace slr
