@@ -1,0 +1,156 @@
+// Section 4: the bilevel problem as Problem (1), which is (13), and the constants of φ and f.
+#pragma once
+
+#include "bilevel_problem.hpp"
+#include "interval.hpp"
+#include "tangents.hpp"
+
+namespace slr::bilevel {
+
+enum class Constants { box, polytope };  // the paper's "fast" and "slow" methods
+
+struct Formulation {
+  Problem problem;  // φ is its first nonlinearity
+  std::vector<Square> squares;
+};
+
+// A bound on the length of (∇f)_first…last−1 over a polytope: one pair of LPs for each component.
+// With a `pivot` m it bounds ∇f((z + m)/2), which is what f(z) − f(m) needs even if m is outside.
+inline double largest_gradient(const Quadratic& f, LinearProgram& polytope, const Box& bounds,
+                               const std::vector<Index>& components, const Vector& pivot = {}) {
+  double square = 0;
+  for (const Index k : components) {
+    Linear slope = linear_of(f.q[k], f.c[k]);
+    if (!pivot.empty()) slope = 0.5 * (slope + f.slope(k, pivot));
+    square += std::pow(magnitude(polytope.range(slope, bounds)), 2);
+  }
+  return std::sqrt(square);
+}
+
+// φ's constant on a box of x is L_H‖C‖·max‖∇_y f‖ + max‖∇_x f‖. Without terms x_i·y_j this is
+// Theorem 4.2, and with C = 0 it is L_F of Section 4.2.4. With both, it is what Theorem 4.2 gives
+// once the copies y_k = x_i of Section 4.2.2 are substituted back.
+inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Constants constants,
+                                                        const Limits& limits = {}) {
+  Problem rows = model.region;
+  rows.constraints.erase(
+      rows.constraints.begin(),
+      rows.constraints.begin() + static_cast<std::ptrdiff_t>(model.first_follower_row));
+  const auto polytope =
+      constants == Constants::polytope ? std::make_shared<LinearProgram>(rows, limits) : nullptr;
+  const double shift = model.follower.hoffman() * model.follower.coupling();
+  return [=, f = model.follower.f, whole = model.box(), n = model.follower.leaders](const Box& x) {
+    Box z = whole, bounds = rows.bounds;
+    std::ranges::copy(x, z.begin());
+    std::ranges::copy(x, bounds.begin());
+    double along_y = largest_gradient(f, z, n, z.size());
+    if (polytope && shift > 0)
+      along_y =
+          std::min(along_y, largest_gradient(f, *polytope, bounds, indices_between(n, z.size())));
+    return Estimate{.lipschitz = {shift * along_y + largest_gradient(f, z, 0, n)},
+                    .error = f.error_on(z)};
+  };
+}
+
+// Section 4.2.3 and the "slow" constant of f: both need the part of a box within all linear rows.
+inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& limits) {
+  const auto polytope = std::make_shared<LinearProgram>(problem, limits);
+  for (Nonlinearity& g : problem.nonlinearities)
+    g.tighten = [=, all = problem.bounds, plain = g, is_phi = &g == problem.nonlinearities.data()](
+                    const Estimate&, Cell& cell) {
+      Box bounds = all;
+      confine(bounds, plain, cell.box, {});
+      polytope->set_objective(0.0);
+      if (polytope->solve(bounds).bound == infinity) cell.range = nothing;
+      if (is_phi || cell.range.empty()) return;
+      Vector pivot(f.c.size());
+      for (Index d = 0; d < plain.inputs.size(); ++d) pivot[plain.inputs[d]] = cell.box[d].centre();
+      const Lipschitz slow{largest_gradient(f, *polytope, bounds, plain.inputs, pivot)};
+      cell.range = intersect(cell.range, output_bounds(cell.box, cell.value, slow) +
+                                             Interval{-cell.error, cell.error});
+    };
+}
+
+// (14) for f on a box, and the bounds on its derivatives.
+inline Estimate quadratic_estimate(const Quadratic& f, const Box& box) {
+  Estimate estimate{.lipschitz = {largest_gradient(f, box, 0, box.size())},
+                    .error = f.error_on(box)};
+  for (Index k = 0; k < box.size(); ++k) {
+    Interval slope = exactly(f.c[k]);
+    for (Index j = 0; j < box.size(); ++j) slope = slope + f.q[k][j] * box[j];
+    estimate.derivatives.push_back(slope);
+  }
+  return estimate;
+}
+
+// A new variable that tangents will keep above root².
+inline Variable add_square(Formulation& form, const Linear& root) {
+  const std::string name = "square" + std::to_string(form.squares.size() + 1);
+  form.squares.push_back({root, form.problem.add_variable(name, 0)});
+  return form.squares.back().value;
+}
+
+// (13a). In its eigenvectors, the leader's convex objective is a sum of squares.
+inline void set_leader_objective(Formulation& form, const Bilevel& model) {
+  Linear objective = linear_of(model.leader.c, model.leader.constant);
+  for (const auto& [value, vector] : eigenpairs(model.leader.q))
+    if (value > 0) objective += add_square(form, std::sqrt(value / 2) * linear_of(vector));
+  if (model.region.sense > 0)
+    form.problem.minimize(objective);
+  else
+    form.problem.maximize(-objective);
+}
+
+// The violations of φ and of f each count twice, so that f − φ ≤ ε holds as the user means it.
+inline constexpr double half_of_epsilon = 2;
+
+// φ(x) = η₁ of (13d).
+inline Variable add_phi(Formulation& form, const Bilevel& model, Constants constants,
+                        const Limits& limits) {
+  std::vector<Variable> x;
+  for (Index k = 0; k < model.follower.leaders; ++k) x.push_back({k});
+  const auto follower = std::make_shared<const Follower>(model.follower);
+  const auto value = [follower](const Vector& point) { return follower->phi(point); };
+  const Variable eta_1 = form.problem.add_variable("eta1");
+  Nonlinearity& phi =
+      form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
+  phi.scale = half_of_epsilon;
+  return eta_1;
+}
+
+// f = η₂ of (13d), over the variables that f uses. A linear f needs no boxes, and stands for
+// itself.
+inline Linear add_follower_objective(Problem& problem, const Quadratic& whole) {
+  std::vector<Variable> inputs;
+  std::vector<Index> used;
+  for (Index k = 0; k < whole.c.size(); ++k) {
+    if (!whole.curves_in(k) && whole.c[k] == 0) continue;
+    inputs.push_back({k});
+    used.push_back(k);
+  }
+  if (std::ranges::none_of(used, [&](Index k) { return whole.curves_in(k); }))
+    return linear_of(whole.c, whole.constant);
+  const Quadratic f = whole.restricted_to(used);
+  const auto value = [f](const Vector& point) { return f.at(point); };
+  const auto estimate = [f](const Box& box) { return quadratic_estimate(f, box); };
+  const Variable eta_2 = problem.add_variable("eta2");
+  problem.add_nonlinear(eta_2, inputs, value, estimate, "f").scale = half_of_epsilon;
+  return eta_2;
+}
+
+// (13), with the follower's objective given as `rest` plus the squares of `roots`. The paper has
+// no roots.
+inline Formulation formulate(const Bilevel& model, Constants constants, const Limits& limits,
+                             const Quadratic& rest, const std::vector<Linear>& roots = {}) {
+  Formulation form{model.region, {}};  // (13b), (13c)
+  set_leader_objective(form, model);
+  Linear follower_value;
+  for (const Linear& root : roots) follower_value += add_square(form, root);
+  const Variable eta_1 = add_phi(form, model, constants, limits);
+  follower_value += add_follower_objective(form.problem, rest);
+  form.problem.add_constraint(follower_value <= eta_1, "follower_is_optimal");
+  if (constants == Constants::polytope) use_polytope(form.problem, rest, limits);
+  return form;
+}
+
+}  // namespace slr::bilevel
