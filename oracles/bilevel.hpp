@@ -1,6 +1,7 @@
-// Section 4: a run on (13), in the terms of the bilevel problem (10).
+// Section 4: solves the bilevel problem (10), by Algorithm 1 on its reformulation (13).
 #pragma once
 
+#include "driver.hpp"
 #include "reformulation.hpp"
 
 namespace slr::bilevel {
@@ -18,6 +19,51 @@ inline Result assess(const Bilevel& model, Result result, double epsilon, double
       result.violation <= epsilon && std::abs(result.objective - result.bound) <= gap;
   if (result.status == Status::solved && !as_promised) throw Numerics("for this bilevel problem");
   return result;
+}
+
+// The follower's true answer to the x in `point`, with the exact value of each square, as a point
+// for the objective of (13). Empty if the leader's constraints forbid that answer.
+inline Vector feasible_pair(const Bilevel& model, const Formulation& form, const Vector& point) {
+  Response response = respond(model, point);
+  if (std::isnan(response.objective)) return {};
+  response.point.resize(form.problem.names.size());
+  for (const Square& square : form.squares)
+    response.point[square.value.index] = std::pow(square.root.at(response.point), 2);
+  return response.point;
+}
+
+// What runs Algorithm 1: drive(), or an extension.
+using Method = std::function<Result(const Problem&, const Options&, const Driving&)>;
+
+inline Result solve_formulation(const Bilevel& model, const Formulation& form, Options options,
+                                Driving driving, const Method& method) {
+  constexpr double tangents_share = 0.125;  // of ε
+  options.master = WithTangents(options.master, form.squares, tangents_share * options.epsilon);
+  // Only true answers count as feasible. A master's point may pass for one and yet rest on a
+  // square that is too low.
+  Incumbent best;
+  driving.repair = [&](const Iteration& step) {
+    Vector pair = feasible_pair(model, form, step.x);
+    best.offer(form.problem, pair);
+    return pair;
+  };
+  Result result = method(form.problem, options, driving);
+  for (const Vector& point : {result.x, result.best_x})
+    if (!point.empty()) best.offer(form.problem, feasible_pair(model, form, point));
+  if (driving.best != nullptr) *driving.best = best;
+  result.best = best.objective;
+  result.best_x = best.x;
+  if (!best.x.empty()) result.best_x.resize(model.region.names.size());
+  const double gap = driving.gap.value_or(0) + options.limits().tolerance;
+  return assess(model, result, options.epsilon, std::max(options.epsilon, gap));
+}
+
+// The paper's method. It has λ = 1/2 here, which is the caller's to choose. The follower's true
+// answers take the place of driving.repair.
+inline Result solve(const Bilevel& model, Options options, Constants constants = Constants::box,
+                    const Driving& driving = {}) {
+  const Formulation form = formulate(model, constants, options.limits(), model.follower.f);
+  return solve_formulation(model, form, std::move(options), driving, drive);
 }
 
 }  // namespace slr::bilevel

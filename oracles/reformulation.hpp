@@ -3,6 +3,7 @@
 
 #include "bilevel_problem.hpp"
 #include "interval.hpp"
+#include "region.hpp"
 #include "tangents.hpp"
 
 namespace slr::bilevel {
@@ -52,23 +53,32 @@ inline std::function<Estimate(const Box&)> phi_estimate(const Bilevel& model, Co
   };
 }
 
-// Section 4.2.3 and the "slow" constant of f: both need the part of a box within all linear rows.
+// (5) with the "slow" constant, which holds on the part of the box within all linear rows.
+inline Interval slow_range(const Quadratic& f, const Nonlinearity& g, const Cell& cell,
+                           Region& region) {
+  const Vector point = cell.point();
+  Vector pivot(f.c.size());
+  for (Index d = 0; d < point.size(); ++d) pivot[g.inputs[d]] = point[d];
+  const Box bounds = region.bounds_within(g, cell.box);
+  const Lipschitz slow{largest_gradient(f, region.program(), bounds, g.inputs, pivot)};
+  const Interval range = cell.off_centre.empty() ? output_bounds(cell.box, cell.value, slow)
+                                                 : output_bounds(cell.box, point, cell.value, slow);
+  return range + Interval{-cell.error, cell.error};
+}
+
+// Section 4.2.3 drops each box that misses the linear rows. On the others, f gets its slow
+// constant.
 inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& limits) {
-  const auto polytope = std::make_shared<LinearProgram>(problem, limits);
-  for (Nonlinearity& g : problem.nonlinearities)
-    g.tighten = [=, all = problem.bounds, plain = g, is_phi = &g == problem.nonlinearities.data()](
-                    const Estimate&, Cell& cell) {
-      Box bounds = all;
-      confine(bounds, plain, cell.box, {});
-      polytope->set_objective(0.0);
-      if (polytope->solve(bounds).bound == infinity) cell.range = nothing;
-      if (is_phi || cell.range.empty()) return;
-      Vector pivot(f.c.size());
-      for (Index d = 0; d < plain.inputs.size(); ++d) pivot[plain.inputs[d]] = cell.box[d].centre();
-      const Lipschitz slow{largest_gradient(f, *polytope, bounds, plain.inputs, pivot)};
-      cell.range = intersect(cell.range, output_bounds(cell.box, cell.value, slow) +
-                                             Interval{-cell.error, cell.error});
+  const auto region = std::make_shared<Region>(problem, limits);
+  for (Index i = 0; i < problem.nonlinearities.size(); ++i) {
+    Nonlinearity& g = problem.nonlinearities[i];
+    g.tighten = [region, f, plain = g, is_phi = i == 0](const Estimate&, Cell& cell) {
+      if (region->misses(plain, cell.box))
+        cell.range = nothing;
+      else if (!is_phi && !std::isnan(cell.value))
+        cell.range = intersect(cell.range, slow_range(f, plain, cell, *region));
     };
+  }
 }
 
 // (14) for f on a box, and the bounds on its derivatives.

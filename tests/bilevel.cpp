@@ -97,6 +97,16 @@ TEST_CASE("the slow constant holds although the centre is outside the polytope")
   CHECK(covers[1].boxes == 1);  // box filtering
 }
 
+TEST_CASE("the slow constant holds where an integer leader moves the point off the centre") {
+  // f = x·y is known at (1, 1/2), not at the centre (1/2, 1/2), and is 0 at x = 0.
+  const Bilevel model = read("var x binary; var y in [0.4, 0.6]; inner_obj: x*y = 0;");
+  const Covers covers =
+      initial_covers(formulate(model, Constants::polytope, {}, model.follower.f).problem);
+  const Cell& cell = covers[1].cells[0];
+  REQUIRE(cell.point() != centre(cell.box));
+  for (const Vector& z : corners(cell.box)) CHECK(cell.range.distance(z[0] * z[1]) == 0);
+}
+
 TEST_CASE("the planes above phi hold at fresh points") {
   Random random(3);
   for (int trial = 0; trial < 60; ++trial) {
@@ -164,6 +174,33 @@ TEST_CASE("an integer leader, a maximising leader, and the true response") {
   CHECK(run(read("var x in [0, 1]; var y in [0, 1]; outer_con: y <= 0.5; inner_obj: -y = 0;"), 0.01,
             true)
             .status == Status::infeasible);
+}
+
+TEST_CASE("the best point of a bilevel run is a true answer, under every status") {
+  // The follower copies x as far as it may, and the leader's optimum is −1.
+  const Bilevel model = instance("d_1978_01");
+  for (const Index iterations : {Index{3}, unlimited}) {
+    const Options options{.epsilon = 0.5,
+                          .lambda = 0.5,
+                          .max_iterations = iterations,
+                          .master = speed::tree_master(speed::bilevel_tie(0.5))};
+    for (const Result& result :
+         {bilevel::solve(model, options), speed::solve(model, options, {.fast = true})}) {
+      const Vector& z = result.best_x;
+      REQUIRE(z.size() == 4);
+      CHECK_NEAR(z[2], std::clamp(z[0], 0.5, 1.5), 1e-12);
+      CHECK_NEAR(z[3], std::clamp(z[1], 0.5, 1.5), 1e-12);
+      CHECK_NEAR(result.best, dot(z, z) - 2 * z[0] - 2 * z[1], 1e-9);
+    }
+  }
+}
+
+TEST_CASE("the planes above phi count towards the limit of evaluations") {
+  Options options{.epsilon = 1e-5, .lambda = 0.5, .master = speed::tree_master()};
+  options.max_evaluations = 12;
+  const Result result = speed::solve(instance("d_1978_01"), options, {.fast = true});
+  CHECK(result.status == Status::iteration_limit);
+  CHECK(result.evaluations == 12);
 }
 
 TEST_CASE("a model outside (10) is refused with the reason") {

@@ -38,33 +38,46 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
   return rest;
 }
 
-// Solves (13), by the paper's method unless settings.fast. The tangents and a tree master's `tie`
-// each take a part of ε; give that master bilevel_tie(ε).
+// The tangents and a tree master's `tie` each take a part of ε; give that master bilevel_tie(ε).
 inline double bilevel_tie(double epsilon) { return epsilon / 4; }
 
+// speed::solve() with these settings, as the method for (13).
+inline bilevel::Method method_with(Settings settings) {
+  return
+      [settings](const Problem& problem, const Options& options, const Driving& driving) mutable {
+        settings.repair = driving.repair;
+        return solve(problem, options, settings);
+      };
+}
+
+// Solves (13), by the paper's method unless settings.fast.
 inline Result solve(const bilevel::Bilevel& original, Options options, Settings settings = {},
                     bilevel::Constants constants = bilevel::Constants::box) {
+  const Driving driving{.remember = settings.remember, .best = settings.best, .gap = settings.gap};
+  if (!settings.fast) return bilevel::solve(original, std::move(options), constants, driving);
+
+  Meter meter{.limits = options.limits()};
   bilevel::Bilevel model = original;
   std::vector<Linear> roots;
-  const Quadratic rest = settings.fast ? complete_squares(model.follower, roots) : model.follower.f;
-  bilevel::Formulation form = formulate(model, constants, options.limits(), rest, roots);
-  Index solves = 0;
-  if (settings.fast)
-    also_tighten(form.problem.nonlinearities[0], PlaneAbovePhi(model.follower, solves));
+  const Quadratic rest = complete_squares(model.follower, roots);
+  bilevel::Formulation form = formulate(model, constants, meter.limits, rest, roots);
   // With roots, the rest of f shares its half of ε with their tangents.
   if (!roots.empty()) form.problem.nonlinearities.back().scale *= 1.5;
-  options.master = WithTangents(options.master, form.squares, options.epsilon / 8);
-  settings.repair = [&](const Iteration& step) {
-    bilevel::Response response = respond(model, step.x);
-    if (std::isnan(response.objective)) return Vector{};
-    response.point.resize(step.x.size());
-    for (const Square& square : form.squares)
-      response.point[square.value.index] = std::pow(square.root.at(response.point), 2);
-    return response.point;
+  also_tighten(form.problem.nonlinearities[0],
+               PlaneAbovePhi(model.follower, meter.evaluations, meter.limits));
+
+  // The planes solve the follower's problem too, so they share one count and one limit with φ and
+  // f.
+  count_evaluations(form.problem, meter, false);
+  options.callback = [&meter, callback = options.callback](const Iteration& step) {
+    meter.paused = true;
+    const bool wanted = !callback || callback(step);
+    meter.paused = false;
+    return wanted;
   };
-  Result result = solve(form.problem, options, settings);
-  result.evaluations += solves;
-  return assess(original, result, options.epsilon, promised_gap(options, settings));
+  Result result = solve_formulation(original, form, options, driving, method_with(settings));
+  result.evaluations = meter.evaluations;
+  return result;
 }
 
 }  // namespace slr::speed

@@ -9,8 +9,11 @@ namespace slr::speed {
 
 class PlaneAbovePhi {
  public:
-  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves)
-      : follower_(follower), solves_(solves), curvatures_(eigenpairs(follower.f.q)) {}
+  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves, Limits limits = {})
+      : follower_(follower),
+        solves_(solves),
+        limits_(std::move(limits)),
+        curvatures_(eigenpairs(follower.f.q)) {}
 
   void operator()(const Estimate&, Cell& cell) {
     const Plane first = from_centre(cell.box), second = from_corners(cell.box);
@@ -25,11 +28,14 @@ class PlaneAbovePhi {
   };
   const bilevel::Follower& follower_;
   Index& solves_;
+  Limits limits_;
   std::vector<Eigenpair> curvatures_;
   std::map<Vector, Vector> known_;
 
   const Vector& response(const Vector& x) {
     if (!known_.contains(x)) {
+      limits_.check();
+      limits_.count_evaluation();
       ++solves_;
       known_[x] = follower_.responses(x).at(0);
     }
