@@ -1,109 +1,120 @@
-// A black box that is an outside program: inputs as arguments, one number on standard output.
+// A black box that is an outside program: inputs as arguments, values on its last line of output.
 #pragma once
 
-#include <fcntl.h>
-#include <poll.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <array>
-#include <csignal>
-
+#include "cache.hpp"
+#include "cache_file.hpp"
 #include "source.hpp"
-
-extern char** environ;  // not every system declares it
 
 namespace slr {
 
-// The program failed. What was proven before still holds.
-struct OracleFailure : Error {
-  using Error::Error;
-};
-
-// A shell command in a process group of its own, which does not outlive this object.
-class Child {
+// Runs `command x1 x2 …`, never twice at one point. Each run gives one value for each name, and
+// counts as one evaluation towards the limits.
+class Program {
  public:
-  explicit Child(std::vector<std::string> words) {
-    std::array<int, 2> ends{};
-    if (pipe(ends.data()) != 0) throw OracleFailure("cannot start an oracle: too many open files");
-    output_ = ends[0];
-    for (const int end : ends) fcntl(end, F_SETFD, FD_CLOEXEC);
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, ends[1], STDOUT_FILENO);
-    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawnattr_t group;
-    posix_spawnattr_init(&group);
-    posix_spawnattr_setflags(&group, POSIX_SPAWN_SETPGROUP);
-    std::vector<char*> arguments(words.size() + 1);
-    std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-    const int error = posix_spawn(&id_, "/bin/sh", &files, &group, arguments.data(), environ);
-    posix_spawn_file_actions_destroy(&files);
-    posix_spawnattr_destroy(&group);
-    close(ends[1]);
-    if (error == 0) return;
-    close(output_);
-    throw OracleFailure("cannot start an oracle: " + std::generic_category().message(error));
-  }
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
-  ~Child() {
-    kill(-id_, SIGKILL);
-    while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) continue;
-    close(output_);
+  std::shared_ptr<CacheFile> file;                       // if given, gets each new run
+  std::function<void(const std::string& call)> waiting;  // called often while the program runs
+
+  Program(std::vector<std::string> names, std::string command, Limits limits = {})
+      : names_(std::move(names)),
+        command_(std::move(command)),
+        limits_(std::move(limits)),
+        digits_(names_.size()) {
+    for (const std::string& name : names_) oracle_ += (oracle_.empty() ? "" : ",") + name;
   }
 
-  // Waits for the end and returns the exit code, as a shell reports it. A flood of output ends
-  // the wait early.
-  int finish(std::string& output, const Limits& limits) {
-    siginfo_t end{};
-    for (bool open = true; output.size() < 4096; limits.check()) {
-      pollfd request{output_, POLLIN, 0};
-      std::array<char, 512> block{};
-      if (open && poll(&request, 1, end.si_pid == 0 ? 10 : 0) > 0) {
-        const ssize_t count = read(output_, block.data(), block.size());
-        if (count > 0) output.append(block.data(), static_cast<Index>(count));
-        open = count != 0;
-        continue;
-      }
-      if (end.si_pid != 0) break;
-      if (waitid(P_PID, static_cast<id_t>(id_), &end, WEXITED | WNOHANG | WNOWAIT) != 0 &&
-          errno != EINTR)
-        throw OracleFailure("cannot wait for an oracle: " + std::generic_category().message(errno));
-      if (!open && end.si_pid == 0) usleep(100);
-    }
-    return end.si_pid == 0 || end.si_code == CLD_EXITED ? end.si_status : 128 + end.si_status;
+  const std::vector<std::string>& names() const { return names_; }
+  const std::string& command() const { return command_; }
+
+  // How far value n may be off, to judge by the digits that the program prints.
+  double printing_error(Index n) const { return digits_[n].error(); }
+
+  const Vector& values_at(const Vector& x) {
+    if (const Vector* values = known_.find(x)) return *values;
+    limits_.check();
+    limits_.count_evaluation();
+    const Vector values = run(x);
+    Vector numbers = x;
+    numbers.insert(numbers.end(), values.begin(), values.end());
+    if (file) file->append({oracle_, command_, numbers});
+    return known_.store(x, values);
+  }
+
+  // Learns a run from a cache file. False if it is not this program's.
+  bool take(const CacheFile::Run& run) {
+    if (run.oracle != CacheFile::as_field(oracle_) ||
+        run.command != CacheFile::as_field(command_) || run.numbers.size() < names_.size())
+      return false;
+    const auto first_value = run.numbers.end() - std::ssize(names_);
+    const Vector values(first_value, run.numbers.end());
+    for (Index n = 0; n < values.size(); ++n) digits_[n].see(exact_text(values[n]));
+    known_.store({run.numbers.begin(), first_value}, values);
+    return true;
   }
 
  private:
-  pid_t id_ = 0;
-  int output_ = -1;
-};
+  std::vector<std::string> names_;
+  std::string oracle_;  // the names, with commas between them
+  std::string command_;
+  Limits limits_;
+  std::vector<PrintedDigits> digits_;
+  Cache<Vector> known_;
 
-// The function that runs `command x1 x2 …`, never twice at one point.
-inline Function program(const std::string& name, const std::string& command,
-                        const Limits& limits = {}) {
-  const auto known = std::make_shared<std::map<Vector, double>>();
-  return [=](const Vector& x) {
-    if (const auto found = known->find(x); found != known->end()) return found->second;
-    std::vector<std::string> words{"sh", "-c", command + " \"$@\"", "sh"};
-    std::string call = "the oracle " + name + " (" + command, output;
-    for (const double input : x) words.push_back(text(input, 17)), call += " " + words.back();
+  Vector run(const Vector& x) {
+    std::vector<std::string> words{"sh", "-c", command_ + " \"$@\"", "sh"};
+    std::string call = "the oracle " + oracle_ + " (" + command_;
+    for (const double input : x) {
+      words.push_back(exact_text(input));
+      call += " " + words.back();
+    }
+    call += ")";
+    std::string line;
     int code = 0;
     try {
-      code = Child(words).finish(output, limits);
+      code = Child(words).finish(line, limits_, [&] {
+        if (waiting) waiting(call);
+      });
     } catch (const Stop& stop) {
-      throw Stop{stop.status, stop.reason + " while " + call + ") was running"};
+      throw Stop{stop.status, stop.reason + " while " + call + " was running"};
     }
-    if (code == 126 || code == 127) throw OracleFailure(call + ") was not found or cannot be run");
-    if (code != 0) throw OracleFailure(call + ") failed with exit code " + std::to_string(code));
-    const auto value = parse_number(trimmed(output));
-    if (!value)
-      throw OracleFailure(call + ") printed '" + shortened(trimmed(decoded(output))) +
-                          "', which is not a number");
-    return (*known)[x] = *value;
-  };
+    if (code == 126 || code == 127) throw OracleFailure(call + " was not found or cannot be run");
+    if (code != 0) throw OracleFailure(call + " failed with exit code " + std::to_string(code));
+    return values_in(decoded(line), call);
+  }
+
+  Vector values_in(const std::string& line, const std::string& call) {
+    const std::vector<std::string> words = words_of(line);
+    Vector values;
+    for (const std::string& word : words)
+      if (const auto value = parse_number(with_plain_exponent(word))) values.push_back(*value);
+    if (words.size() != names_.size() || values.size() != names_.size())
+      throw OracleFailure(
+          call + " printed '" + shortened(line) + "', which is not " +
+          (names_.size() == 1 ? "a number" : std::to_string(names_.size()) + " numbers"));
+    for (Index n = 0; n < words.size(); ++n) digits_[n].see(with_plain_exponent(words[n]));
+    return values;
+  }
+};
+
+// Value n of a program, as a function.
+inline Function output_of(const std::shared_ptr<Program>& program, Index n) {
+  return [program, n](const Vector& x) { return program->values_at(x).at(n); };
+}
+
+// Gives the programs the runs that the file holds, and makes them append their new ones to it.
+inline void use_cache_file(const std::string& path,
+                           const std::vector<std::shared_ptr<Program>>& programs) {
+  const auto file = std::make_shared<CacheFile>(path, [&](const CacheFile::Run& run) {
+    bool taken = false;
+    for (const auto& program : programs) taken = program->take(run) || taken;
+    return taken;
+  });
+  for (const auto& program : programs) program->file = file;
+}
+
+// The function of a program that has one value.
+inline Function program(const std::string& name, const std::string& command,
+                        const Limits& limits = {}) {
+  return output_of(std::make_shared<Program>(std::vector{name}, command, limits), 0);
 }
 
 }  // namespace slr
