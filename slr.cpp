@@ -1,168 +1,43 @@
 // The command line: arguments in, one of four paths, exit code out.
 #include <iostream>
-#include <sstream>
 
 #include "extras/speed/bilevel.hpp"
 #include "extras/speed/gas.hpp"
-#include "extras/views/arguments.hpp"
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
-#include "extras/views/json.hpp"
-#include "extras/views/lp_file.hpp"
-#include "extras/views/page.hpp"
+#include "extras/views/job.hpp"
 #include "extras/views/verify.hpp"
 #include "oracles/basblib.hpp"
 #include "oracles/gas_instances.hpp"
 #include "oracles/gaslib.hpp"
-#include "oracles/program.hpp"
 #include "oracles/random_problem.hpp"
 
 namespace {
 using namespace slr;
+using views::Job;
+using views::Report;
 
 std::atomic<bool> interrupted = false;
 
-Options options_from(const views::Arguments& arguments) {
-  const bool centre =
-      arguments.has("--fast") || arguments.has("--oracle") || arguments.words[0] == "bilevel";
-  Options options;
-  options.epsilon = arguments.number("--eps", options.epsilon);
-  options.lambda = arguments.number("--lambda", centre ? 0.5 : options.lambda);
-  options.time_limit = arguments.number("--time-limit", options.time_limit);
-  options.max_iterations = arguments.count("--max-iterations", options.max_iterations);
-  options.max_boxes = arguments.count("--max-boxes", options.max_boxes);
-  options.interrupt = &interrupted;
-  return options;
+// A signal that the caller ignores stays ignored, as under nohup.
+void stop_on_signals() {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
+    if (std::signal(signal, SIG_IGN) != SIG_IGN)
+      std::signal(signal, [](int) { interrupted = true; });
+  std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, oracles would have no exit code
 }
 
-// One run, with the master and the views that the arguments ask for.
-class Job {
- public:
-  const views::Arguments& arguments;
-  Options options;
-  Limits limits;  // its clock includes reading the input
-  speed::Settings settings;
-  views::Fields extra_fields;  // for --json
-  views::History history;      // for --html and --svg
-  std::ostream out;            // silent under --json
+// ---- slr solve
 
-  explicit Job(const views::Arguments& given)
-      : arguments(given),
-        options(options_from(given)),
-        limits(options.limits()),
-        history(options, !given.has("--oracle")),
-        out(given.has("--json") ? nullptr : std::cout.rdbuf()),
-        table_(out, given.has("--fast") || given.has("--gap") ? &best_.objective : nullptr) {
-    settings = {.fast = given.has("--fast"), .remember = given.has("--oracle"), .best = &best_};
-    if (given.has("--gap")) settings.gap = given.number("--gap", 0);
-    for (const char* name : {"--html", "--svg"})
-      if (given.has(name)) views::require_writable(given.word(name));
-    choose_master();
-    options.callback = [this](const Iteration& step) { return observe(step); };
-  }
-
-  void note(const std::string& words) {
-    notes_ += (notes_.empty() ? "" : ", ") + views::json(words);
-    out << "Note: " << words << ".\n";
-  }
-
-  // Runs `work`, which may also stop or fail before or between iterations.
-  Result solve(double sense, const std::function<Result()>& work) {
-    Result result{.bound = -sense * infinity};
-    try {
-      result = work();
-    } catch (const Stop& stop) {
-      result.status = stop.status, result.reason = stop.reason, result.bound = sense * proven_;
-    } catch (const OracleFailure& failure) {
-      throw Error(failure.what() +
-                  (std::isfinite(proven_)
-                       ? "; the last valid bound is " + views::bound_text(sense * proven_, sense)
-                       : "; no bound was proven yet"));
-    }
-    result.seconds = limits.seconds();
-    views::print_summary(summary_, result, sense, options.epsilon);
-    out << summary_.str();
-    if (result.status != Status::solved && !best_.x.empty())
-      out << "The best feasible point so far has the objective " << text(best_.objective, 8)
-          << ".\n";
-    if (result.status == Status::time_limit) suggest_fast();
-    return result;
-  }
-  Options remaining() const {
-    Options left = options;
-    left.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
-    return left;
-  }
-
-  int finish(const Result& result, const std::vector<std::string>& names) {
-    views::Fields fields = views::fields_of(result, names);
-    fields.insert(fields.end(), {{"best", views::json(best_.objective)},
-                                 {"gap", views::json(std::abs(best_.objective - result.bound))},
-                                 {"notes", "[" + notes_ + "]"}});
-    fields.insert(fields.end(), extra_fields.begin(), extra_fields.end());
-    std::string title;
-    for (const std::string& word : arguments.words)
-      title += (title.empty() ? "" : " ") + decoded(word.substr(word.rfind('/') + 1));
-    if (arguments.has("--html"))
-      views::write_file(arguments.word("--html"), views::page(history, title, summary_.str()));
-    if (arguments.has("--svg")) views::write_file(arguments.word("--svg"), views::slide(history));
-    if (arguments.has("--json")) std::cout << views::json(fields) << '\n';
-    return result.status == Status::solved ? 0 : result.status == Status::infeasible ? 1 : 3;
-  }
-
- private:
-  speed::Incumbent best_;
-  views::Table table_;
-  std::string notes_;
-  std::ostringstream summary_;
-  Index k_ = 0;
-  double proven_ = -infinity;
-  bool suggested_ = false;
-
-  void choose_master() {
-    const std::string kind = arguments.choice("--master", {"auto", "big-m", "tree"});
-    const double tie = arguments.words[0] == "bilevel" ? speed::bilevel_tie(options.epsilon) : 0;
-    Master master = speed::automatic_master(
-        [this](const std::string& words) {
-          if (!arguments.has("--quiet") && arguments.words[0] != "verify") note(words);
-        },
-        tie);
-    if (kind == "tree" || (kind == "auto" && settings.fast)) master = speed::tree_master(tie);
-    if (kind == "big-m") master = solve_big_m;
-    if (arguments.has("--write-lp"))
-      master = views::writing_lp_files(master, arguments.word("--write-lp"), k_);
-    options.master = [this, master](const Problem& problem, Covers& covers, const Limits& own) {
-      Solution solution = master(problem, covers, own);
-      proven_ = std::max(proven_, solution.bound);
-      return solution;
-    };
-  }
-  bool observe(const Iteration& step) {
-    k_ = step.k + 1;
-    if (!arguments.has("--quiet")) table_(step);
-    if (arguments.has("--html") || arguments.has("--svg")) history(step);
-    if (step.seconds > 3) suggest_fast();
-    return true;
-  }
-  void suggest_fast() {
-    if (!settings.fast && !arguments.has("--quiet") && !std::exchange(suggested_, true))
-      note("this run follows the paper; --fast usually needs far fewer boxes");
-  }
-};
-
-Model model_from(const views::Arguments& arguments, const Limits& limits) {
-  if (arguments.words.size() != 2)
-    throw Error("slr " + arguments.words[0] + " needs one model file; see slr --help");
-  BlackBoxes programs;
-  for (const auto& [option, value] : arguments.options) {
-    if (option != "--oracle") continue;
-    const Index sign = value.find('=');
-    if (sign == std::string::npos || trimmed(value.substr(sign + 1)).empty())
-      throw Error("--oracle needs NAME=COMMAND, but got '" + value + "'");
-    programs[value.substr(0, sign)] =
-        program(value.substr(0, sign), value.substr(sign + 1), limits);
-  }
-  return read_model(Source::read(arguments.words[1]), programs);
+Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
+  const std::vector<std::string>& words = job.arguments.words;
+  if (words.size() < 2) throw Error("slr " + words[0] + " needs one model file; see slr --help");
+  Source source = Source::read(words[1], job.limits);
+  std::vector<Source> data;
+  for (Index n = 2; n < words.size(); ++n) data.push_back(Source::read(words[n], job.limits));
+  Model model = read_model_with_data(std::move(source), data, black_boxes);
+  for (const std::string& note : model.notes) job.report.note(note);
+  return model;
 }
 
 Problem problem_from(const Model& model, const Limits& limits, double epsilon) {
@@ -173,19 +48,40 @@ Problem problem_from(const Model& model, const Limits& limits, double epsilon) {
   return problem;
 }
 
+void describe(Report& report, const Model& model) {
+  report.names = model.variables.names;
+  report.bounds = model.variables.bounds;
+  views::Conditions& conditions = report.conditions;
+  conditions.sense = model.sense;
+  conditions.objective_error = model.statements[0].error;
+  for (Index n = 1; n < model.statements.size(); ++n)
+    conditions.constraint_error = std::max(conditions.constraint_error, model.statements[n].error);
+}
+
 int solve_model(Job& job) {
   job.arguments.forbid({"--demand", "--constants"});
-  const Model model = model_from(job.arguments, job.limits);
-  const double epsilon = job.options.epsilon;
-  const Result result = job.solve(model.sense, [&] {
-    const Problem problem = problem_from(model, job.limits, epsilon);
-    const auto run = [&] { return speed::solve(problem, job.remaining(), job.settings); };
-    return assess(model, with_places(model, run), epsilon,
-                  speed::promised_gap(job.options, job.settings));
+  const views::Programs programs = job.programs();
+  const Model model = model_from(job, programs.functions());
+  describe(job.report, model);
+  const Result result = job.solve([&](const Options& options) {
+    const Problem problem = problem_from(model, job.limits, options.epsilon);
+    const auto run = [&] {
+      if (job.follows_paper()) return drive(problem, options, job.driving());
+      return speed::solve(problem, options, job.settings);
+    };
+    try {
+      return assess(model, with_places(model, run), options.epsilon,
+                    speed::promised_gap(options, job.settings));
+    } catch (const Contradiction& contradiction) {
+      throw Error(contradiction.what() + programs.advice(model, contradiction));
+    }
   });
-  views::print_point(job.out, model.variables.names, result.x);
-  return job.finish(result, model.variables.names);
+  job.report.summarize(result);
+  job.report.show(Report::point_of(result));
+  return job.report.finish(result);
 }
+
+// ---- slr gas
 
 gas::Network network_from(Job& job) {
   const std::vector<std::string>& words = job.arguments.words;
@@ -193,54 +89,90 @@ gas::Network network_from(Job& job) {
   if (words.size() == 2 && words[1] == "gaslib-24") return gas::gaslib_24();
   if (words.size() != 3)
     throw Error("slr gas needs a network and a scenario file, or gaslib-11, or gaslib-24");
-  const Source network = Source::read(words[1]);
-  const gas::GasLibReader reader(network, Source::read(words[2]));
-  for (const std::string& note : reader.notes) job.note(note);
+  const Source network = Source::read(words[1], job.limits);
+  const gas::GasLibReader reader(network, Source::read(words[2], job.limits));
+  for (const std::string& note : reader.notes) job.report.note(note);
   return reader.network;
 }
 
 int solve_gas(Job& job) {
-  job.arguments.forbid({"--oracle", "--constants"});
+  job.arguments.forbid({"--oracle", "--cache", "--constants"});
   gas::Network network = network_from(job);
   for (gas::Node& node : network.nodes)
     node.supply = scaled(job.arguments.number("--demand", 1), node.supply);
   const Problem problem = formulate(network);
-  const Result result =
-      job.solve(1, [&] { return speed::solve(network, job.remaining(), job.settings); });
-  if (!result.x.empty()) views::print_network(job.out, network, problem, result);
-  job.history.extra = views::network_picture(network, result.x);
-  return job.finish(result, problem.names);
+  Report& report = job.report;
+  report.names = problem.names;
+  const Result result = job.solve([&](const Options& options) {
+    if (job.follows_paper()) return drive(problem, options, job.driving());
+    return speed::solve(network, options, job.settings);
+  });
+  report.summarize(result);
+  const Result shown =
+      result.x.empty() ? Result{.objective = result.best, .x = result.best_x} : result;
+  if (!shown.x.empty()) views::print_network(report.out, network, problem, shown);
+  report.history.extra = views::network_picture(network, shown.x);
+  return report.finish(result);
 }
 
-int solve_bilevel(Job& job) {
-  job.arguments.forbid({"--oracle", "--demand"});
-  const bool slow = job.arguments.choice("--constants", {"box", "polytope"}) == "polytope";
-  const Model file = model_from(job.arguments, job.limits);
-  const bilevel::Bilevel model = bilevel::Reader(file).read();
-  const std::vector<std::string>& names = model.region.names;
-  const Result result = job.solve(file.sense, [&] {
-    return speed::solve(model, job.remaining(), job.settings,
-                        slow ? bilevel::Constants::polytope : bilevel::Constants::box);
-  });
-  views::print_point(job.out, names, result.x);
+// ---- slr bilevel
+
+// Only the follower's true response makes a point feasible, however small its violation of (13).
+void keep_best_response(const bilevel::Bilevel& model, Result& result) {
+  const std::vector<Vector> points{result.best_x, result.x};
+  result.best = undefined;
+  result.best_x.clear();
+  for (const Vector& point : points) {
+    if (point.empty()) continue;
+    const bilevel::Response response = respond(model, point);
+    if (std::isnan(response.objective)) continue;
+    if (std::isnan(result.best) || model.region.sense * (response.objective - result.best) < 0) {
+      result.best = response.objective;
+      result.best_x = response.point;
+    }
+  }
+}
+
+void show_response(Report& report, const bilevel::Bilevel& model, const Result& result) {
   const bilevel::Response response =
       result.x.empty() ? bilevel::Response{} : respond(model, result.x);
   const double gap = std::abs(response.objective - result.bound);
-  if (!result.x.empty()) {
-    job.out << "With the follower's true response to this x:\n";
-    views::print_point(job.out, names, response.point);
-    job.out << (std::isnan(gap)
-                    ? "That pair breaks a constraint of the leader, so the optimum may be far from "
-                      "the bound.\n"
-                    : "That pair is feasible, with the objective " + text(response.objective, 8) +
-                          ". The optimum lies between this and the bound, a gap of " +
-                          text(gap, 3) + ".\n");
-  }
-  job.extra_fields = {{"response", views::json(names, response.point)},
-                      {"response_objective", views::json(response.objective)},
-                      {"response_gap", views::json(gap)}};
-  return job.finish(result, names);
+  report.extra_fields = {{"response", views::json(report.names, response.point)},
+                         {"response_objective", views::json(response.objective)},
+                         {"response_gap", views::json(gap)}};
+  if (result.x.empty()) return;
+  report.out << "With the follower's true response to this x:\n";
+  report.show(response.point);
+  if (std::isnan(gap))
+    report.out << "That pair breaks a constraint of the leader, so the optimum may be far from "
+                  "the bound.\n";
+  else
+    report.out << "That pair is feasible, with the objective " << text(response.objective, 8)
+               << ", a gap of " << text(gap, 3) << " to the bound.\n";
 }
+
+int solve_bilevel(Job& job) {
+  job.arguments.forbid({"--oracle", "--cache", "--demand"});
+  const bool slow = job.arguments.choice("--constants", {"box", "polytope"}) == "polytope";
+  const auto constants = slow ? bilevel::Constants::polytope : bilevel::Constants::box;
+  const Model file = model_from(job);
+  const bilevel::Bilevel model = bilevel::Reader(file).read();
+  Report& report = job.report;
+  report.names = model.region.names;
+  report.bounds = model.region.bounds;
+  report.conditions.sense = file.sense;
+  const auto work = [&](const Options& options) {
+    return speed::solve(model, options, job.settings, constants);
+  };
+  Result result = job.solve(work, speed::bilevel_tie(job.options.epsilon));
+  keep_best_response(model, result);
+  report.summarize(result);
+  report.show(Report::point_of(result));
+  show_response(report, model, result);
+  return report.finish(result);
+}
+
+// ---- slr verify
 
 int verify(Job& job) {
   const views::Arguments& arguments = job.arguments;
@@ -250,49 +182,62 @@ int verify(Job& job) {
   if (arguments.has("--random") && (count == 0 || arguments.words.size() > 1))
     throw Error("--random needs a positive count, and no model file");
   Random random(arguments.count("--seed", 1));
+  const views::Programs programs = job.programs();
   bool stopped = false;
   for (Index n = 1; n <= count && !stopped; ++n) {
     const Problem problem =
         arguments.has("--random")
             ? random_problem(random)
-            : problem_from(model_from(arguments, job.limits), job.limits, job.options.epsilon);
+            : problem_from(model_from(job, programs.functions()), job.limits, job.options.epsilon);
     verifier.subject = arguments.has("--random") ? "problem " + std::to_string(n) + ", " : "";
     const std::string ending = verifier.run(
-        job.remaining(), [&](const Options& watched) { return speed::solve(problem, watched); },
-        problem, stopped);
-    if (count == 1 || stopped) job.out << "The run: " << ending << "\n\n";
+        job.remaining(), [&](const Options& watched) { return drive(problem, watched); }, problem,
+        stopped);
+    if (count == 1 || stopped) job.report.out << "The run: " << ending << "\n\n";
   }
-  verifier.print(job.out);
+  verifier.print(job.report.out);
   if (arguments.has("--json")) std::cout << verifier.json() << '\n';
-  return verifier.failed() ? 1 : stopped ? 3 : 0;
+  if (verifier.failed()) return 1;
+  return stopped ? 3 : 0;
+}
+
+// ---- From the arguments to one of those
+
+int run(const views::Arguments& arguments) {
+  if (arguments.words.empty()) throw Error("no command given; see slr --help");
+  const std::string& command = arguments.words[0];
+  const std::map<std::string, int (*)(Job&)> commands{
+      {"solve", solve_model}, {"gas", solve_gas}, {"bilevel", solve_bilevel}, {"verify", verify}};
+  if (!commands.contains(command)) throw Error("unknown command '" + command + "'; see slr --help");
+  if (command != "verify") arguments.forbid({"--random", "--seed"});
+  Job job(arguments, interrupted);
+  try {
+    return commands.at(command)(job);
+  } catch (const Stop& stop) {  // while the input was read
+    const Result result = job.stopped(stop);
+    job.report.summarize(result);
+    return job.report.finish_without_files(result);
+  }
 }
 
 int dispatch(const views::Arguments& arguments) {
-  if (arguments.has("--help")) return std::cout << views::usage, 0;
-  if (arguments.has("--version"))
-    return std::cout << "slr " << version << " with GLPK " << glp_version() << '\n', 0;
-  if (arguments.words.empty()) throw Error("no command given; see slr --help");
-  const std::map<std::string, int (*)(Job&)> commands{
-      {"solve", solve_model}, {"gas", solve_gas}, {"bilevel", solve_bilevel}, {"verify", verify}};
-  if (!commands.contains(arguments.words[0]))
-    throw Error("unknown command '" + arguments.words[0] + "'; see slr --help");
-  if (arguments.words[0] != "verify") arguments.forbid({"--random", "--seed"});
-  Job job(arguments);
-  return commands.at(arguments.words[0])(job);
+  if (arguments.has("--help"))
+    std::cout << views::usage;
+  else if (arguments.has("--version"))
+    std::cout << "slr " << version << " with GLPK " << glp_version() << '\n';
+  else
+    return run(arguments);
+  return 0;
 }
 
 }  // namespace
 
 int main(int count, char** words) {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
-    std::signal(signal, [](int) { interrupted = true; });
+  stop_on_signals();
   try {
     const int code = dispatch(slr::views::Arguments({words + 1, words + count}));
     if (!std::cout.flush()) throw slr::Error("cannot write to standard output");
     return code;
-  } catch (const slr::Stop& stop) {  // before there was a run to report on
-    std::cerr << "slr: " << stop.reason << '\n';
-    return 3;
   } catch (const std::bad_alloc&) {
     std::cerr << "slr: out of memory; --max-boxes limits what a run keeps\n";
   } catch (const std::exception& error) {

@@ -8,7 +8,7 @@
 namespace slr::views {
 
 inline constexpr std::string_view usage = R"(Usage:
-  slr solve MODEL.mod                  a model in a subset of AMPL
+  slr solve MODEL.mod [DATA.dat ...]   a model in a subset of AMPL
   slr gas NETWORK.net SCENARIO.scn     a GasLib network; or: gas gaslib-11, gas gaslib-24
   slr bilevel MODEL.mod                a bilevel problem in BASBLib's form
   slr verify MODEL.mod                 check the paper's statements on a run
@@ -21,12 +21,17 @@ The method:
   --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
   --fast                     go beyond the paper: slopes, presolve, upper bounds
   --gap G                    also stop at a feasible point within G of the bound
-  --oracle NAME=COMMAND      solve, verify: the program behind `function NAME;`
   --demand FACTOR            gas: multiply every supply and demand
   --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
 
+Black boxes, for solve and verify:
+  --oracle NAME=COMMAND      the program behind `function NAME;`
+  --oracle A,B=COMMAND       one program that prints the values of A and B on one line
+  --cache FILE               keep every value in a CSV file, and reuse those in it
+
 Limits:
   --time-limit SECONDS   --max-iterations K   --max-boxes N (2000000)
+  --max-evaluations N        with --oracle: runs of programs, not counting the cache's
 
 Output:
   --quiet                    no iteration table
@@ -45,11 +50,15 @@ struct Arguments {
 
   explicit Arguments(const std::vector<std::string>& all) {
     const std::set<std::string> switches{"--fast", "--quiet", "--json", "--help", "--version"};
-    const std::set<std::string> valued{"--eps",       "--lambda",     "--master",
-                                       "--gap",       "--oracle",     "--demand",
-                                       "--constants", "--time-limit", "--max-iterations",
-                                       "--max-boxes", "--html",       "--svg",
-                                       "--write-lp",  "--random",     "--seed"};
+    const std::set<std::string> valued{"--eps",        "--lambda",
+                                       "--master",     "--gap",
+                                       "--oracle",     "--cache",
+                                       "--demand",     "--constants",
+                                       "--time-limit", "--max-iterations",
+                                       "--max-boxes",  "--max-evaluations",
+                                       "--html",       "--svg",
+                                       "--write-lp",   "--random",
+                                       "--seed"};
     for (Index n = 0; n < all.size(); ++n) {
       const std::string name = all[n] == "-h" ? "--help" : all[n].substr(0, all[n].find('='));
       const bool joined = all[n].size() > name.size();
@@ -69,6 +78,12 @@ struct Arguments {
   bool has(const std::string& name) const { return options.contains(name); }
   std::string word(const std::string& name) const {  // the last one counts
     return has(name) ? std::prev(options.upper_bound(name))->second : "";
+  }
+  std::vector<std::string> values(const std::string& name) const {  // of a repeated option
+    std::vector<std::string> found;
+    for (const auto& [option, value] : options)
+      if (option == name) found.push_back(value);
+    return found;
   }
   std::string choice(const std::string& name, const std::vector<std::string>& allowed) const {
     if (!has(name)) return allowed[0];

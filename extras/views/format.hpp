@@ -38,4 +38,17 @@ inline std::string bound_text(double bound, double sense) {
   return text(shown - sense * std::pow(10, std::floor(std::log10(std::abs(bound))) - 7), 8);
 }
 
+// Eight digits, or as many more as it takes to stay within `tolerance` and inside `bounds`.
+inline std::string value_text(double value, Interval bounds, double tolerance) {
+  constexpr double long_integer = 1e15;
+  if (value == std::round(value) && std::abs(value) < long_integer) return text(value, 15);
+  for (int digits = 8; digits < 17; ++digits) {
+    const std::optional<double> shown = parse_number(text(value, digits));
+    if (shown && std::abs(*shown - value) <= tolerance &&
+        bounds.distance(*shown) <= bounds.distance(value))
+      return text(value, digits);
+  }
+  return text(value, 17);
+}
+
 }  // namespace slr::views

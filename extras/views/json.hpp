@@ -28,9 +28,17 @@ inline std::string json(const Fields& fields) {
   return "{" + out + "}";
 }
 
+inline std::string json_list(const std::vector<std::string>& items) {
+  std::string out;
+  for (const std::string& item : items) out += (out.empty() ? "" : ", ") + json(item);
+  return "[" + out + "]";
+}
+
+// Of x, only the variables that have a name.
 inline std::string json(const std::vector<std::string>& names, const Vector& x) {
   Fields fields;
-  for (Index j = 0; j < x.size(); ++j) fields.emplace_back(names[j], json(x[j]));
+  for (Index j = 0; j < std::min(x.size(), names.size()); ++j)
+    fields.emplace_back(names[j], json(x[j]));
   return json(fields);
 }
 
@@ -45,6 +53,13 @@ inline Fields fields_of(const Result& result, const std::vector<std::string>& na
           {"boxes", std::to_string(result.boxes)},
           {"seconds", json(result.seconds)},
           {"x", json(names, result.x)}};
+}
+
+// The best feasible point. These are apart from fields_of() for callers that have their own.
+inline Fields fields_of_best(const Result& result, const std::vector<std::string>& names) {
+  return {{"best", json(result.best)},
+          {"gap", json(std::abs(result.best - result.bound))},
+          {"best_x", json(names, result.best_x)}};
 }
 
 }  // namespace slr::views

@@ -1,10 +1,10 @@
-// A run as text: the iteration table, and a summary of what was proven.
+// A run as text, while it lasts. summary.hpp has what follows at its end.
 #pragma once
 
 #include <array>
 #include <ostream>
 
-#include "format.hpp"
+#include "summary.hpp"
 
 namespace slr::views {
 
@@ -42,24 +42,27 @@ class Table {
   }
 };
 
-inline void print_summary(std::ostream& out, const Result& result, double sense, double epsilon) {
-  out << name_of(result.status) << (result.reason.empty() ? "" : " (" + result.reason + ")") << ": "
-      << result.iterations << " iterations, " << result.evaluations << " evaluations, "
-      << result.boxes << " boxes, " << fixed(result.seconds, 3) << " s\n";
-  if (result.status == Status::infeasible)
-    out << "Proven: the problem has no feasible point.\n";
-  else if (std::isfinite(result.bound))
-    out << "Proven: no feasible point has an objective " << (sense > 0 ? "below " : "above ")
-        << bound_text(result.bound, sense) << ".\n";
-  else
-    out << "No bound is proven yet.\n";
-  if (result.status == Status::solved)
-    out << "Found: objective " << text(result.objective, 8) << ", with every constraint met within "
-        << text(result.violation, 3) << " (epsilon = " << text(epsilon) << ").\n";
-}
+// Shows that a run is alive while it waits for slow evaluations. It speaks at the first new
+// evaluation after two seconds of silence, and every half minute during a long one.
+class Heartbeat {
+ public:
+  explicit Heartbeat(std::ostream& out) : out_(out) {}
 
-inline void print_point(std::ostream& out, const std::vector<std::string>& names, const Vector& x) {
-  for (Index j = 0; j < x.size(); ++j) out << "  " << names[j] << " = " << text(x[j], 8) << '\n';
-}
+  void saw_iteration(double seconds) { printed_ = seconds; }
+
+  void waiting(const std::string& call, Index evaluation, double seconds) {
+    constexpr double short_silence = 2, long_silence = 30;
+    if (seconds < printed_ + (evaluation == announced_ ? long_silence : short_silence)) return;
+    printed_ = seconds;
+    announced_ = evaluation;
+    out_ << "At " << fixed(seconds, 0) << " s, evaluation " << evaluation << ": waiting for "
+         << call << '.' << std::endl;
+  }
+
+ private:
+  std::ostream& out_;
+  double printed_ = 0;
+  Index announced_ = 0;
+};
 
 }  // namespace slr::views

@@ -1,0 +1,137 @@
+// All that the command line shows of one run: the log, the summary, the JSON and the pictures.
+#pragma once
+
+#include <iostream>
+#include <sstream>
+
+#include "arguments.hpp"
+#include "json.hpp"
+#include "log.hpp"
+#include "output_file.hpp"
+#include "page.hpp"
+
+namespace slr::views {
+
+class Report {
+ public:
+  std::ostream out;  // silent under --json
+  History history;   // for --html and --svg
+  Conditions conditions;
+  std::vector<std::string> names;  // of the user's variables
+  Box bounds;                      // of the same
+  Fields extra_fields;             // for --json
+
+  // `best` is the objective of the best feasible point so far.
+  Report(const Arguments& arguments, const Options& options, const double& best)
+      : out(arguments.has("--json") ? nullptr : std::cout.rdbuf()),
+        history(options, !arguments.has("--oracle")),
+        conditions{.epsilon = options.epsilon},
+        arguments_(arguments),
+        quiet_(arguments.has("--quiet")),
+        table_(out, arguments.has("--fast") || arguments.has("--gap") ? &best : nullptr),
+        heartbeat_(out) {}
+
+  void note(const std::string& words) {
+    notes_.push_back(words);
+    out << "Note: " << words << ".\n";
+  }
+  void remark(const std::string& words) {  // a note that --quiet drops
+    if (!quiet_) note(words);
+  }
+
+  void observe(const Iteration& step, double seconds) {
+    constexpr double long_run = 3;  // seconds
+    if (!quiet_) table_(step);
+    heartbeat_.saw_iteration(seconds);
+    if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
+    if (step.seconds > long_run) suggest_fast();
+  }
+  void waiting(const std::string& call, const Limits& limits) {
+    if (!quiet_) heartbeat_.waiting(call, *limits.evaluations, limits.seconds());
+  }
+
+  void assume_box(double radius, const std::vector<std::string>& variables) {
+    if (variables.empty()) return;
+    conditions.assumption = box_assumption(radius, variables);
+    assumed_box_ = json(Fields{{"radius", json(radius)}, {"variables", json_list(variables)}});
+  }
+
+  // Also announces the best point, where that is the one for the caller to show next.
+  void summarize(const Result& result) {
+    print_summary(summary_, result, conditions);
+    out << summary_.str();
+    if (result.status == Status::time_limit) suggest_fast();
+    announce_best(result);
+  }
+
+  static const Vector& point_of(const Result& result) {
+    return result.x.empty() ? result.best_x : result.x;
+  }
+  void show(const Vector& x) {
+    print_point(out, names, x, bounds, conditions.printing_tolerance());
+  }
+
+  // Writes the files and the JSON, and returns the exit code.
+  int finish(const Result& result) {
+    if (arguments_.has("--html"))
+      write_file(arguments_.word("--html"), page(history, title(), summary_.str()));
+    if (arguments_.has("--svg")) write_file(arguments_.word("--svg"), slide(history));
+    return finish_without_files(result);
+  }
+  int finish_without_files(const Result& result) {
+    print_json(name_of(result.status), result);
+    if (result.status == Status::solved) return 0;
+    return result.status == Status::infeasible ? 1 : 3;
+  }
+
+  // Shows what was known when a program failed, and throws its message with the bound.
+  [[noreturn]] void fail(const Result& known) {
+    print_effort(out, "error", known, conditions);
+    print_findings(out, known, conditions);
+    announce_best(known);
+    show(known.best_x);
+    print_json("error", known);
+    if (!std::isfinite(known.bound)) throw Error(known.reason + "; no bound was proven yet");
+    throw Error(known.reason + "; the last valid bound is " +
+                bound_text(known.bound, conditions.sense) + conditions.assumption);
+  }
+
+ private:
+  const Arguments& arguments_;
+  bool quiet_;
+  Table table_;
+  Heartbeat heartbeat_;
+  std::vector<std::string> notes_;
+  std::ostringstream summary_;
+  std::string assumed_box_ = "null";
+  bool suggested_ = false;
+
+  void suggest_fast() {
+    if (arguments_.has("--fast") || names.empty() || suggested_) return;
+    suggested_ = true;
+    remark("this run follows the paper; --fast usually needs far fewer boxes");
+  }
+  void announce_best(const Result& result) {
+    if (result.x.empty() && !result.best_x.empty()) out << "The best feasible point so far:\n";
+  }
+
+  std::string title() const {
+    std::string words;
+    for (const std::string& word : arguments_.words)
+      words += (words.empty() ? "" : " ") + decoded(word.substr(word.rfind('/') + 1));
+    return words;
+  }
+
+  void print_json(const std::string& status, const Result& result) const {
+    if (!arguments_.has("--json")) return;
+    Fields fields = fields_of(result, names);
+    fields[0] = {"status", json(status)};
+    for (const auto& field : fields_of_best(result, names)) fields.push_back(field);
+    fields.emplace_back("assumed_box", assumed_box_);
+    fields.emplace_back("notes", json_list(notes_));
+    fields.insert(fields.end(), extra_fields.begin(), extra_fields.end());
+    std::cout << json(fields) << '\n';
+  }
+};
+
+}  // namespace slr::views

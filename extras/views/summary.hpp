@@ -1,0 +1,96 @@
+// The end of a run as text: what was proven, and the point that was found.
+#pragma once
+
+#include <ostream>
+
+#include "format.hpp"
+
+namespace slr::views {
+
+struct Conditions {  // under which a result holds
+  double sense = 1;
+  double epsilon = Options{}.epsilon;
+  std::string assumption{};  // such as ", assuming …"; it ends each statement that rests on it
+  double objective_error = 0, constraint_error = 0;  // as stated for inexact evaluations
+
+  double printing_tolerance() const { return epsilon / 100; }
+};
+
+// The words for bounds of ±radius that the model does not have. Empty without such variables.
+inline std::string box_assumption(double radius, const std::vector<std::string>& variables) {
+  constexpr Index most_names = 5;
+  if (variables.empty()) return "";
+  std::string names = variables[0];
+  for (Index n = 1; n < std::min(variables.size(), most_names); ++n) names += ", " + variables[n];
+  if (variables.size() > most_names)
+    names += " and " + std::to_string(variables.size() - most_names) + " more";
+  return ", assuming ±" + text(radius, 15) + " for the missing bounds of " + names + " (--box)";
+}
+
+inline void print_effort(std::ostream& out, const std::string& ending, const Result& result,
+                         const Conditions& conditions) {
+  out << ending << ": " << result.iterations << " iterations, " << result.evaluations
+      << " evaluations, " << result.boxes << " boxes, " << fixed(result.seconds, 3) << " s"
+      << (conditions.assumption.empty() ? "" : ", within the assumed box") << '\n';
+}
+
+// Where the optimum lies, given a feasible point. That point's objective is moved outwards by what
+// it may be off, before both ends are rounded outwards.
+inline std::string optimum_between(const Result& result, const Conditions& conditions) {
+  const double sense = conditions.sense;
+  const double doubt =
+      conditions.objective_error + feasibility * std::max(std::abs(result.best), 1.0);
+  const double reached = result.best + sense * doubt;
+  if (sense * (reached - result.bound) < 0)
+    return "which passes the bound by rounding, and so says no more about the optimum";
+  const std::string near = bound_text(result.bound, sense), far = bound_text(reached, -sense);
+  std::string words = "so the optimum ";
+  if (std::isfinite(result.bound))
+    words += "lies between " + (sense > 0 ? near + " and " + far : far + " and " + near);
+  else
+    words += (sense > 0 ? "is at most " : "is at least ") + far;
+  if (conditions.constraint_error > 0)
+    words += ", unless the stated error of " + text(conditions.constraint_error) +
+             " hides a violation at that point";
+  return words + conditions.assumption;
+}
+
+inline void print_findings(std::ostream& out, const Result& result, const Conditions& conditions) {
+  const double sense = conditions.sense;
+  const double tolerance = conditions.printing_tolerance();
+  if (result.status == Status::infeasible) {
+    out << "Proven: the problem has no feasible point" << conditions.assumption << ".\n";
+    return;
+  }
+  if (std::isfinite(result.bound))
+    out << "Proven: no feasible point has an objective " << (sense > 0 ? "below " : "above ")
+        << bound_text(result.bound, sense) << conditions.assumption << ".\n";
+  else
+    out << "No bound is proven yet.\n";
+  if (std::isfinite(result.best))
+    out << "A feasible point has the objective " << value_text(result.best, {}, tolerance) << ", "
+        << optimum_between(result, conditions) << ".\n";
+  if (result.status == Status::solved)
+    out << "Found: objective " << value_text(result.objective, {}, tolerance)
+        << ", with every constraint met within " << text(result.violation, 3)
+        << " (epsilon = " << text(conditions.epsilon) << ").\n";
+}
+
+inline void print_summary(std::ostream& out, const Result& result, const Conditions& conditions) {
+  const std::string reason = result.reason.empty() ? "" : " (" + result.reason + ")";
+  print_effort(out, name_of(result.status) + reason, result, conditions);
+  print_findings(out, result, conditions);
+}
+inline void print_summary(std::ostream& out, const Result& result, double sense, double epsilon) {
+  print_summary(out, result, {sense, epsilon});
+}
+
+// The variables that have a name. No value leaves its bounds, if they are given, by the printing.
+inline void print_point(std::ostream& out, const std::vector<std::string>& names, const Vector& x,
+                        const Box& bounds = {}, double tolerance = infinity) {
+  for (Index j = 0; j < std::min(x.size(), names.size()); ++j)
+    out << "  " << names[j] << " = "
+        << value_text(x[j], j < bounds.size() ? bounds[j] : Interval{}, tolerance) << '\n';
+}
+
+}  // namespace slr::views
