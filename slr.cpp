@@ -3,6 +3,7 @@
 
 #include "extras/speed/bilevel.hpp"
 #include "extras/speed/gas.hpp"
+#include "extras/speed/model.hpp"
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
 #include "extras/views/job.hpp"
@@ -40,14 +41,6 @@ Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
   return model;
 }
 
-Problem problem_from(const Model& model, const Limits& limits, double epsilon) {
-  auto [problem, origins] = translate(model, limits);
-  for (Index i = 0; i < origins.size(); ++i)
-    if (const double delta = model.statements[origins[i]].error; delta > 0)
-      speed::allow_error(problem.nonlinearities[i], delta, epsilon);
-  return problem;
-}
-
 void describe(Report& report, const Model& model) {
   report.names = model.variables.names;
   report.bounds = model.variables.bounds;
@@ -64,14 +57,9 @@ int solve_model(Job& job) {
   const Model model = model_from(job, programs.functions());
   describe(job.report, model);
   const Result result = job.solve([&](const Options& options) {
-    const Problem problem = problem_from(model, job.limits, options.epsilon);
-    const auto run = [&] {
-      if (job.follows_paper()) return drive(problem, options, job.driving());
-      return speed::solve(problem, options, job.settings);
-    };
     try {
-      return assess(model, with_places(model, run), options.epsilon,
-                    speed::promised_gap(options, job.settings));
+      if (job.follows_paper()) return solve(model, options, job.driving(), &job.box);
+      return speed::solve(model, options, job.settings, &job.box);
     } catch (const Contradiction& contradiction) {
       throw Error(contradiction.what() + programs.advice(model, contradiction));
     }
@@ -96,7 +84,7 @@ gas::Network network_from(Job& job) {
 }
 
 int solve_gas(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--constants"});
+  job.arguments.forbid({"--oracle", "--cache", "--box", "--constants"});
   gas::Network network = network_from(job);
   for (gas::Node& node : network.nodes)
     node.supply = scaled(job.arguments.number("--demand", 1), node.supply);
@@ -117,22 +105,6 @@ int solve_gas(Job& job) {
 
 // ---- slr bilevel
 
-// Only the follower's true response makes a point feasible, however small its violation of (13).
-void keep_best_response(const bilevel::Bilevel& model, Result& result) {
-  const std::vector<Vector> points{result.best_x, result.x};
-  result.best = undefined;
-  result.best_x.clear();
-  for (const Vector& point : points) {
-    if (point.empty()) continue;
-    const bilevel::Response response = respond(model, point);
-    if (std::isnan(response.objective)) continue;
-    if (std::isnan(result.best) || model.region.sense * (response.objective - result.best) < 0) {
-      result.best = response.objective;
-      result.best_x = response.point;
-    }
-  }
-}
-
 void show_response(Report& report, const bilevel::Bilevel& model, const Result& result) {
   const bilevel::Response response =
       result.x.empty() ? bilevel::Response{} : respond(model, result.x);
@@ -152,7 +124,7 @@ void show_response(Report& report, const bilevel::Bilevel& model, const Result& 
 }
 
 int solve_bilevel(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--demand"});
+  job.arguments.forbid({"--oracle", "--cache", "--box", "--demand"});
   const bool slow = job.arguments.choice("--constants", {"box", "polytope"}) == "polytope";
   const auto constants = slow ? bilevel::Constants::polytope : bilevel::Constants::box;
   const Model file = model_from(job);
@@ -162,10 +134,10 @@ int solve_bilevel(Job& job) {
   report.bounds = model.region.bounds;
   report.conditions.sense = file.sense;
   const auto work = [&](const Options& options) {
+    if (job.follows_paper()) return bilevel::solve(model, options, constants, job.driving());
     return speed::solve(model, options, job.settings, constants);
   };
-  Result result = job.solve(work, speed::bilevel_tie(job.options.epsilon));
-  keep_best_response(model, result);
+  const Result result = job.solve(work, speed::bilevel_tie(job.options.epsilon));
   report.summarize(result);
   report.show(Report::point_of(result));
   show_response(report, model, result);
@@ -188,7 +160,10 @@ int verify(Job& job) {
     const Problem problem =
         arguments.has("--random")
             ? random_problem(random)
-            : problem_from(model_from(job, programs.functions()), job.limits, job.options.epsilon);
+            : problem_of(model_from(job, programs.functions()), job.remaining(), &job.box);
+    if (!job.box.variables.empty())
+      job.report.note("the checks are made" +
+                      views::box_assumption(job.box.radius, job.box.variables));
     verifier.subject = arguments.has("--random") ? "problem " + std::to_string(n) + ", " : "";
     const std::string ending = verifier.run(
         job.remaining(), [&](const Options& watched) { return drive(problem, watched); }, problem,

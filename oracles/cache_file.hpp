@@ -124,11 +124,12 @@ class CacheFile {
     const std::vector<std::string_view> lines = lines_of(bytes);
     for (Index n = 1; n < lines.size(); ++n) {
       const std::vector<std::string> fields = csv_fields(decoded(lines[n]), separator_);
-      if (fields.empty() || is_column_heading(fields)) continue;
+      if (lines[n].empty() || is_column_heading(fields)) continue;
       if (n + 1 == lines.size() && !is_whole(fields)) {
         cut_to(bytes.size() - lines[n].size());
         return;
       }
+      if (fields.empty()) continue;
       const Run run = run_of(fields, n + 1);
       if (!take(run))
         refuse("it was made by another command, --oracle " + run.oracle + "=" + run.command, n + 1);

@@ -1,8 +1,11 @@
-// The program as users call it: exit codes, files, black boxes, and the commands in the docs.
+// The program as users call it: exit codes, files, signals, summaries, and the commands in the
+// docs.
+#include <csignal>
 #include <filesystem>
 #include <sstream>
 
-#include "support.hpp"
+#include "extras/views/summary.hpp"
+#include "scratch_shell.hpp"
 
 TEST_CASE("each status has its exit code and its JSON") {
   const Scratch scratch;
@@ -13,14 +16,18 @@ TEST_CASE("each status has its exit code and its JSON") {
   CHECK_NEAR(solved.number("objective"), -0.6, 1e-3);
   CHECK(solved.number("n") == 2);
   for (const char* key : {"violation", "iterations", "evaluations", "boxes", "seconds"})
-    CHECK(solved.number(key) >= 0);
+    CHECK(solved.number(key) >= 0);  // a missing key gives NaN
   CHECK(
       shell("build/slr solve " + scratch.file("none.mod", "var x in [0, 1]; c: x^2 >= 2;")).code ==
       1);
-  for (const std::string limit :
-       {"--max-iterations 3", "--max-boxes 5", "--eps 1e-9 --master big-m --time-limit 0.3"}) {
-    const Outcome stopped = shell("build/slr solve examples/sine.mod --json " + limit);
+  const std::map<std::string, std::string> limits{
+      {"--max-iterations 3", R"("iteration_limit", "reason": "reached the iteration limit)"},
+      {"--max-boxes 5", R"("iteration_limit", "reason": "reached the limit of 5 )"},
+      {"--eps 1e-9 --master big-m --time-limit 0.3", R"("status": "time_limit")"}};
+  for (const auto& limit : limits) {
+    const Outcome stopped = shell("build/slr solve examples/sine.mod --json " + limit.first);
     CHECK(stopped.code == 3);
+    CHECK(has(stopped.out, limit.second));
     CHECK(stopped.number("bound") >= 1);
   }
   CHECK(has(shell("build/slr --help").out, "--write-lp"));
@@ -37,11 +44,17 @@ TEST_CASE("a bad call gives one message and exit code 2") {
       {sine + "--epsilon 1", "unknown option --epsilon"},
       {sine + "--eps", "--eps needs a value"},
       {sine + "--eps 0,1", "--eps needs a number"},
-      {sine + "--lambda 0.7", "lambda"},
+      {sine + "--lambda 0.7", "lambda must lie in"},
       {sine + "--master cplex", "--master cannot be"},
       {sine + "--max-iterations 1.5", "whole number"},
       {sine + "--demand 2", "--demand does not apply"},
       {sine + "--oracle g=true", "declares no function g"},
+      {sine + "--oracle f,=true", "NAME,NAME=COMMAND"},
+      {sine + "--oracle f,f=true", "names f twice"},
+      {sine + "--cache values.csv", "needs --oracle"},
+      {sine + "--box 0", "--box needs a positive number"},
+      {sine + "--write-lp=", "needs a name"},
+      {"gas gaslib-11 --box 1", "--box does not apply"},
       {"gas gaslib-12", "gaslib-11"},
       {sine + "--html absent/page.html", "cannot write absent/page.html"},
       {sine + "--svg examples", "not a plain file"},
@@ -52,29 +65,40 @@ TEST_CASE("a bad call gives one message and exit code 2") {
     const Outcome outcome = shell("build/slr " + call.first);
     CHECK(outcome.code == 2);
     CHECK(outcome.out.empty());
+    CHECK(std::ranges::count(outcome.err, '\n') == 1);
     CHECK_MESSAGE(has(outcome.err, call.second), outcome.err);
   }
 }
 
-TEST_CASE("Ctrl-C ends with the current bound") {
+TEST_CASE("a signal ends the run with the current bound, unless the caller ignores it") {
   const Scratch scratch;  // the oracle sends the signal at the first corner, just after M(0)
-  const std::string oracle = scratch.file(
-      "f.sh", "[ $1 = 1 ] || { kill -INT $(cat " + scratch.path + "/pid); sleep 60; }; echo 50");
-  const Outcome outcome = shell("sh -c 'echo $$ > " + scratch.path +
-                                "/pid; exec \"$@\"' sh build/slr solve examples/cooling.mod --json "
-                                "--oracle 'temperature=sh " +
-                                oracle + "'");
-  CHECK(outcome.code == 3);
-  CHECK(has(outcome.out, "\"interrupted\""));
-  CHECK(outcome.number("bound") == 0);
+  scratch.file("m.mod", read_file("examples/cooling.mod"));
+  scratch.file("f.sh", "[ $2 = 0 ] && kill -$1 $(cat pid); echo 30");
+  const auto run = [&](const std::string& prelude, const std::string& signal) {
+    return in(scratch, "sh -c '" + prelude +
+                           "echo $$ > pid; exec slr solve m.mod --json --oracle "
+                           "\"temperature=sh f.sh " +
+                           signal + "\"'");
+  };
+  for (const int signal : {SIGINT, SIGHUP}) std::signal(signal, SIG_DFL);  // in a background job
+  for (const std::string signal : {"INT", "TERM", "HUP"}) {
+    const Outcome outcome = run("", signal);
+    CHECK(outcome.code == 3);
+    CHECK(has(outcome.out, "\"interrupted\""));
+    CHECK(outcome.number("bound") == 0);
+    CHECK(outcome.number("best") == 1);  // the centre, where 30 degrees are cool enough
+    CHECK(run("trap \"\" " + signal + "; ", signal).code == 0);
+  }
 }
 
 TEST_CASE("a failed run leaves an old output file alone") {
   const Scratch scratch;
   const std::string page = scratch.file("page.html", "old");
-  CHECK(shell("build/slr solve examples/too-flat.mod --html " + page).code == 2);
-  CHECK(shell("trap '' XFSZ; ulimit -f 4; build/slr solve examples/sine.mod --quiet --html " + page)
-            .code == 2);
+  CHECK(has(shell("build/slr solve examples/too-flat.mod --html " + page).err, "contradicts"));
+  const Outcome full =
+      shell("trap '' XFSZ; ulimit -f 4; build/slr solve examples/sine.mod --quiet --html " + page);
+  CHECK(full.code == 2);
+  CHECK(has(full.err, "cannot write " + page));
   CHECK(read_file(page) == "old");
   CHECK(shell("ls " + scratch.path).out == "page.html\n");
 }
@@ -88,9 +112,9 @@ TEST_CASE("glpsol gets the same value from each written master") {
   for (const std::string call : {"", " --fast"}) {
     const Outcome run = shell("build/slr solve " + model + call +
                               " --json --max-iterations 3 --write-lp " + scratch.path + "/lp");
-    const Outcome other =
-        shell("glpsol --lp " + scratch.path +
-              "/lp/M2.lp -o /dev/stdout | sed -n 's/^Objective.* = \\(.*\\) (MAX.*/\\1/p'");
+    const Outcome other = in(scratch,
+                             "glpsol --lp lp/M2.lp -o solution > log && "
+                             "sed -n 's/^Objective.* = \\(.*\\) (MAX.*/\\1/p' solution");
     CHECK_NEAR(std::stod(other.out), run.number("bound"), 1e-6);
     CHECK(has(read_file(scratch.path + "/lp/M2.lp"), "eq6c(f,"));
   }
@@ -107,39 +131,164 @@ TEST_CASE("a page of 100,000 iterations stays under 5 MB") {
   CHECK(std::filesystem::file_size(scratch.path + "/p.html") < 5'000'000);
 }
 
-TEST_CASE("a black box is solved, at full precision and never twice at a point") {
+TEST_CASE("no output lands on an input or on another output, whatever its path") {
   const Scratch scratch;
-  const std::string logged =
-      scratch.file("f.sh", "echo $1 >> " + scratch.path + "/calls; sh examples/cooling.sh $1");
-  const std::string model =
-      scratch.file("m.mod", replaced(read_file("examples/cooling.mod"), "[0, 2]", "[0, 2 + 1/3]"));
-  const Outcome outcome = shell("build/slr solve " + model + " --json --html " + scratch.path +
-                                "/p.html --oracle 'temperature=sh " + logged + "'");
-  CHECK_NEAR(outcome.number("objective"), std::log(3.5) - 0.5, 1e-3);
-  CHECK(std::stod(read_file(scratch.path + "/calls")) == (2 + 1.0 / 3) / 2);
-  CHECK(shell("sort " + scratch.path + "/calls | uniq -d").out.empty());
-  CHECK(std::stod(shell("wc -l < " + scratch.path + "/calls").out) ==
-        outcome.number("evaluations"));
+  const std::string model = "function f; var x in [0, 1]; minimize c: f(x); let c.lipschitz := 1;";
+  scratch.file("m.mod", model);
+  scratch.file("M1.lp", model);
+  scratch.file("d.dat", "# no data");
+  scratch.file("f.sh", "echo $1");
+  REQUIRE(in(scratch, "ln -s m.mod soft; ln m.mod hard; ln -s new dangling; ln -s . here").code ==
+          0);
+  const std::string before = in(scratch, "ls; cat m.mod M1.lp d.dat f.sh").out;
+  for (const std::string call :
+       {"m.mod --svg m.mod", "m.mod --html soft", "soft --svg hard", "m.mod --cache here/m.mod",
+        "m.mod d.dat --svg d.dat", "m.mod --svg f.sh", "/dev/stdin --svg m.mod < m.mod",
+        "m.mod --svg new --html ./new", "m.mod --cache dangling --html here/new",
+        "m.mod --svg new --write-lp new/", "m.mod --svg M7.lp --write-lp here",
+        "M1.lp --write-lp ."}) {
+    const Outcome outcome = in(scratch, "slr solve --oracle 'f=sh f.sh' " + call);
+    CHECK(outcome.code == 2);
+    CHECK_MESSAGE(has(outcome.err, "it is also the"), call, ": ", outcome.err);
+  }
+  CHECK(in(scratch, "ls; cat m.mod M1.lp d.dat f.sh").out == before);
 }
 
-TEST_CASE("a failing black box ends the run with the cause and the last bound") {
+TEST_CASE("no output replaces the log") {
   const Scratch scratch;
-  const auto run = [&](const std::string& failure) {
-    const std::string oracle = scratch.file("f.sh", "[ $1 = 1 ] && echo 50 && exit\n" + failure);
-    return shell("build/slr solve examples/cooling.mod --time-limit 2 --oracle 'temperature=sh " +
-                 oracle + "'");
+  scratch.file("m.mod", "var x in [0, 1]; minimize c: x^2;");
+  std::filesystem::create_symlink("/dev/fd/1", scratch.path + "/stdout");
+  for (const std::string call :
+       {"--svg stdout >> log", "--html log >> log", "--svg log 2>> log", "--cache log >> log"}) {
+    const std::string log = scratch.file("log", "earlier\n");
+    const Outcome outcome = in(scratch, "slr solve m.mod " + call);
+    CHECK(outcome.code == 2);
+    CHECK(has(outcome.err + read_file(log), "goes to that file"));
+    CHECK(read_file(log).starts_with("earlier\n"));
+  }
+}
+
+TEST_CASE("an output keeps its permissions, and a link stays a link") {
+  const Scratch scratch;
+  scratch.file("m.mod", "var x in [0, 1]; minimize c: x^2;");
+  const Outcome outcome =
+      in(scratch,
+         "umask 022; touch own; chmod 600 own; ln -s new link; "
+         "slr solve m.mod --html own --svg link > /dev/null; ls -l link new own | cut -c 1-10");
+  CHECK(outcome.out.starts_with("l"));
+  CHECK(outcome.out.ends_with("-rw-r--r--\n-rw-------\n"));
+  CHECK(has(read_file(scratch.path + "/own"), "<svg"));
+}
+
+TEST_CASE("--write-lp removes an earlier run's masters, and nothing else") {
+  const Scratch scratch;
+  scratch.file("m.mod", read_file("examples/sine.mod"));
+  const std::string run = "slr solve m.mod --write-lp lp --max-iterations ";
+  in(scratch, run + "4; touch lp/M03.lp lp/M3.lp.old lp/Mine.lp");
+  CHECK(in(scratch, run + "2").code == 3);
+  const std::string files = "M0.lp\nM03.lp\nM1.lp\nM3.lp.old\nMine.lp\n";
+  CHECK(in(scratch, "LC_ALL=C ls lp").out == files);
+  scratch.file("lp/M9.lp", "my own");
+  CHECK(has(in(scratch, run + "1").err, "M9.lp: slr did not write that file"));
+  CHECK(in(scratch, "rm lp/M9.lp && LC_ALL=C ls lp").out == files);
+}
+
+TEST_CASE("a silent pipe does not outlast the time limit") {
+  const Scratch scratch;
+  for (const std::string call :
+       {"solve pipe", "solve /dev/null pipe", "bilevel pipe", "gas pipe pipe", "verify pipe"}) {
+    const Outcome outcome = in(scratch, "mkfifo pipe; slr --json --time-limit 0.05 " + call);
+    CHECK(outcome.code == 3);
+    CHECK(has(outcome.out, "\"status\": \"time_limit\""));
+  }
+}
+
+TEST_CASE("data files follow the model, and skipped commands get a note") {
+  const Scratch scratch;
+  scratch.file("m.mod", "param a; param b; var x in [a, 9]; minimize c: x^2 + b; display x;");
+  scratch.file("a.dat", "param a := 2;");
+  scratch.file("b.dat", "param b := 10;");
+  const Outcome outcome = in(scratch, "slr solve m.mod a.dat b.dat --json");
+  CHECK_NEAR(outcome.number("objective"), 14, 0.01);
+  CHECK(has(outcome.out, "display"));
+}
+
+TEST_CASE("a result that rests on --box says so in each statement") {
+  const Scratch scratch;
+  scratch.file("open.mod", "var x; var y in [0, 1]; minimize c: sin(x) + y - x / 100;");
+  scratch.file("far.mod", "var x; c: x + sin(x) * x / 2 >= 100;");
+  scratch.file("closed.mod", "var x in [0, 1]; minimize c: sin(x);");
+  const std::string assumption = "assuming ±5 for the missing bounds of x (--box).";
+  CHECK(has(in(scratch, "slr solve open.mod").err, "--box"));
+  for (const std::string call : {"open.mod", "open.mod --fast", "open.mod --max-iterations 2"}) {
+    const std::string run = "slr solve --box 5 --html page " + call;
+    CHECK(has(in(scratch, run + " | grep Proven").out, assumption));
+    CHECK(has(in(scratch, run + " | grep 'lies between'").out, assumption));
+    CHECK(has(read_file(scratch.path + "/page"), assumption));
+    CHECK(has(in(scratch, run + " --json").out,
+              R"("assumed_box": {"radius": 5, "variables": ["x"]})"));
+  }
+  CHECK(has(in(scratch, "slr solve far.mod --box 5").out, "no feasible point, " + assumption));
+  CHECK(!has(in(scratch, "slr solve closed.mod --box 5").out, "assum"));
+  CHECK(has(in(scratch, "slr solve closed.mod --box 5 --json").out, "\"assumed_box\": null"));
+}
+
+TEST_CASE("the summary encloses the optimum, under any status and for each command") {
+  const std::map<std::string, double> optima{
+      {"solve examples/sine.mod", 1},
+      {"solve examples/sine.mod --max-iterations 3", 1},
+      {"solve examples/sine.mod --max-evaluations 30", 1},
+      {"solve examples/toy.mod --fast --eps 1e-6", -0.6},
+      {"bilevel examples/bilevel/d_1978_01.mod --eps 0.1", -1},
+      {"bilevel examples/bilevel/d_1978_01.mod --fast --max-iterations 2", -1},
+      {"gas gaslib-11 --fast", 0}};
+  for (const auto& known : optima) {
+    INFO(known.first);
+    std::istringstream ends(
+        shell("build/slr " + known.first +
+              " | sed -n 's/.*optimum lies between \\(.*\\) and \\(.*\\)\\.$/\\1 \\2/p'")
+            .out);
+    Interval shown = nothing;
+    ends >> shown.lower >> shown.upper;
+    CHECK(shown.distance(known.second) == 0);
+    const Outcome json = shell("build/slr --json " + known.first);
+    CHECK(shown.distance(json.number("best")) == 0);
+    CHECK_NEAR(shown.width(), json.number("gap"), 1e-6);
+  }
+}
+
+TEST_CASE("a feasible point never yields a false interval") {
+  const auto summary = [](double bound, double best, const views::Conditions& conditions) {
+    std::ostringstream out;
+    views::print_summary(out, {.bound = bound, .best = best}, conditions);
+    return out.str();
   };
-  CHECK(has(run("no-such-program").err, "not found or cannot be run; the last valid bound is 0"));
-  CHECK(has(run("exit 7").err, "exit code 7; the last valid bound is 0"));
-  CHECK(has(run("kill -9 $$").err, "exit code 137"));
-  for (const char* output : {"echo 1,5", "echo nan", "echo 1 2", "true", "yes"})
-    CHECK(has(run(output).err, "not a number; the last valid bound"));
-  const Outcome slow = run("sleep 60 & echo $! > " + scratch.path + "/pid; wait");
-  CHECK(slow.code == 3);
-  CHECK(has(slow.out, "time limit while the oracle temperature"));
-  CHECK(has(slow.out, "objective below 0"));
-  CHECK(!has(shell("sleep 0.2; cat /proc/$(cat " + scratch.path + "/pid)/stat").out,
-             ") S"));  // gone, or a zombie
+  CHECK(has(summary(2.0 / 3, 4.0 / 3, {}), "between 0.66666666 and 1.3333334."));
+  CHECK(has(summary(4.0 / 3, 2.0 / 3, {.sense = -1}), "between 0.66666666 and 1.3333334."));
+  CHECK(has(summary(1, 1 - 1e-12, {}), "between 1 and 1.0000001."));
+  CHECK(!has(summary(1, 1 - 1e-6, {}), "between"));
+  CHECK(has(summary(-infinity, 2, {}), "is at most 2.0000001."));
+  CHECK(has(summary(1, 2, {.objective_error = 0.5}), "between 1 and 2.5000001."));
+  CHECK(has(summary(1, 2, {.constraint_error = 0.5}), "unless the stated error of 0.5"));
+}
+
+TEST_CASE("a printed point stays within its bounds") {
+  const Scratch scratch;
+  scratch.file("m.mod",
+               "var x >= 6746518849.1; var y <= 0.123456789; var n integer >= 123456789;"
+               "minimize c: x - y + n;");
+  CHECK(has(in(scratch, "slr solve m.mod").out,
+            "x = 6746518849.1\n  y = 0.123456789\n  n = 123456789\n"));
+}
+
+TEST_CASE("--max-evaluations holds without an oracle too") {
+  for (const std::string call : {"solve examples/sine.mod", "solve examples/toy.mod --fast",
+                                 "gas gaslib-11", "bilevel examples/bilevel/d_1978_01.mod",
+                                 "bilevel examples/bilevel/d_1978_01.mod --fast"}) {
+    const Outcome outcome = shell("build/slr --json --eps 1e-6 --max-evaluations 7 " + call);
+    CHECK_MESSAGE(has(outcome.out, "reached the limit of 7 evaluations"), call);
+    CHECK_MESSAGE(outcome.number("evaluations") <= 7, call);
+  }
 }
 
 TEST_CASE("verify reports holds and fails by its exit code") {

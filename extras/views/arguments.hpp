@@ -21,6 +21,8 @@ The method:
   --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
   --fast                     go beyond the paper: slopes, presolve, upper bounds
   --gap G                    also stop at a feasible point within G of the bound
+  --box R                    solve, verify: assume -R and R for bounds that are
+                             needed, missing and not implied; the result says so
   --demand FACTOR            gas: multiply every supply and demand
   --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
 
@@ -50,14 +52,23 @@ struct Arguments {
 
   explicit Arguments(const std::vector<std::string>& all) {
     const std::set<std::string> switches{"--fast", "--quiet", "--json", "--help", "--version"};
-    const std::set<std::string> valued{"--eps",        "--lambda",
-                                       "--master",     "--gap",
-                                       "--oracle",     "--cache",
-                                       "--demand",     "--constants",
-                                       "--time-limit", "--max-iterations",
-                                       "--max-boxes",  "--max-evaluations",
-                                       "--html",       "--svg",
-                                       "--write-lp",   "--random",
+    const std::set<std::string> valued{"--eps",
+                                       "--lambda",
+                                       "--master",
+                                       "--gap",
+                                       "--box",
+                                       "--oracle",
+                                       "--cache",
+                                       "--demand",
+                                       "--constants",
+                                       "--time-limit",
+                                       "--max-iterations",
+                                       "--max-boxes",
+                                       "--max-evaluations",
+                                       "--html",
+                                       "--svg",
+                                       "--write-lp",
+                                       "--random",
                                        "--seed"};
     for (Index n = 0; n < all.size(); ++n) {
       const std::string name = all[n] == "-h" ? "--help" : all[n].substr(0, all[n].find('='));

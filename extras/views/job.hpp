@@ -31,6 +31,7 @@ class Job {
   Options options;
   Limits limits;  // its clock includes reading the input, and it counts the runs of programs
   speed::Settings settings;
+  AssumedBox box;
   Report report;
 
   Job(const Arguments& given, const std::atomic<bool>& interrupt)
@@ -38,8 +39,10 @@ class Job {
         options(options_from(given, interrupt)),
         limits(options.limits()),
         settings{.fast = given.has("--fast"), .remember = given.has("--oracle"), .best = &best_},
-        report(given, options, best_.objective),
+        box{given.number("--box", infinity)},
+        report(given, options, best_.objective, box),
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
+    if (box.radius == 0) throw Error("--box needs a positive number");
     if (given.has("--gap")) settings.gap = given.number("--gap", 0);
     if (given.has("--oracle")) options.max_evaluations = unlimited;  // the programs keep the limit
     require_separate_files(given);

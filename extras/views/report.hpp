@@ -4,6 +4,7 @@
 #include <iostream>
 #include <sstream>
 
+#include "../../oracles/model.hpp"
 #include "arguments.hpp"
 #include "json.hpp"
 #include "log.hpp"
@@ -21,12 +22,14 @@ class Report {
   Box bounds;                      // of the same
   Fields extra_fields;             // for --json
 
-  // `best` is the objective of the best feasible point so far.
-  Report(const Arguments& arguments, const Options& options, const double& best)
+  // The run keeps `best`, the objective of the best feasible point, and `box` up to date.
+  Report(const Arguments& arguments, const Options& options, const double& best,
+         const AssumedBox& box)
       : out(arguments.has("--json") ? nullptr : std::cout.rdbuf()),
         history(options, !arguments.has("--oracle")),
         conditions{.epsilon = options.epsilon},
         arguments_(arguments),
+        box_(box),
         quiet_(arguments.has("--quiet")),
         table_(out, arguments.has("--fast") || arguments.has("--gap") ? &best : nullptr),
         heartbeat_(out) {}
@@ -50,14 +53,9 @@ class Report {
     if (!quiet_) heartbeat_.waiting(call, *limits.evaluations, limits.seconds());
   }
 
-  void assume_box(double radius, const std::vector<std::string>& variables) {
-    if (variables.empty()) return;
-    conditions.assumption = box_assumption(radius, variables);
-    assumed_box_ = json(Fields{{"radius", json(radius)}, {"variables", json_list(variables)}});
-  }
-
   // Also announces the best point, where that is the one for the caller to show next.
   void summarize(const Result& result) {
+    conditions.assumption = box_assumption(box_.radius, box_.variables);
     print_summary(summary_, result, conditions);
     out << summary_.str();
     if (result.status == Status::time_limit) suggest_fast();
@@ -86,6 +84,7 @@ class Report {
 
   // Shows what was known when a program failed, and throws its message with the bound.
   [[noreturn]] void fail(const Result& known) {
+    conditions.assumption = box_assumption(box_.radius, box_.variables);
     print_effort(out, "error", known, conditions);
     print_findings(out, known, conditions);
     announce_best(known);
@@ -98,12 +97,12 @@ class Report {
 
  private:
   const Arguments& arguments_;
+  const AssumedBox& box_;
   bool quiet_;
   Table table_;
   Heartbeat heartbeat_;
   std::vector<std::string> notes_;
   std::ostringstream summary_;
-  std::string assumed_box_ = "null";
   bool suggested_ = false;
 
   void suggest_fast() {
@@ -127,7 +126,8 @@ class Report {
     Fields fields = fields_of(result, names);
     fields[0] = {"status", json(status)};
     for (const auto& field : fields_of_best(result, names)) fields.push_back(field);
-    fields.emplace_back("assumed_box", assumed_box_);
+    const Fields box{{"radius", json(box_.radius)}, {"variables", json_list(box_.variables)}};
+    fields.emplace_back("assumed_box", box_.variables.empty() ? "null" : json(box));
     fields.emplace_back("notes", json_list(notes_));
     fields.insert(fields.end(), extra_fields.begin(), extra_fields.end());
     std::cout << json(fields) << '\n';
