@@ -26,6 +26,13 @@ class GasLibReader {
   using Element = xml::Element;
   using Words = std::initializer_list<std::string_view>;
   enum Quantity { pressure, difference, length, temperature, flow, density, molar_mass };
+  static constexpr double largest_number = 1e30;  // keeps the pipe law's powers finite
+  static constexpr double least_property = 1e-6;  // of a gas; the pipe law divides by them
+  static constexpr double least_alpha = 1e-10;    // per Pa
+  static constexpr double rounding_share = 1e-6;  // an imbalance that flows of seven digits have
+  static constexpr double largest_share = 1e-3;   // an imbalance that scaling may mend
+  static constexpr const char* wrong_network = "; is this scenario for another network?";
+
   const Source* file_;
   double norm_density_ = 0;
   std::map<std::string, Index> numbers_;  // of the nodes
@@ -49,52 +56,75 @@ class GasLibReader {
       fail(e, tag(e) + " needs one <" + std::string(name) + ">, and has " + std::to_string(count));
     return *std::ranges::find(e.children, name, &Element::name);
   }
-  // Notes the children that we know but do not use, and refuses those that we do not know.
+  static bool is_temperature(std::string_view name) {
+    return name.starts_with("temperature") || name.find("Temperature") != std::string_view::npos;
+  }
+  // Notes the children that we know but do not use, and refuses those that we do not know. Among
+  // `unused`, the word "temperatures" stands for all of them.
   void expect_children(const Element& e, Words used, Words unused = {}) {
     for (const Element& c : e.children) {
       if (is_one_of(c.name, used)) continue;
-      if (!is_one_of(c.name, unused)) fail(c, "unknown element " + tag(c) + " in " + tag(e));
-      ignored_.insert(std::string(c.name) +
-                      (is_one_of(c.name, {"pressureMax", "flowMin", "flowMax"})
-                           ? " of a " + std::string(e.name)
-                           : ""));
+      const bool is_unused = is_one_of(c.name, unused) ||
+                             (is_temperature(c.name) && is_one_of("temperatures", unused));
+      if (!is_unused) fail(c, "unknown element " + tag(c) + " in " + tag(e));
+      std::string name = shortened(c.name);
+      const bool is_used_elsewhere = is_one_of(name, {"pressureMax", "flowMin", "flowMax"});
+      if (is_used_elsewhere) name += " of a " + std::string(e.name);
+      ignored_.insert(name);
     }
   }
 
   double number(const Element& e, const std::string& key) const {
     const std::string_view digits = trimmed(attribute(e, key));
-    if (const auto value = parse_number(digits); value && std::abs(*value) < 1e30) return *value;
+    if (const auto value = parse_number(digits); value && std::abs(*value) < largest_number)
+      return *value;
+    std::string hint;
     const Index odd = digits.find_first_not_of("0123456789+-.eE");
-    fail(e, "'" + shortened(digits) + "' is not a usable number" +
-                (odd == std::string_view::npos ? ""
-                 : digits[odd] == ','          ? "; if this is a decimal comma, write a point"
-                                      : ": it has " + describe_character(digits.substr(odd))));
+    if (odd != std::string_view::npos)
+      hint = digits[odd] == ',' ? "; if this is a decimal comma, write a point"
+                                : ": it has " + describe_character(digits.substr(odd));
+    fail(e, "'" + shortened(digits) + "' is not a usable number" + hint);
   }
-  // In bar, m, K, kg/s, kg/m³ and kg/kmol.
+
+  struct Unit {
+    Quantity quantity;
+    std::string_view name;
+    double factor, shift = 0;
+  };
+  // To bar, m, K, kg/s, kg/m³ and kg/kmol.
+  std::vector<Unit> units_of(Quantity quantity) const {
+    std::vector<Unit> units{{pressure, "bar", 1},
+                            {pressure, "barg", 1, 1.01325},
+                            {pressure, "Pa", 1 / bar},
+                            {difference, "bar", 1},
+                            {difference, "barg", 1},
+                            {difference, "Pa", 1 / bar},
+                            {length, "km", 1000},
+                            {length, "m", 1},
+                            {length, "meter", 1},
+                            {length, "cm", 0.01},
+                            {length, "mm", 0.001},
+                            {temperature, "K", 1},
+                            {temperature, "Celsius", 1, 273.15},
+                            {flow, "1000m_cube_per_hour", norm_density_ / 3.6},
+                            {flow, "m_cube_per_hour", norm_density_ / 3600},
+                            {flow, "m_cube_per_s", norm_density_},
+                            {density, "kg_per_m_cube", 1},
+                            {molar_mass, "kg_per_kmol", 1}};
+    std::erase_if(units, [&](const Unit& unit) { return unit.quantity != quantity; });
+    return units;
+  }
+  Unit unit_of(const Element& e, Quantity quantity) const {
+    const std::vector<Unit> units = units_of(quantity);
+    if (units.size() == 1 && !e.attributes.contains("unit")) return units[0];
+    const std::string_view name = trimmed(attribute(e, "unit"));
+    const auto unit = std::ranges::find(units, name, &Unit::name);
+    if (unit == units.end()) fail(e, "unknown unit '" + shortened(name) + "' for " + tag(e));
+    return *unit;
+  }
   double value(const Element& e, Quantity quantity) const {
-    const std::map<std::pair<Quantity, std::string_view>, std::pair<double, double>> units{
-        {{pressure, "bar"}, {1, 0}},
-        {{pressure, "barg"}, {1, 1.01325}},
-        {{pressure, "Pa"}, {1 / bar, 0}},
-        {{difference, "bar"}, {1, 0}},
-        {{difference, "barg"}, {1, 0}},
-        {{difference, "Pa"}, {1 / bar, 0}},
-        {{length, "km"}, {1000, 0}},
-        {{length, "m"}, {1, 0}},
-        {{length, "meter"}, {1, 0}},
-        {{length, "cm"}, {0.01, 0}},
-        {{length, "mm"}, {0.001, 0}},
-        {{temperature, "K"}, {1, 0}},
-        {{temperature, "Celsius"}, {1, 273.15}},
-        {{flow, "1000m_cube_per_hour"}, {norm_density_ / 3.6, 0}},
-        {{flow, "m_cube_per_hour"}, {norm_density_ / 3600, 0}},
-        {{flow, "m_cube_per_s"}, {norm_density_, 0}},
-        {{density, "kg_per_m_cube"}, {1, 0}},
-        {{molar_mass, "kg_per_kmol"}, {1, 0}}};
-    const auto unit = units.find({quantity, attribute(e, "unit")});
-    if (unit == units.end())
-      fail(e, "unknown unit '" + shortened(attribute(e, "unit")) + "' for " + tag(e));
-    return unit->second.first * number(e, "value") + unit->second.second;
+    const Unit unit = unit_of(e, quantity);
+    return unit.factor * number(e, "value") + unit.shift;
   }
   Index node_number(const Element& e, const std::string& key, const std::string& hint = "") const {
     const auto found = numbers_.find(attribute(e, key));
@@ -119,7 +149,7 @@ class GasLibReader {
       double sum = 0;
       for (const Element& e : nodes.children) {
         if (e.name != "source") continue;
-        if (value(child(e, name), quantity) < 1e-6)
+        if (value(child(e, name), quantity) < least_property)
           fail(child(e, name), std::string(name) + " must be positive");
         sum += value(child(e, name), quantity);
       }
@@ -129,7 +159,7 @@ class GasLibReader {
     network.gas = Gas::of(mean("gasTemperature", temperature), mean("molarMass", molar_mass),
                           mean("pseudocriticalPressure", pressure),
                           mean("pseudocriticalTemperature", temperature));
-    if (std::abs(network.gas.alpha) < 1e-10)
+    if (std::abs(network.gas.alpha) < least_alpha)
       fail(nodes, "this gas is too close to ideal for the pipe law, which divides by alpha");
   }
 
@@ -139,30 +169,32 @@ class GasLibReader {
     const Element& nodes = child(root, "nodes");
     expect_children(nodes, {"source", "sink", "innode"});
     read_gas(nodes);
-    for (const Element& e : nodes.children) {
-      expect_children(
-          e,
-          {"pressureMin", "pressureMax", "gasTemperature", "normDensity", "molarMass",
-           "pseudocriticalPressure", "pseudocriticalTemperature"},
-          {"height", "flowMin", "flowMax", "calorificValue", "coefficient-A-heatCapacity",
-           "coefficient-B-heatCapacity", "coefficient-C-heatCapacity"});
-      Node node{
-          attribute(e, "id"),
-          {value(child(e, "pressureMin"), pressure), value(child(e, "pressureMax"), pressure)}};
-      if (node.pressure.empty()) fail(e, "pressureMin is above pressureMax");
-      if (e.attributes.contains("x") && e.attributes.contains("y"))
-        node.x = number(e, "x"), node.y = number(e, "y");
-      if (!numbers_.emplace(node.name, network.nodes.size()).second)
-        fail(e, "there are two nodes " + node.name);
-      kinds_.emplace_back(e.name);
-      add(e, node);
-    }
+    for (const Element& e : nodes.children) read_node(e);
     std::set<std::string> names;
     for (const Element& e : child(root, "connections").children) {
       read_arc(e);
       if (!names.insert(attribute(e, "id")).second)
         fail(e, "there are two connections " + attribute(e, "id"));
     }
+  }
+
+  void read_node(const Element& e) {
+    expect_children(e,
+                    {"pressureMin", "pressureMax", "gasTemperature", "normDensity", "molarMass",
+                     "pseudocriticalPressure", "pseudocriticalTemperature"},
+                    {"height", "flowMin", "flowMax", "calorificValue", "coefficient-A-heatCapacity",
+                     "coefficient-B-heatCapacity", "coefficient-C-heatCapacity"});
+    Node node{attribute(e, "id"),
+              {value(child(e, "pressureMin"), pressure), value(child(e, "pressureMax"), pressure)}};
+    if (node.pressure.empty()) fail(e, "pressureMin is above pressureMax");
+    if (e.attributes.contains("x") && e.attributes.contains("y")) {
+      node.x = number(e, "x");
+      node.y = number(e, "y");
+    }
+    if (!numbers_.emplace(node.name, network.nodes.size()).second)
+      fail(e, "there are two nodes " + node.name);
+    kinds_.emplace_back(e.name);
+    add(e, node);
   }
 
   void read_arc(const Element& e) {
@@ -217,48 +249,67 @@ class GasLibReader {
     expect_children(root, {"scenario"});
     const Element& scenario = child(root, "scenario");
     expect_children(scenario, {"node"},
-                    {"pipe", "meta", "temperatureMin", "temperatureMax", "contractDate", "dataDate",
+                    {"pipe", "meta", "temperatures", "contractDate", "dataDate",
                      "usesInterruptibleCap", "reducedMunicipalUtility", "scenarioProbability"});
     if (ignored_.erase("pipe") > 0) ignored_.insert("a scenario's pipe data");
-    const std::string hint = "; is this scenario for another network?";
     std::vector<bool> seen(kinds_.size());
     for (const Element& e : scenario.children) {
       if (e.name != "node") continue;
-      expect_children(e, {"pressure", "flow"},
-                      {"contractPressureMin", "contractPressureMax", "gasTemperature",
-                       "calorificValue", "normDensity"});
-      const Index u = node_number(e, "id", hint);
-      Node& node = network.nodes[u];
-      const std::string& type = attribute(e, "type");
-      if (kinds_[u] != (type == "entry" ? "source" : type == "exit" ? "sink" : "innode"))
-        fail(e, node.name + " is a " + kinds_[u] + " of the network, not an '" + shortened(type) +
-                    "'" + hint);
-      if (seen[u]) fail(e, "the scenario has " + node.name + " twice");
+      const Index u = node_number(e, "id", wrong_network);
+      if (seen[u]) fail(e, "the scenario has " + network.nodes[u].name + " twice");
       seen[u] = true;
-      node.pressure = intersect(node.pressure, bounds(e, "pressure", pressure));
-      if (kinds_[u] == "innode") continue;
-      node.supply = scaled(type == "entry" ? 1 : -1, bounds(e, "flow", flow));
-      if (!node.supply.bounded())
-        fail(e, "the flow at " + node.name + " needs a lower and an upper bound");
+      read_nomination(e, network.nodes[u], kinds_[u]);
     }
     for (Index u = 0; u < seen.size(); ++u)
       if (!seen[u] && kinds_[u] != "innode")
-        fail(scenario, "the scenario has no flow for " + network.nodes[u].name + hint);
+        fail(scenario, "the scenario has no flow for " + network.nodes[u].name + wrong_network);
     balance(scenario);
   }
 
+  // The kind of node that a scenario's `type` stands for.
+  std::string kind_of(const Element& e) const {
+    const std::string& type = attribute(e, "type");
+    if (type == "entry") return "source";
+    if (type == "exit") return "sink";
+    if (type != "innode")
+      fail(e, "unknown type '" + shortened(type) + "'; it must be entry, exit or innode");
+    return type;
+  }
+
+  void read_nomination(const Element& e, Node& node, const std::string& kind) {
+    expect_children(e, {"pressure", "flow"},
+                    {"contractPressureMin", "contractPressureMax", "temperatures", "calorificValue",
+                     "normDensity"});
+    if (kind_of(e) != kind)
+      fail(e, node.name + " is a " + kind + " of the network, not an '" + attribute(e, "type") +
+                  "'" + wrong_network);
+    node.pressure = intersect(node.pressure, bounds(e, "pressure", pressure));
+    const Interval amount = bounds(e, "flow", flow);
+    if (kind == "innode") {
+      if (amount.distance(0) > 0) fail(e, node.name + " is an inner node, and takes no flow");
+      return;
+    }
+    if (!amount.bounded())
+      fail(e, "the flow at " + node.name + " needs a lower and an upper bound");
+    node.supply = scaled(kind == "source" ? 1 : -1, amount);
+  }
+
   void balance(const Element& scenario) {
-    double in = 0, out = 0;
+    double in = 0;
+    double out = 0;
     for (const Node& node : network.nodes) {
       if (node.supply.width() > 0) return;  // a range leaves the balance to the model
-      (node.supply.lower > 0 ? in : out) += std::abs(node.supply.lower);
+      if (node.supply.lower > 0)
+        in += node.supply.lower;
+      else
+        out -= node.supply.lower;
     }
     if (in == out) return;
     const double share = std::abs(in - out) / std::max(in, out);
     const std::string finding = "the scenario is out of balance by " + text(100 * share, 3) +
                                 "%: " + text(in, 8) + " kg/s enter and " + text(out, 8) + " leave";
-    if (share > 1e-3) fail(scenario, finding);
-    if (share > 1e-12) notes.push_back(finding + "; the entries were scaled to match");
+    if (share > largest_share) fail(scenario, finding);
+    if (share > rounding_share) notes.push_back(finding + "; the entries were scaled to match");
     for (Node& node : network.nodes)
       if (node.supply.lower > 0) node.supply = scaled(out / in, node.supply);
   }

@@ -5,7 +5,8 @@
 
 namespace slr::xml {
 
-inline constexpr Index max_depth = 32, max_parts = 600'000;  // parts: elements and attributes
+inline constexpr Index max_depth = 32;
+inline constexpr Index max_parts = 600'000;  // elements and attributes
 
 struct Element {
   std::string_view name;  // without its namespace prefix
@@ -34,7 +35,9 @@ class Reader {
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(offset(), cause); }
   void skip(Index count) { rest_.remove_prefix(std::min(count, rest_.size())); }
   bool accept(std::string_view start) {
-    return rest_.starts_with(start) && (skip(start.size()), true);
+    if (!rest_.starts_with(start)) return false;
+    skip(start.size());
+    return true;
   }
   void skip_space() { skip(rest_.find_first_not_of(" \t\n")); }
   [[noreturn]] void expected(const std::string& what) const {
@@ -52,11 +55,15 @@ class Reader {
     if (word.empty()) expected("a name");
     if (++parts_ > max_parts)
       fail("the file passes the limit of " + std::to_string(max_parts) + " tags and attributes");
-    return skip(word.size()), word;
+    skip(word.size());
+    return word;
   }
 
+  // Passes over text, comments and declarations. False at the end of the file.
   bool next_tag() {
-    while (skip(rest_.find('<')), !rest_.empty()) {
+    while (true) {
+      skip(rest_.find('<'));
+      if (rest_.empty()) return false;
       if (accept("<!--"))
         through("-->");
       else if (accept("<?"))
@@ -68,26 +75,42 @@ class Reader {
       else
         return true;
     }
-    return false;
+  }
+
+  // The character for `amp`, `#38` or `#x26`, or 0 if there is none.
+  static unsigned code_of(std::string_view entity) {
+    static const std::map<std::string_view, unsigned> named{
+        {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}};
+    if (!entity.starts_with('#')) return named.contains(entity) ? named.at(entity) : 0;
+    const bool hex = entity.starts_with("#x");
+    const char* end = entity.data() + entity.size();
+    unsigned code = 0;
+    const char* stop = std::from_chars(entity.data() + (hex ? 2 : 1), end, code, hex ? 16 : 10).ptr;
+    return stop == end && code <= 0x10FFFF ? code : 0;
   }
 
   std::string unescaped(std::string_view raw) const {
-    static const std::map<std::string_view, unsigned> named{
-        {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}};
     std::string out;
-    for (Index start = 0; (start = raw.find('&')) != std::string_view::npos;) {
-      const std::string_view entity = raw.substr(start + 1, raw.find(';', start) - start - 1);
-      unsigned code = named.contains(entity) ? named.at(entity) : 0;
-      const bool hex = entity.starts_with("#x");
-      if (entity.starts_with('#'))
-        std::from_chars(entity.data() + (hex ? 2 : 1), entity.data() + entity.size(), code,
-                        hex ? 16 : 10);
-      if (code == 0 || code > 0x10FFFF || start + entity.size() + 2 > raw.size())
-        fail("unknown entity &" + shortened(entity));
+    for (Index start = raw.find('&'); start != std::string_view::npos; start = raw.find('&')) {
+      const Index end = raw.find(';', start);
+      const std::string_view entity = raw.substr(start + 1, end - start - 1);
+      const unsigned code = code_of(entity);
+      if (code == 0 || end == std::string_view::npos) fail("unknown entity &" + shortened(entity));
       out.append(raw.substr(0, start)).append(to_utf8(code));
-      raw.remove_prefix(start + entity.size() + 2);
+      raw.remove_prefix(end + 1);
     }
     return out.append(raw);
+  }
+
+  void read_attribute(Element& element) {
+    const std::string_view key = name();
+    skip_space();
+    if (!accept("=")) expected("'='");
+    skip_space();
+    const std::string_view quote = rest_.substr(0, 1);
+    if (!accept("\"") && !accept("'")) expected("a quotation mark");
+    if (!element.attributes.emplace(key, unescaped(through(quote))).second)
+      fail("the attribute " + shortened(key) + " is given twice");
   }
 
   Element element(Index depth) {
@@ -97,15 +120,11 @@ class Reader {
     skip(1);
     const std::string_view tag = name();
     Element result{tag.substr(tag.find(':') + 1), start};
-    while (skip_space(), !accept(">")) {
+    skip_space();
+    while (!accept(">")) {
       if (accept("/>")) return result;
-      const std::string_view key = name();
-      if (skip_space(), !accept("=")) expected("'='");
+      read_attribute(result);
       skip_space();
-      const std::string_view quote = rest_.substr(0, 1);
-      if (!accept("\"") && !accept("'")) expected("a quotation mark");
-      if (!result.attributes.emplace(key, unescaped(through(quote))).second)
-        fail("the attribute " + shortened(key) + " is given twice");
     }
     while (next_tag() && !rest_.starts_with("</")) result.children.push_back(element(depth + 1));
     if (!accept("</")) fail("the file is cut off inside <" + shortened(tag) + ">");

@@ -4,7 +4,7 @@
 #include <fstream>
 #include <thread>
 
-#include "oracles/source.hpp"
+#include "oracles/gaslib.hpp"
 #include "support.hpp"
 
 namespace {
@@ -15,6 +15,17 @@ std::string why_reading_stops(const std::string& path, const Limits& limits) {
     return stop.reason;
   }
   return "it does not stop";
+}
+
+// The ring network and its scenario, with one piece of their text replaced.
+gas::GasLibReader ring_with(const std::string& from, const std::string& to) {
+  const auto file = [&](const std::string& name) {
+    return Source(name, replaced(read_file("tests/data/" + name), from, to));
+  };
+  return {file("ring.net"), file("ring.scn")};
+}
+gas::GasLibReader ring_with_node(const std::string& node) {
+  return ring_with("</scenario>", node + "</scenario>");
 }
 }  // namespace
 
@@ -46,4 +57,43 @@ TEST_CASE("a read from a pipe waits for the writer, but obeys the limits") {
   std::thread writer([&] { std::ofstream(path) << "var x;"; });
   CHECK(Source::read(path).content == "var x;");
   writer.join();
+}
+
+TEST_CASE("a unit may be missing where only one is possible") {
+  const double flow = 360'000 * 0.8 / 3600;
+  CHECK_NEAR(ring_with("unit=\"kg_per_m_cube\"", "").network.nodes[0].supply.lower, flow, 1e-9);
+  CHECK(error_of([] { ring_with("unit=\"kg_per_kmol\"", ""); }) == "no error");
+  CHECK_ERROR(ring_with("unit=\"km\"", ""), "ring.net:27:7: <length> has no attribute unit");
+  CHECK_ERROR(ring_with("kg_per_kmol", "g"), "unknown unit 'g'");
+}
+
+TEST_CASE("a scenario's temperatures are ignored, with the note") {
+  for (const std::string name : {"temperature", "temperatureMin", "soilTemperature"}) {
+    const std::string element = "<" + name + " value=\"5\"/>";
+    CHECK(has(ring_with_node(element).notes.at(0), name));
+    CHECK(has(ring_with("</node>", element + "</node>").notes.at(0), name));
+  }
+  CHECK_ERROR(ring_with_node("<weather/>"), "unknown element <weather>");
+}
+
+TEST_CASE("a scenario may bound an inner node's pressure, and nothing else of it") {
+  const std::string pressure = R"(<pressure bound="lower" value="41" unit="bar"/></node>)";
+  const std::string flow = R"(<flow bound="both" value="9" unit="m_cube_per_s"/></node>)";
+  const std::string inner = R"(<node type="innode" id="a">)";
+  CHECK(ring_with_node(inner + pressure).network.nodes[1].pressure.lower == 41);
+  CHECK_ERROR(ring_with_node(R"(<node type="exti" id="a">)" + flow), "unknown type 'exti'");
+  CHECK_ERROR(ring_with_node(inner + flow), "a is an inner node, and takes no flow");
+}
+
+TEST_CASE("an imbalance of rounding is mended without a note") {
+  const gas::GasLibReader rounded = ring_with("\"360\"", "\"360.00001\"");
+  CHECK(rounded.notes.size() == 1);
+  CHECK_NEAR(rounded.network.nodes[0].supply.lower, 80, 1e-12);
+  CHECK(has(ring_with("\"360\"", "\"360.01\"").notes.at(0), "out of balance"));
+}
+
+TEST_CASE("XML entities are read whole or refused") {
+  CHECK(ring_with("R&amp;D", "R&#x26;&#68;").network.nodes.back().name == "R&D");
+  CHECK_ERROR(ring_with("R&amp;D", "R&#38x;D"), "unknown entity &#38x");
+  CHECK_ERROR(ring_with("R&amp;D", "R&amp"), "unknown entity &amp");
 }
