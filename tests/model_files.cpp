@@ -238,6 +238,7 @@ TEST_CASE("data files count, and their errors name them") {
 
 TEST_CASE("a model with most of the language") {
   check_solved(solve_text(read_file("tests/data/language.mod")), -3.75, 1e-3);
+  check_solved(solve_text(read_file("tests/data/script.mod")), 11, 1e-3, -1);
 }
 
 TEST_CASE("terms get as few inputs as their form allows") {
