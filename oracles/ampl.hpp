@@ -60,7 +60,7 @@ class ModelBuilder {
   Evaluator evaluator_;
   Commands commands_{evaluator_};
   std::vector<std::pair<Entity*, Tuple>> variables_;
-  std::set<std::string> ambiguous_names_;
+  std::set<std::string> names_;
   Index objectives_ = 0;
 
   static bool is_constant(const Entity& entity) {
@@ -73,9 +73,9 @@ class ModelBuilder {
   // x[a], without quotes, unless that is taken: x[1] and x['1'] are two variables.
   std::string unique_name(const Entity& entity, const Tuple& key) {
     constexpr Index bytes_per_symbol = 100;
-    const std::string name = subscripted(entity.name, key);
+    std::string name = subscripted(entity.name, key);
     evaluator_.budget.charge(entity.place, name.size() / bytes_per_symbol);
-    if (key.empty() || ambiguous_names_.insert(name).second) return name;
+    if (key.empty() || names_.insert(name).second) return name;
     const std::string quoted = subscripted(entity.name, key, true);
     return quoted != name ? quoted : name + "'";
   }

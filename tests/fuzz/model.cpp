@@ -1,11 +1,16 @@
-// libFuzzer target: any bytes are a model file that is read and briefly solved, or refused.
+// libFuzzer target: any bytes are a model file and, after an '@', its data file. They are read and
+// briefly solved, or refused.
 #include "extras/speed/bilevel.hpp"
 #include "oracles/basblib.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace slr;
+  const std::string_view both(bytes, size);
+  const Index cut = std::min(both.find('@'), size);
   try {
-    const Model model = read_model(Source("fuzz.mod", {bytes, size}));
+    const Model model =
+        read_model_with_data(Source("fuzz.mod", both.substr(0, cut)),
+                             {Source("fuzz.dat", both.substr(std::min(cut + 1, size)))});
     Options options{.time_limit = 0.05, .max_iterations = 4};
     if (size % 3 != 0) options.master = speed::tree_master();
     const speed::Settings settings{.fast = size % 3 == 1};
