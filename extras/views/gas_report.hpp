@@ -1,54 +1,122 @@
-// A gas network's state as two tables, with the pipe law checked again from the network's data.
+// A gas network's state as tables: the compressors, the nodes, and the other arcs. The pipe law is
+// checked again from the network's data.
 #pragma once
 
+#include <ostream>
+
 #include "../../oracles/gas.hpp"
-#include "log.hpp"
+#include "format.hpp"
 
 namespace slr::views {
 
+class NetworkReport {
+ public:
+  NetworkReport(const gas::Network& network, const Problem& problem, const Result& result)
+      : network_(network), problem_(problem), result_(result) {}
+
+  void print(std::ostream& out) const {
+    Rows compressors{{"compressor", "from", "to", "flow, kg/s", "change, bar", "state"}};
+    Rows others{{"arc", "from", "to", "flow, kg/s", "change, bar", "kind"}};
+    for (Index a = 0; a < network_.arcs.size(); ++a) {
+      if (network_.arcs[a].kind == gas::Kind::compressor)
+        compressors.push_back(arc_row(a));
+      else
+        others.push_back(arc_row(a));
+    }
+    print_table(out, compressors, 3);
+    print_table(out, node_rows(), 1);
+    print_table(out, others, 3);
+    out << "\nTotal compression: " << fixed(result_.objective, 3) << " bar.\n";
+    print_largest_error(out);
+  }
+
+ private:
+  using Row = std::vector<std::string>;
+  using Rows = std::vector<Row>;
+  static constexpr double same_pressure = 5e-4;  // bar; the tables show three decimals
+
+  const gas::Network& network_;
+  const Problem& problem_;
+  const Result& result_;
+
+  // Each row has `names` columns of names, two of numbers, and a remark. The first row is the head.
+  static void print_table(std::ostream& out, const Rows& rows, Index names) {
+    if (rows.size() == 1) return;
+    std::vector<std::ptrdiff_t> widths(names + 2);
+    for (const Row& row : rows)
+      for (Index c = 0; c < widths.size(); ++c) widths[c] = std::max(widths[c], std::ssize(row[c]));
+    out << '\n';
+    for (const Row& row : rows) {
+      for (Index c = 0; c < widths.size(); ++c)
+        out << padded(row[c], c < names ? -widths[c] : widths[c]) << "   ";
+      out << row.back() << '\n';
+    }
+  }
+
+  static std::string about_limits(Interval allowed, double pressure) {
+    const std::string range = text(allowed.lower, 6) + " to " + text(allowed.upper, 6);
+    if (allowed.width() == 0) return range + ", fixed";
+    if (pressure < allowed.lower + same_pressure) return range + ", at the lower limit";
+    if (pressure > allowed.upper - same_pressure) return range + ", at the upper limit";
+    return range;
+  }
+
+  Rows node_rows() const {
+    Vector supply(network_.nodes.size());
+    for (Index a = 0; a < network_.arcs.size(); ++a) {
+      supply[network_.arcs[a].from] += result_[network_.flow(a)];
+      supply[network_.arcs[a].to] -= result_[network_.flow(a)];
+    }
+    Rows rows{{"node", "pressure, bar", "supply, kg/s", "allowed, bar"}};
+    for (Index u = 0; u < network_.nodes.size(); ++u) {
+      const gas::Node& node = network_.nodes[u];
+      rows.push_back({node.name, fixed(result_.x[u], 3), fixed(supply[u], 3),
+                      about_limits(node.pressure, result_.x[u])});
+    }
+    return rows;
+  }
+
+  double change(const gas::Arc& arc) const { return result_.x[arc.to] - result_.x[arc.from]; }
+
+  std::string state(const gas::Arc& arc) const {
+    if (arc.kind == gas::Kind::compressor) return change(arc) >= same_pressure ? "running" : "idle";
+    if (arc.kind != gas::Kind::valve) return gas::name_of(arc.kind);
+    const auto open = std::ranges::find(problem_.names, "open[" + arc.name + "]");
+    const bool is_open = result_.x.at(static_cast<Index>(open - problem_.names.begin())) == 1;
+    return is_open ? "valve, open" : "valve, closed";
+  }
+
+  Row arc_row(Index a) const {
+    const gas::Arc& arc = network_.arcs[a];
+    return {arc.name,
+            network_.nodes[arc.from].name,
+            network_.nodes[arc.to].name,
+            fixed(result_[network_.flow(a)], 3),
+            fixed(change(arc), 3),
+            state(arc)};
+  }
+
+  void print_largest_error(std::ostream& out) const {
+    const gas::Arc* worst = nullptr;
+    double largest = 0;
+    for (Index a = 0; a < network_.arcs.size(); ++a) {
+      const gas::Arc& arc = network_.arcs[a];
+      if (arc.kind != gas::Kind::pipe) continue;
+      const double law = network_.pipe(arc).outlet(result_.x[arc.from], result_[network_.flow(a)]);
+      const double error = std::isnan(law) ? infinity : std::abs(law - result_.x[arc.to]);
+      if (error < largest) continue;
+      worst = &arc;
+      largest = error;
+    }
+    if (worst != nullptr)
+      out << "Largest error in the pipe law: " << text(largest, 3) << " bar, in " << worst->name
+          << ". Errors add up along a path.\n";
+  }
+};
+
 inline void print_network(std::ostream& out, const gas::Network& network, const Problem& problem,
                           const Result& result) {
-  std::ptrdiff_t width = 4;
-  for (const gas::Node& node : network.nodes) width = std::max(width, std::ssize(node.name));
-  for (const gas::Arc& arc : network.arcs) width = std::max(width, std::ssize(arc.name));
-  const auto row = [&](const std::string& name, const std::string& a, const std::string& b,
-                       const std::string& remark) {
-    out << padded(name, -width) << padded(a, 16) << padded(b, 16) << "   " << remark << '\n';
-  };
-  out << '\n';
-  row("node", "pressure, bar", "supply, kg/s", "allowed, bar");
-  Vector supply(network.nodes.size());
-  for (Index a = 0; a < network.arcs.size(); ++a)
-    supply[network.arcs[a].from] += result[network.flow(a)],
-        supply[network.arcs[a].to] -= result[network.flow(a)];
-  for (Index u = 0; u < network.nodes.size(); ++u) {
-    const gas::Node& node = network.nodes[u];
-    row(node.name, fixed(result.x[u], 3), fixed(supply[u], 3),
-        text(node.pressure.lower, 6) + " to " + text(node.pressure.upper, 6));
-  }
-  out << '\n';
-  row("arc", "flow, kg/s", "change, bar", "kind");
-  std::pair<double, std::string> worst{-1, ""};
-  for (Index a = 0; a < network.arcs.size(); ++a) {
-    const gas::Arc& arc = network.arcs[a];
-    const double flow = result[network.flow(a)], inlet = result.x[arc.from],
-                 outlet = result.x[arc.to];
-    std::string kind = std::array{"pipe", "short pipe", "valve", "compressor", "control valve"}.at(
-        static_cast<Index>(arc.kind));
-    if (arc.kind == gas::Kind::valve) {
-      const auto open =
-          std::ranges::find(problem.names, "open[" + arc.name + "]") - problem.names.begin();
-      kind += result.x[static_cast<Index>(open)] == 1 ? ", open" : ", closed";
-    }
-    if (arc.kind == gas::Kind::compressor) kind += outlet - inlet > 1e-6 ? ", running" : ", idle";
-    if (arc.kind == gas::Kind::pipe)
-      worst = std::max(worst, {std::abs(network.pipe(arc).outlet(inlet, flow) - outlet), arc.name});
-    row(arc.name, fixed(flow, 3), fixed(outlet - inlet, 3), kind);
-  }
-  out << "\nTotal compression: " << fixed(result.objective, 3) << " bar.\n";
-  if (worst.first >= 0)
-    out << "Largest error in the pipe law: " << text(worst.first, 3) << " bar, in " << worst.second
-        << ". Errors add up along a path.\n";
+  NetworkReport(network, problem, result).print(out);
 }
 
 }  // namespace slr::views
