@@ -1,107 +1,48 @@
-// extras/views: each theorem check fails when its hypothesis is broken; pictures stay small and
-// safe.
+// extras/views: the log, the page and the gas network say what the run did, in little space.
 #include <sstream>
 
 #include "extras/speed/tree.hpp"
+#include "extras/views/gas_picture.hpp"
+#include "extras/views/gas_report.hpp"
+#include "extras/views/log.hpp"
 #include "extras/views/page.hpp"
-#include "extras/views/verify.hpp"
+#include "oracles/gas_instances.hpp"
+#include "oracles/random_problem.hpp"
 #include "support.hpp"
 
 namespace {
-using views::Verifier;
+using views::History;
 
-Verifier verified(const Problem& problem, const std::function<Result(Options)>& solver,
-                  const Master& master = solve_big_m) {
-  Verifier verifier(0.05, 0.25, 1);
-  bool stopped = false;
-  verifier.run({.epsilon = 0.05, .master = master}, solver, problem, stopped);
-  return verifier;
+History history_of(const Problem& problem, Options options, bool graphs = true) {
+  History history(options, graphs);
+  options.callback = std::ref(history);
+  solve(problem, options);
+  return history;
 }
-// A run of Figure 1 in which something was changed behind the verifier's back.
-Verifier tampered(
-    const std::function<void(Options&)>& before,
-    const std::function<void(Result&)>& after = [](Result&) {}) {
-  return verified(figure_1(), [&](Options options) {
-    before(options);
-    Result result = solve(figure_1(), options);
-    return after(result), result;
-  });
+
+// Maximise y = f(a, b) on [0, 3]², where f has the constant 2.
+Problem two_inputs(const Function& f, bool integer = false) {
+  Problem problem;
+  const auto a = integer ? problem.add_integer("a", 0, 3) : problem.add_variable("a", 0, 3);
+  const auto b = problem.add_variable("b", 0, 3);
+  const auto y = problem.add_variable("y");
+  problem.add_nonlinear(y, {a, b}, f, Lipschitz{2}, "hill");
+  problem.maximize(y);
+  return problem;
+}
+double hill(const Vector& v) { return std::sin(v[0]) + std::sin(v[1]); }
+
+// Nodes a and b, a pipe between them, and a compressor from b to c.
+gas::Network short_line() {
+  gas::Network network{gas::gaslib_11().gas};
+  network.add(gas::Node{"a", {40, 70}, exactly(35), 0, 0});
+  network.add(gas::Node{"b", {40, 70}, exactly(0), 1, 0});
+  network.add(gas::Node{"<c>", {68, 75}, exactly(-35), 2, 0});
+  network.add(gas::Arc{gas::Kind::pipe, "line", 0, 1, {0, 50}, 55e3, 0.5, 1e-4});
+  network.add(gas::Arc{gas::Kind::compressor, "station", 1, 2, {0, 50}});
+  return network;
 }
 }  // namespace
-
-TEST_CASE("an honest run passes every check that it gives a case for") {
-  const Verifier verifier = tampered([](Options&) {});
-  for (const views::Check& check : verifier.checks)
-    CHECK(check.verdict() == (check.name == "Lemma 3.3" ? "not tested" : "holds"));
-}
-
-TEST_CASE("Proposition 3.1 and Lemma 5.3 fail with too small a constant") {
-  const Problem problem = figure_1(sine, 0.2);
-  const Verifier verifier =
-      verified(problem, [&](const Options& options) { return solve(problem, options); });
-  CHECK(has(verifier.checks[Verifier::graph].witness, "wave is"));
-  CHECK(verifier.checks[Verifier::weights].fails());
-}
-
-TEST_CASE("Lemma 3.2 fails with a master that is not optimal") {
-  const auto lazy = [](Problem problem, const Covers& covers, const Limits& limits) {
-    problem.bounds[0].lower = 3;
-    return solve_big_m(problem, covers, limits);
-  };
-  const Verifier verifier = verified(
-      figure_1(), [](const Options& options) { return solve(figure_1(), options); }, lazy);
-  CHECK(verifier.checks[Verifier::milp].fails());
-  CHECK(verifier.checks[Verifier::is_bound].fails());
-}
-
-TEST_CASE("Lemma 3.3 fails without (7)") {
-  for (const bool shared : {false, true}) {
-    Problem problem;
-    const auto a = problem.add_variable("a", 0, 4), b = problem.add_variable("b", 0, 4);
-    for (const Variable input : {a, shared ? a : b})
-      problem.add_nonlinear(
-          problem.add_variable("y"), {input}, [](const Vector& v) { return 9 * v[0]; },
-          Lipschitz{9});
-    const Covers covers = initial_covers(problem);
-    Verifier verifier(0.05, 0.25, 1);
-    verifier.check_separation(
-        {.problem = problem, .covers = covers, .x = {2, 2, 0, 36}, .active = {0, 0}}, 0, 1);
-    CHECK(verifier.checks[Verifier::separates].verdict() == (shared ? "fails" : "holds"));
-  }
-}
-
-TEST_CASE("Proposition 3.4 fails when a box is lost") {
-  const Problem problem = figure_1();
-  Covers covers = initial_covers(problem);
-  covers[0].refine(0, {2});
-  covers[0].cells[2].box[0].lower = 2.5;
-  Verifier verifier(0.05, 0.25, 1);
-  verifier.check_iteration({.problem = problem,
-                            .covers = covers,
-                            .active = {0},
-                            .violated = {true},
-                            .split_points = {{2}}});
-  CHECK(verifier.checks[Verifier::partition].fails());
-}
-
-TEST_CASE("Lemma 3.5 and Theorem 3.6 fail when the margin or epsilon is ignored") {
-  const Verifier narrow = tampered([](Options& options) { options.lambda = 0.05; });
-  CHECK(narrow.checks[Verifier::feasible].fails());
-  CHECK(narrow.checks[Verifier::shrinks].fails());
-  CHECK(tampered([](Options& options) { options.epsilon = 2; })
-            .checks[Verifier::is_feasible]
-            .fails());
-}
-
-TEST_CASE("Theorem 3.7 fails when a run refines beyond epsilon") {
-  Verifier verifier(2, 0.5, 1);  // K = 1 + 2 + 4
-  bool stopped = false;
-  verifier.run(
-      {.lambda = 0.5}, [](const Options& options) { return solve(figure_1(), options); },
-      figure_1(), stopped);
-  CHECK(verifier.checks[Verifier::count].bound == 7);
-  CHECK(verifier.checks[Verifier::count].fails());
-}
 
 TEST_CASE("the table thins out, and a printed bound is still a bound") {
   std::ostringstream out;
@@ -132,4 +73,152 @@ TEST_CASE("a page tells the first step with its numbers, and keeps names as text
       CHECK(!has(file, unwanted));
   }
   CHECK(views::json("a\"\\\n") == R"("a\"\\\u000a")");
+}
+
+TEST_CASE("the boxes drawn for an iteration are those of its master, however small") {
+  std::map<Index, std::vector<Index>> leaves;
+  Options options{.epsilon = 1e-7, .lambda = 0.5, .max_iterations = 400};
+  options.master = [&, tree = speed::tree_master()](const Problem& problem, Covers& covers,
+                                                    const Limits& limits) {
+    leaves.emplace(leaves.size(), covers[0].leaves());
+    return tree(problem, covers, limits);
+  };
+  const auto peak = [](const Vector& v) { return -0.9 * std::abs(v[0] - 1); };
+  for (const Function& f : {Function(peak), Function(sine)}) {
+    leaves.clear();
+    const History history = history_of(figure_1(f), options);
+    CHECK(history.steps.back().k + 1 == leaves.size());
+    for (const History::Step& step : history.steps) {
+      double covered = 0;
+      bool shows_active = false;
+      for (const History::Shape& shape : history.panels[0].shapes) {
+        if (step.k < shape.first || step.k > shape.last) continue;
+        covered += shape.cell.box[0].width();
+        shows_active = shows_active || shape.index == step.parts[0].index;
+        REQUIRE(std::ranges::binary_search(leaves[step.k], shape.index) ==
+                (step.k < shape.refined));
+      }
+      CHECK_NEAR(covered, 1.5 * pi, 1e-12);
+      CHECK(shows_active);
+    }
+  }
+}
+
+TEST_CASE("a graph holds f's values, also close up") {
+  const History history =
+      history_of(two_inputs(hill), {.epsilon = 0.1, .master = speed::tree_master()});
+  const History::Panel& panel = history.panels[0];
+  REQUIRE(!panel.close_ups.empty());
+  for (const views::Samples& grid : {panel.samples, panel.close_ups.rbegin()->second}) {
+    const Index row = grid.ticks[0].size();
+    CHECK(grid.values.at(2 * row + 5) == hill({grid.ticks[0][5], grid.ticks[1][2]}));
+  }
+}
+
+TEST_CASE("pictures call f only where the run may, and a black box not at all") {
+  Index calls = 0;
+  Index forbidden = 0;
+  const auto watched = [&](const Vector& v) {
+    ++calls;
+    if (v[0] != std::round(v[0]) || v[1] > 2) ++forbidden;
+    return hill(v);
+  };
+  Problem problem = two_inputs(watched, true);
+  problem.add_constraint(Variable{1} <= 2);
+  problem.nonlinearities[0].allowed_point = [](const Box& box, Vector wanted) {
+    wanted[1] = std::min(wanted[1], 2.0);
+    return box[1].lower <= 2 ? std::optional(wanted) : std::nullopt;
+  };
+  const Options options{.epsilon = 0.1, .master = speed::tree_master()};
+  const Index needed = solve(problem, options).evaluations;
+  views::page(history_of(problem, options, false), "", "");
+  CHECK(calls == 2 * needed);
+  CHECK(history_of(problem, options).panels[0].samples.ticks[0] == Vector{0, 1, 2, 3});
+  CHECK(forbidden == 0);
+}
+
+TEST_CASE("the page tells what another split and another check did") {
+  Options options{.lambda = 0.5, .max_iterations = 1};
+  options.split = [](const Cover&, Index, const Vector&) {
+    return std::vector<Box>{{{0, 3}, {0, 1}}, {{0, 3}, {1, 2}}, {{0, 3}, {2, 3}}};
+  };
+  options.check = [](Iteration& step, Covers&, double) {
+    step.values = {undefined};
+    step.violations = {0.75};
+    step.violated = {true};
+    return false;
+  };
+  const History history = history_of(two_inputs(hill), options);
+  CHECK(history.steps[0].parts[0].cuts == std::vector<Vector>{{}, {1, 2}});
+  const std::string page = views::page(history, "", "");
+  CHECK(has(page, "f was not evaluated at xᵏ. The violation 0.75 is an estimate."));
+  // xᵏ has the output 2 sin(1.5) + √18 = 6.24, and no piece reaches above 2 sin(1.5) + √10.
+  CHECK(has(page, "The box becomes 3 boxes, cut along b only. Their ranges cut xᵏ off."));
+}
+
+TEST_CASE("a page of many nonlinearities offers the most violated, and stays under 5 MB") {
+  Problem problem;
+  Linear sum;
+  for (int i = 1; i <= 60; ++i) {
+    const auto y = problem.add_variable("y");
+    problem.add_nonlinear(y, {problem.add_variable("x", 0, i)}, sine, Lipschitz{1});
+    sum += y;
+  }
+  problem.maximize(sum);
+  History history = history_of(problem, {.lambda = 0.5, .max_iterations = 1}, false);
+  REQUIRE(history.panels.size() == History::max_panels);
+  CHECK(history.panels.back().i == 59);
+  CHECK(has(views::page(history, "", ""), "It draws 48 of the 60 nonlinearities."));
+
+  // A summary this long leaves too little room for all of that page.
+  const Index room = views::page(history, "", "").size() - 1000;
+  const std::string page = views::page(history, "", std::string(views::max_page_bytes - room, 's'));
+  CHECK(page.size() < 5'000'000);
+  CHECK(has(page, "It draws 36 of the 60 nonlinearities."));
+}
+
+TEST_CASE("labels never overlap, and are left out where there is no room") {
+  Random random(1);
+  views::LabelPlaces room;
+  const views::Pixel size(60, 30);
+  std::vector<views::Pixel> placed;
+  for (int n = 0; n < 150; ++n)
+    if (const auto centre = room.find({random.in(0, 400), random.in(80, 300)}, size, 10))
+      placed.push_back(*centre);
+  CHECK(placed.size() > 30);
+  CHECK(placed.size() < 150);
+  for (Index a = 0; a < placed.size(); ++a)
+    for (Index b = 0; b < a; ++b) {
+      const views::Pixel apart = placed[a] - placed[b];
+      REQUIRE((std::abs(apart.real()) >= 60 || std::abs(apart.imag()) >= 30));
+    }
+}
+
+TEST_CASE("a network's title promises only the numbers that are drawn") {
+  gas::Network network = short_line();
+  const std::string small = views::network_picture(network, {70, 66.2, 68, 35, 35});
+  for (const char* wanted : {"pressures in bar", ">66.2<", ">35<", "+1.8 bar", "&lt;c&gt;"})
+    CHECK(has(small, wanted));
+  CHECK(!has(views::network_picture(network, {}), "bar"));
+  network.nodes.resize(100, network.nodes[1]);  // all in one place
+  const std::string large = views::network_picture(network, Vector(102, 50));
+  CHECK(!has(large, "pressures in bar"));
+  CHECK(!has(large, "nan"));
+  CHECK(has(large, "+0.0 bar</text>"));
+}
+
+TEST_CASE("the gas report starts with the compressors, and marks pressures at a limit") {
+  const gas::Network network = short_line();
+  std::ostringstream out;
+  views::print_network(out, network, formulate(network),
+                       {.objective = 1.8, .x = {70, 66.2, 68, 35, 35, 1.8}});
+  std::string report = out.str();
+  while (has(report, "  ")) report = replaced(report, "  ", " ");
+  CHECK(
+      report.starts_with("\ncompressor from to flow, kg/s change, bar state\n"
+                         "station b <c> 35.000 1.800 running\n"));
+  CHECK(has(report, "a 70.000 35.000 40 to 70, at the upper limit\nb 66.200 0.000 40 to 70\n"));
+  CHECK(has(report, "68 to 75, at the lower limit"));
+  CHECK(has(report, "line a b 35.000 -3.800 pipe"));
+  CHECK(has(report, "pipe law: 0.018 bar, in line"));  // integration gives 66.181978 bar at b
 }

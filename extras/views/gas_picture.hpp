@@ -2,106 +2,215 @@
 // flows.
 #pragma once
 
-#include "../../oracles/gas.hpp"
-#include "plot.hpp"
+#include "gas_layout.hpp"
 
 namespace slr::views {
 
-// Where each node goes in a panel. Equal steps between the distinct coordinates keep small
-// networks legible; one without coordinates goes on a circle.
-inline Points node_pixels(const gas::Network& network) {
-  const auto spread = [&](double gas::Node::*axis, double from, double to) {
-    std::map<double, double> ranks;
-    for (const gas::Node& node : network.nodes) ranks[node.*axis] = 0;
-    double rank = 0;
-    for (auto& entry : ranks)
-      entry.second = ranks.size() == 1
-                         ? (from + to) / 2
-                         : from + (to - from) * rank++ / static_cast<double>(ranks.size() - 1);
-    return ranks;
-  };
-  const auto xs = spread(&gas::Node::x, 36, Plot::width - 36),
-             ys = spread(&gas::Node::y, Plot::height - 30, 95);
-  Points pixels;
-  for (const gas::Node& node : network.nodes) {
-    const double angle =
-        6.2832 * static_cast<double>(pixels.size()) / static_cast<double>(network.nodes.size());
-    pixels.emplace_back(xs.at(node.x), ys.at(node.y));
-    if (xs.size() + ys.size() == 2)
-      pixels.back() = {Plot::width / 2 + 260 * std::cos(angle), 250 + 150 * std::sin(angle)};
+class NetworkPicture {
+ public:
+  NetworkPicture(const gas::Network& network, const Vector& x)
+      : network_(network),
+        x_(x),
+        places_(node_places(network)),
+        middles_(arc_middles(network, places_)),
+        small_(network.nodes.size() <= most_labelled_nodes),
+        type_size_(network.nodes.size() <= 25 ? 20 : 15) {
+    for (Index a = 0; a < network.arcs.size(); ++a) draw_arc(a);
+    for (Index u = 0; u < network.nodes.size(); ++u) draw_node(u);
+    // The labels that matter most choose their places first.
+    for (Index a = 0; a < network.arcs.size(); ++a)
+      if (network.arcs[a].kind == gas::Kind::compressor) draw_compressor(a);
+    for (Index u = 0; small_ && u < network.nodes.size(); ++u) label_node(u);
+    for (Index a = 0; small_ && !x.empty() && a < network.arcs.size(); ++a) label_flow(a);
   }
-  return pixels;
-}
 
-// A panel for image(), or for History::extra. `x` may be empty.
-inline std::string network_picture(const gas::Network& network, const Vector& x) {
-  const Points at = node_pixels(network);
-  const bool small = network.nodes.size() <= 50;  // larger ones show their numbers as tooltips only
-  const std::string halo = attribute("stroke", "white") + attribute("stroke-width", 3) +
-                           attribute("paint-order", "stroke");
-  const std::array<std::string, 5> styles{paint("none", blue, 3), paint("none", grey, 3, "2 2"),
-                                          paint("none", green, 3, "7 3"), paint("none", red, 7),
-                                          paint("none", orange, 7, "3 2")};
-  const auto node_marker = [](std::pair<double, double> pixel, double supply, double size) {
-    return marker(pixel,
-                  supply > 0   ? 3
-                  : supply < 0 ? 4
-                               : 12,
-                  supply == 0 ? 0.6 * size : size,
-                  paint(supply > 0   ? "black"
-                        : supply < 0 ? sky
-                                     : "white",
-                        "black"));
+  std::string svg() const {
+    const std::string halo = attribute("stroke", "white") + attribute("stroke-width", 4) +
+                             attribute("stroke-linejoin", "round") +
+                             attribute("paint-order", "stroke");
+    const std::string heading =
+        label(wide_width / 2, 30, title(), "middle",
+              attribute("font-size", 24) + attribute("font-weight", "bold"));
+    return wide_panel(heading + legend() + drawing_ +
+                      group(halo + attribute("font-size", type_size_), labels_));
+  }
+
+ private:
+  struct Line {  // of a label
+    std::string words, style;
   };
-  std::string drawing, words;
-  for (Index a = 0; a < network.arcs.size(); ++a) {
-    const gas::Arc& arc = network.arcs[a];
-    const double flow = x.empty() ? 0 : x[network.flow(a).index];
-    const auto [x0, y0] = at[flow < 0 ? arc.to : arc.from];
-    const auto [x1, y1] = at[flow < 0 ? arc.from : arc.to];
-    const double mx = (x0 + x1) / 2, my = (y0 + y1) / 2, length = std::hypot(x1 - x0, y1 - y0),
-                 dx = 6 * (x1 - x0) / length, dy = 6 * (y1 - y0) / length;
-    const std::string arrow = path({{mx + dx, my + dy},
-                                    {mx - dx - 0.8 * dy, my - dy + 0.8 * dx},
-                                    {mx - dx + 0.8 * dy, my - dy - 0.8 * dx}},
-                                   true);
-    drawing += group(
-        "", "<title>" +
-                escaped(shortened(arc.name) + (x.empty() ? "" : ": " + fixed(flow, 2) + " kg/s")) +
-                "</title>" +
-                path({{x0, y0}, {x1, y1}}, false, styles.at(static_cast<Index>(arc.kind))) +
-                (small && std::abs(flow) > 1e-6 ? arrow : ""));
-    if (small && !x.empty())
-      words += label(mx + (std::abs(dy) > 4 ? 18 : 0), my + (std::abs(dy) > 4 ? 4 : 18),
-                     fixed(std::abs(flow), 0), "middle",
-                     attribute("fill", blue) + attribute("font-style", "italic"));
+  static constexpr Index most_labelled_nodes = 60;
+  static constexpr double no_flow = 1e-6;  // kg/s
+  inline static const std::string bold = attribute("font-weight", "bold");
+
+  const gas::Network& network_;
+  const Vector& x_;
+  std::vector<Pixel> places_, middles_;
+  bool small_;
+  double type_size_;
+  LabelPlaces room_;
+  std::string drawing_, labels_;
+  bool all_labelled_ = true;
+
+  static std::pair<double, double> xy(Pixel pixel) { return {pixel.real(), pixel.imag()}; }
+  static std::string tooltip(const std::string& words) {
+    return "<title>" + escaped(words) + "</title>";
   }
-  for (Index u = 0; u < network.nodes.size(); ++u) {
-    const gas::Node& node = network.nodes[u];
-    drawing += group(
-        "", "<title>" +
-                escaped(shortened(node.name) + (x.empty() ? "" : ": " + fixed(x[u], 2) + " bar")) +
-                "</title>" + node_marker(at[u], node.supply.centre(), small ? 8 : 4));
-    if (small && !x.empty())
-      words += label(at[u].first, at[u].second - 11, fixed(x[u], 1), "middle",
-                     attribute("font-weight", "bold"));
-    if (network.nodes.size() <= 25)
-      words += label(at[u].first, at[u].second - (x.empty() ? 11 : 23), shortened(node.name, 10),
-                     "middle", attribute("font-size", 10));
+  static std::string stroke_of(gas::Kind kind, double width) {
+    if (kind == gas::Kind::short_pipe) return paint("none", grey, width, "3 3");
+    if (kind == gas::Kind::valve) return paint("none", green, width, "10 4");
+    if (kind == gas::Kind::compressor) return paint("none", red, 1.5 * width);
+    if (kind == gas::Kind::control_valve) return paint("none", orange, 2 * width, "4 3");
+    return paint("none", blue, width);
   }
-  std::string legend = label(
-      Plot::width / 2, 24,
-      x.empty() ? "The network" : "The solution: pressures in bar (bold), flows in kg/s (italic)",
-      "middle", attribute("font-size", 18) + attribute("font-weight", "bold"));
-  const std::array<std::string, 7> entries{"pipe",          "short pipe", "valve", "compressor",
-                                           "control valve", "entry",      "exit"};
-  double left = 12;
-  for (Index n = 0; n < entries.size();
-       left += 36 + 6.3 * static_cast<double>(entries.at(n++).size()))
-    legend += (n < 5 ? path({{left, 48}, {left + 20, 48}}, false, styles.at(n))
-                     : node_marker({left + 12, 48}, n == 5 ? 1 : -1, 7)) +
-              label(left + 24, 53, entries.at(n), "start", attribute("font-size", 13));
-  return legend + drawing + group(halo + attribute("font-size", 12), words);
+  static std::string node_symbol(Pixel at, double supply, double radius) {
+    if (supply > 0) return marker(xy(at), as_triangle, 1.2 * radius, paint("black", "black"));
+    if (supply < 0) return marker(xy(at), as_diamond, radius, paint(sky, "black"));
+    return marker(xy(at), as_dot, 0.6 * radius, paint("white", "black", 1.5));
+  }
+  static std::string arrow(Pixel at, Pixel way, const std::string& colour) {
+    return path({xy(at + way), xy(at + way * Pixel(-0.7, 0.75)), xy(at + way * Pixel(-0.7, -0.75))},
+                true, attribute("fill", colour));
+  }
+  static std::string compressor_symbol(Pixel at, Pixel way) {
+    return marker(xy(at), as_dot, std::abs(way), paint(red, "black", 2)) +
+           arrow(at, 0.65 * way, "white");
+  }
+
+  double flow(Index a) const { return x_.empty() ? 0 : x_[network_.flow(a).index]; }
+  double node_radius() const { return small_ ? 11 : 5; }
+  double compressor_radius() const { return small_ ? 17 : 11; }
+  Pixel direction(const gas::Arc& arc) const {
+    return std::polar(1.0, std::arg(places_[arc.to] - places_[arc.from]));
+  }
+  std::string about_arc(Index a) const {
+    const std::string name = shortened(network_.arcs[a].name);
+    return x_.empty() ? name : name + ": " + fixed(flow(a), 2) + " kg/s";
+  }
+
+  void draw_arc(Index a) {
+    const gas::Arc& arc = network_.arcs[a];
+    const Points course{xy(places_[arc.from]), xy(middles_[a]), xy(places_[arc.to])};
+    const double width = small_ ? 4 : 2;
+    // A page lights up the trace of the pipe whose boxes it shows.
+    std::string parts =
+        path(course, false, attribute("class", "trace") + paint("none", "transparent", 4 * width)) +
+        path(course, false, stroke_of(arc.kind, width));
+    if (small_ && std::abs(flow(a)) > no_flow)
+      parts += arrow(middles_[a], std::copysign(11.0, flow(a)) * direction(arc), blue);
+    drawing_ +=
+        group(attribute("data-name", escaped(shortened(arc.name))), tooltip(about_arc(a)) + parts);
+    if (arc.kind == gas::Kind::compressor)
+      room_.reserve(middles_[a], 2 * compressor_radius() * Pixel(1, 1));
+    if (!small_) return;
+    room_.reserve(middles_[a], {14, 14});
+    room_.avoid_line(places_[arc.from], middles_[a]);
+    room_.avoid_line(middles_[a], places_[arc.to]);
+  }
+
+  void draw_node(Index u) {
+    const gas::Node& node = network_.nodes[u];
+    const std::string pressure = x_.empty() ? "" : ": " + fixed(x_[u], 2) + " bar";
+    drawing_ += group("", tooltip(shortened(node.name) + pressure) +
+                              node_symbol(places_[u], node.supply.centre(), node_radius()));
+    if (small_) room_.reserve(places_[u], 2 * node_radius() * Pixel(1, 1));
+  }
+
+  void draw_compressor(Index a) {
+    const gas::Arc& arc = network_.arcs[a];
+    const std::string colour = attribute("fill", "#b04a00");
+    const std::string rise = x_.empty() ? "" : "+" + fixed(x_[arc.to] - x_[arc.from], 1) + " bar";
+    drawing_ += group("", tooltip(about_arc(a) + (x_.empty() ? "" : ", " + rise)) +
+                              compressor_symbol(middles_[a], compressor_radius() * direction(arc)));
+    std::vector<Line> lines;
+    if (small_ || x_.empty()) lines.push_back({short_name(arc.name), colour});
+    if (!x_.empty()) lines.push_back({rise, colour + bold});
+    if (place(lines, middles_[a], compressor_radius() + 2)) return;
+    if (!place({lines.back()}, middles_[a], compressor_radius() + 2)) all_labelled_ = false;
+  }
+
+  void label_node(Index u) {
+    std::vector<Line> lines{{short_name(network_.nodes[u].name), attribute("fill", "#444444")}};
+    if (!x_.empty()) lines.push_back({fixed(x_[u], 1), bold});
+    if (place(lines, places_[u], node_radius() + 1)) return;
+    if (!place({lines.back()}, places_[u], node_radius() + 1)) all_labelled_ = false;
+  }
+
+  void label_flow(Index a) {
+    const Line line{fixed(std::abs(flow(a)), 0),
+                    attribute("fill", blue) + attribute("font-style", "italic")};
+    const bool compressor = network_.arcs[a].kind == gas::Kind::compressor;
+    if (!place({line}, middles_[a], compressor ? compressor_radius() + 2 : 10))
+      all_labelled_ = false;
+  }
+
+  // Names tend to differ at their ends, so a long one loses its middle.
+  static std::string short_name(const std::string& name) {
+    constexpr Index longest = 16;
+    if (name.size() <= longest) return name;
+    Index tail = name.size() - 2;
+    while (tail < name.size() && continues_character(name[tail])) ++tail;
+    return shortened(name, longest / 2 - 1) + name.substr(tail);
+  }
+  // The width of a text in units of the type size, with room for a wider font than ours.
+  static double width_of(const std::string& words) {
+    double width = 0;
+    for (const char c : words) {
+      const bool wide = (c >= 'A' && c <= 'Z') || c == 'm' || c == 'w';
+      width += wide ? 0.85 : 0.63;
+    }
+    return width;
+  }
+
+  bool place(const std::vector<Line>& lines, Pixel anchor, double gap) {
+    const double pitch = 1.15 * type_size_;
+    double width = 0;
+    for (const Line& line : lines) width = std::max(width, type_size_ * width_of(line.words));
+    const Pixel size(width + 4, pitch * static_cast<double>(lines.size()));
+    const std::optional<Pixel> centre = room_.find(anchor, size, gap);
+    if (!centre) return false;
+    double baseline = centre->imag() - size.imag() / 2 + 0.9 * type_size_;
+    for (const Line& line : lines) {
+      labels_ += label(centre->real(), baseline, line.words, "middle", line.style);
+      baseline += pitch;
+    }
+    return true;
+  }
+
+  std::string title() const {
+    if (x_.empty()) return "The network";
+    if (!small_)
+      return "The solution. Point at a node for its pressure, or at an arc for its flow.";
+    return std::string("The solution: pressures in bar (bold) and flows in kg/s (italic)") +
+           (all_labelled_ ? "" : ", where they fit");
+  }
+
+  // The kinds of arcs that the network has, then its entries and exits.
+  std::string legend() const {
+    constexpr double y = 58;
+    constexpr double type_size = 18;
+    std::string out;
+    double left = 0;
+    const auto explain = [&](const std::string& symbol, const std::string& words) {
+      out += symbol + label(left + 44, y + 6, words, "start", attribute("font-size", type_size));
+      left += 70 + type_size * width_of(words);
+    };
+    using enum gas::Kind;
+    for (const gas::Kind kind : {compressor, pipe, short_pipe, valve, control_valve}) {
+      if (std::ranges::count(network_.arcs, kind, &gas::Arc::kind) == 0) continue;
+      explain(kind == compressor ? compressor_symbol({left + 22, y}, 13)
+                                 : path({{left, y}, {left + 36, y}}, false, stroke_of(kind, 4)),
+              gas::name_of(kind));
+    }
+    explain(node_symbol({left + 26, y + 2}, 1, 10), "entry");
+    explain(node_symbol({left + 26, y}, -1, 10), "exit");
+    return moved((wide_width - left) / 2, 0, out);
+  }
+};
+
+// A wide panel for image(), or for History::extra. `x` may be empty.
+inline std::string network_picture(const gas::Network& network, const Vector& x) {
+  return NetworkPicture(network, x).svg();
 }
 
 }  // namespace slr::views

@@ -1,24 +1,39 @@
 // A callback that keeps what the pictures need, in bounded space however long the run is.
 #pragma once
 
-#include "../../slr.hpp"
+#include <numeric>
+
+#include "samples.hpp"
 
 namespace slr::views {
 
 inline constexpr Index forever = std::numeric_limits<Index>::max();
 
+// What a picture shows when it zooms in on a box: the box, and as much again on every side.
+inline Box surroundings(Box box, const Box& whole) {
+  for (Index d = 0; d < box.size(); ++d) {
+    const double room = box[d].width() > 0 ? box[d].width() : whole[d].width() / 10;
+    box[d] = intersect({box[d].lower - room, box[d].upper + room}, whole[d]);
+  }
+  return box;
+}
+
 class History {
  public:
-  struct Shape {  // a cell, and the iterations whose masters had it
+  struct Shape {  // a cell, and the iterations in which it is drawn
     Cell cell;
     Index index, first, last = forever;
+    Index refined = forever;  // the first master that had its children, drawn or not
   };
-  struct Panel {  // a nonlinearity with one or two inputs that are not fixed
+  struct Panel {  // a nonlinearity with inputs that are not fixed
     Index i;
     std::vector<Index> axes;          // those inputs
     std::vector<std::string> labels;  // their names, then the output's, then the nonlinearity's
-    std::vector<Shape> shapes;
-    std::vector<std::pair<double, double>> graph{};
+    std::vector<Shape> shapes;        // with more than two axes, only the first
+    std::vector<std::pair<double, double>> graph{};  // with one axis: `samples`, as points
+    std::vector<bool> integer{};                     // for each axis
+    Samples samples{};                               // f on the first box
+    std::map<Index, Samples> close_ups{};            // f around small active cells, by their index
   };
   struct Part {  // one nonlinearity in one iteration
     Index i;
@@ -29,96 +44,208 @@ class History {
     Vector split{};
     double split_value = undefined;
     Index children = 0;
+    Index index = 0;  // of the cell
+    std::map<Index, Cell>
+        pieces{};                // what became of it, by index; for the panels of one or two axes
+    std::vector<Vector> cuts{};  // for each input, where its side was cut
+    double scale = 1;            // how many times a difference counts as violation
   };
   struct Step {
     Index k, boxes, violated;
     double bound, violation;
     bool feasible;
     std::vector<Part> parts{};  // the panels' nonlinearities, and the most violated one
+    bool drawn = true;          // whether the panels' shapes follow the run up to here
   };
+  static constexpr Index max_panels = 48;
+
   double epsilon, lambda;
-  std::vector<Panel> panels;  // at most four
-  std::vector<Step> steps;    // the first 150, then 3% apart, and the last
+  std::vector<Panel> panels;
+  std::vector<Step> steps;  // the first ones, then ever fewer, and the last
   Index nonlinearities = 0;
   std::string extra;  // a further picture, such as a gas network
 
   // Graphs cost extra evaluations. Without them, the pictures show the values that the run saw.
   explicit History(const Options& options, bool graphs = true)
-      : epsilon(options.epsilon), lambda(options.lambda), graphs_(graphs) {}
+      : epsilon(options.epsilon),
+        lambda(options.lambda),
+        graphs_(graphs),
+        max_iterations_(options.max_iterations) {}
 
   bool operator()(const Iteration& step) {
     if (step.k == 0) choose_panels(step);
-    if (!kept_) steps.pop_back();
-    kept_ = step.k < 150 || step.k >= due_ || step.split_points.empty();
-    if (kept_) due_ = step.k + step.k / 33;
+    if (!steps.empty() && !steps.back().drawn) steps.pop_back();
+    const bool last = step.split_points.empty() || step.k + 1 == max_iterations_;
     steps.push_back({step.k, step.boxes, Index(std::ranges::count(step.violated, true)), step.bound,
                      step.violation, !step.x.empty()});
+    steps.back().drawn = last || step.k >= due_;
+    if (steps.back().drawn) {
+      due_ = step.k < dense_steps() ? 0 : step.k + 4 * step.k / dense_steps();
+      note_sizes(step);
+      for (Panel& panel : panels)
+        if (panel.axes.size() <= 2) follow(panel, step);
+    }
     const auto worst = Index(std::ranges::max_element(step.violations) - step.violations.begin());
     for (Index i = 0; i < step.violations.size(); ++i)
       if (i == worst || std::ranges::count(panels, i, &Panel::i) > 0)
         steps.back().parts.push_back(part(step, i));
-    for (Panel& panel : panels)
-      if (kept_) follow_splits(panel, step);
     return true;
   }
 
  private:
-  bool graphs_, kept_ = true;
+  struct Sizes {  // how many cells each panel's cover had made when M(k) was solved
+    Index k;
+    std::map<Index, Index> cells;
+  };
+  bool graphs_;
+  Index max_iterations_;
   Index due_ = 0;
+  std::vector<Sizes> sizes_;
 
+  // The panels share the room in a page. `total` is for all of them, and `most` for one.
+  Index share(Index total, Index most) const {
+    return std::min(most, total / std::max<Index>(panels.size(), 1));
+  }
+  Index dense_steps() const { return share(1800, 150); }  // none of these is left out
+
+  // The most violated nonlinearities of the first iteration, in the problem's order.
   void choose_panels(const Iteration& step) {
     nonlinearities = step.covers.size();
-    for (Index i = 0; i < step.covers.size(); ++i) {
-      const Nonlinearity& f = step.covers[i].f;
-      const Cell& root = step.covers[i].cells[0];
-      Panel panel{i, {}, {}, {{root, 0, 0}}};
-      for (Index d = 0; d < root.box.size(); ++d)
-        if (root.box[d].width() > 0)
-          panel.axes.push_back(d), panel.labels.push_back(step.problem.names[f.inputs[d]]);
-      if (panel.axes.empty() || panel.axes.size() > 2) continue;
-      panel.labels.insert(panel.labels.end(), {step.problem.names[f.output], f.name});
-      const auto alike = [&](const Panel& other) { return other.axes.size() == panel.axes.size(); };
-      if (nonlinearities > 4 && std::ranges::count_if(panels, alike) == 2) continue;
-      for (int n = 0; n <= 600 && graphs_ && panel.axes.size() == 1; ++n) {
-        Vector point = centre(root.box);
-        const Interval side = root.box[panel.axes[0]];
-        point[panel.axes[0]] = side.nearest(side.lower + side.width() * n / 600);
-        panel.graph.emplace_back(point[panel.axes[0]], f.function(point));
-      }
-      panels.push_back(std::move(panel));
+    std::vector<Index> candidates(nonlinearities);
+    std::iota(candidates.begin(), candidates.end(), 0);
+    if (!step.violations.empty())
+      std::ranges::stable_sort(candidates, std::greater{},
+                               [&](Index i) { return step.violations[i]; });
+    for (const Index i : candidates) {
+      Panel panel = empty_panel(step.problem, step.covers[i], i);
+      if (!panel.axes.empty() && panels.size() < max_panels) panels.push_back(std::move(panel));
+    }
+    std::ranges::sort(panels, {}, &Panel::i);
+    for (Panel& panel : panels)
+      if (graphs_ && panel.axes.size() <= 2) sample_whole(panel, step.covers[panel.i]);
+  }
+
+  static Panel empty_panel(const Problem& problem, const Cover& cover, Index i) {
+    const Cell& root = cover.cells[0];
+    Panel panel{i, {}, {}, {{root, 0, 0}}};
+    for (Index d = 0; d < root.box.size(); ++d) {
+      if (root.box[d].width() <= 0) continue;
+      panel.axes.push_back(d);
+      panel.labels.push_back(problem.names[cover.f.inputs[d]]);
+      panel.integer.push_back(problem.integer[cover.f.inputs[d]]);
+    }
+    panel.labels.push_back(problem.names[cover.f.output]);
+    panel.labels.push_back(cover.f.name);
+    return panel;
+  }
+
+  void sample_whole(Panel& panel, const Cover& cover) const {
+    const bool curve = panel.axes.size() == 1;
+    const Index per_side = panels.size() <= 8 ? 81 : 41;
+    panel.samples = sample(cover, cover.cells[0].box, panel.axes, curve ? 601 : per_side);
+    for (Index n = 0; curve && n < panel.samples.values.size(); ++n)
+      panel.graph.emplace_back(panel.samples.ticks[0][n], panel.samples.values[n]);
+  }
+
+  static bool was_split(const Iteration& step, Index i) {
+    return i < step.split_points.size() && step.violated[i];
+  }
+
+  void note_sizes(const Iteration& step) {
+    sizes_.push_back({step.k, {}});
+    for (const Panel& panel : panels) {
+      const std::deque<Cell>& cells = step.covers[panel.i].cells;
+      const bool grew = was_split(step, panel.i) && cells[step.active[panel.i]].children > 0;
+      sizes_.back().cells[panel.i] = grew ? cells[step.active[panel.i]].first_child : cells.size();
     }
   }
-
-  Part part(const Iteration& step, Index i) const {
-    const Nonlinearity& f = step.covers[i].f;
-    const Cell& cell = step.covers[i].cells[step.active[i]];
-    Part result{
-        i, f.name, cell, f.inputs_of(step.x), step.x[f.output], step.values[i], step.violations[i]};
-    if (!step.violated[i]) return result;
-    result.split = step.split_points[i], result.children = cell.children;
-    result.split_value = result.split == centre(cell.box) ? cell.value
-                         : graphs_                        ? f.function(result.split)
-                                                          : undefined;
-    return result;
+  // The first of the steps kept whose master had cell j of cover i, or else the next one.
+  Index birth(Index i, Index j) const {
+    const auto first = std::ranges::partition_point(
+        sizes_, [&](const Sizes& sizes) { return sizes.cells.at(i) <= j; });
+    return first == sizes_.end() ? sizes_.back().k + 1 : first->k;
   }
 
-  // Boxes too small to see are drawn as their parent, and so are all after the first 4,000.
-  static void follow_splits(Panel& panel, const Iteration& step) {
+  // Adds the boxes that can be seen: first on the whole, and then around the active box.
+  void follow(Panel& panel, const Iteration& step) const {
     const Cover& cover = step.covers[panel.i];
-    const Index axis = panel.axes[0];
-    const double visible = cover.cells[0].box[axis].width() / (panel.axes.size() == 1 ? 1000 : 200);
-    for (Index n = 0; n < panel.shapes.size() && panel.shapes.size() < 4000; ++n) {
-      const Index index = panel.shapes[n].index;
-      const Cell& cell = cover.cells[index];
-      if (cell.children == 0 || panel.shapes[n].last != forever ||
-          (cell.box[axis].width() > 0 && cell.box[axis].width() < visible))
-        continue;
-      const Index born = !step.x.empty() && index == step.active[panel.i] ? step.k + 1 : step.k;
-      if (born == 0) panel.shapes[n].first = 1;  // halved before M(0) was solved
-      panel.shapes[n].last = born == 0 ? 0 : born - 1;
+    const Box& whole = cover.cells[0].box;
+    const bool curve = panel.axes.size() == 1;
+    reveal(panel, cover, whole, curve ? 1000 : 200, share(8000, 4000));
+    if (step.x.empty()) return;
+    const Index active = step.active[panel.i];
+    const Box window = surroundings(cover.cells[active].box, whole);
+    reveal(panel, cover, window, curve ? 60 : 16, share(20'000, 16'000));
+    if (!graphs_ || panel.samples.resolve(window, panel.axes)) return;
+    const Index per_side = panels.size() <= 2 ? 19 : 11;
+    if (!panel.close_ups.contains(active) && panel.close_ups.size() < share(1500, 500))
+      panel.close_ups[active] = sample(cover, window, panel.axes, curve ? 41 : per_side);
+  }
+
+  // Replaces each split shape in `window` by its children, while there is room for `most` shapes.
+  // A shape stays if the window is more than `detail` times as wide along every axis.
+  void reveal(Panel& panel, const Cover& cover, const Box& window, double detail,
+              Index most) const {
+    for (Index n = 0; n < panel.shapes.size(); ++n) {
+      Shape& shape = panel.shapes[n];
+      if (shape.last != forever) continue;
+      const Cell& cell = cover.cells[shape.index];
+      if (cell.children == 0) continue;
+      if (shape.refined == forever) shape.refined = birth(panel.i, cell.first_child);
+      if (panel.shapes.size() >= most || !shows(window, detail, cell.box, panel.axes)) continue;
+      const Index born = shape.refined;
+      if (born == 0) shape.first = 1;  // split before M(0) was solved, and so never drawn
+      shape.last = born == 0 ? 0 : born - 1;
       for (Index j = cell.first_child; j < cell.first_child + cell.children; ++j)
         panel.shapes.push_back({cover.cells[j], j, born});
     }
+  }
+  static bool shows(const Box& window, double detail, const Box& box,
+                    const std::vector<Index>& axes) {
+    const auto meets = [&](Index d) { return !intersect(box[d], window[d]).empty(); };
+    const auto large = [&](Index d) { return box[d].width() * detail >= window[d].width(); };
+    return std::ranges::all_of(axes, meets) && std::ranges::any_of(axes, large);
+  }
+
+  Part part(const Iteration& step, Index i) const {
+    const Cover& cover = step.covers[i];
+    const Cell& cell = cover.cells[step.active[i]];
+    Part result{.i = i,
+                .name = cover.f.name,
+                .cell = cell,
+                .inputs = cover.f.inputs_of(step.x),
+                .output = step.x[cover.f.output],
+                .value = step.values[i],
+                .violation = step.violations[i],
+                .index = step.active[i],
+                .scale = cover.f.scale};
+    if (!was_split(step, i)) return result;
+    result.split = step.split_points[i];
+    if (result.split == cell.point())
+      result.split_value = cell.value;
+    else if (result.split == result.inputs)
+      result.split_value = result.value;
+    if (std::isnan(result.split_value) && graphs_ && steps.back().drawn)
+      result.split_value = value_if_allowed(cover, result.split);
+    describe_pieces(result, cover);
+    return result;
+  }
+
+  void describe_pieces(Part& part, const Cover& cover) const {
+    const auto panel = std::ranges::find(panels, part.i, &Panel::i);
+    const bool drawn = panel != panels.end() && panel->axes.size() <= 2;
+    part.children = part.cell.children;
+    part.cuts.resize(part.cell.box.size());
+    for (Index j = part.cell.first_child; j < part.cell.first_child + part.children; ++j) {
+      const Cell& piece = cover.cells[j];
+      if (drawn) part.pieces[j] = piece;
+      for (Index d = 0; d < piece.box.size(); ++d) {
+        const double end = piece.box[d].upper;
+        if (end < part.cell.box[d].upper && std::ranges::count(part.cuts[d], end) == 0)
+          part.cuts[d].push_back(end);
+      }
+    }
+    for (Vector& cuts : part.cuts) std::ranges::sort(cuts);
   }
 };
 

@@ -1,103 +1,74 @@
-// A History as one HTML page that steps through the run and needs no other file.
+// A History as one HTML page that steps through the lines of Algorithm 1 and needs no other file.
 #pragma once
 
+#include "log.hpp"  // not used here, but programs count on this header to offer it
+#include "page_data.hpp"
+#include "page_layout.hpp"
+#include "page_pictures.hpp"
+#include "page_script.hpp"
 #include "pictures.hpp"
 
 namespace slr::views {
 
-inline std::string tuple_text(const Vector& point) {
+inline constexpr Index max_page_bytes = 5'000'000;
+
+inline std::string what_is_left_out(const History& history) {
   std::string out;
-  for (const double x : point) out += (out.empty() ? "" : ", ") + text(x, 6);
-  return point.size() == 1 ? out : "(" + out + ")";
+  if (!history.steps.empty() && history.steps.size() <= history.steps.back().k)
+    out += "This page holds " + std::to_string(history.steps.size()) + " of the iterations. ";
+  if (history.panels.size() < history.nonlinearities)
+    out += "It draws " + std::to_string(history.panels.size()) + " of the " +
+           std::to_string(history.nonlinearities) + " nonlinearities. ";
+  return out;
 }
 
-// What Algorithm 1 did in one iteration, line by line.
-inline std::string narration(const History& history, const History::Step& step) {
-  std::string out = "<h2>Iteration " + std::to_string(step.k) + "</h2><dl>";
-  const auto say = [&](const std::string& lines, const std::string& words) {
-    out += "<dt>" + lines + "<dd>" + escaped(words);
-  };
-  const std::string master = "The master M(" + std::to_string(step.k) + "), on " +
-                             std::to_string(step.boxes) + (step.boxes == 1 ? " box, " : " boxes, ");
-  if (!step.feasible)
-    return say("Lines 3–5",
-               master + "is infeasible. It is a relaxation, so the problem is infeasible too."),
-           out + "</dl>";
-  say("Lines 3, 7",
-      master + "has the optimal point xᵏ and proves the bound " + text(step.bound, 6) + ".");
-  const std::string largest = "The largest violation is " + text(step.violation, 4);
-  if (step.violated == 0)
-    say("Lines 8, 9", largest + ", within ε = " + text(history.epsilon) + ". Return xᵏ.");
-  else
-    say("Line 8", largest + ", too much for ε = " + text(history.epsilon) +
-                      ". Violated: " + std::to_string(step.violated) + " of " +
-                      std::to_string(history.nonlinearities) + ".");
-  for (const History::Part& part : step.parts) {
-    const std::string name = shortened(part.name);
-    const std::string finding =
-        name + ": at " + tuple_text(part.inputs) + ", xᵏ says " + text(part.output, 6) + " and f " +
-        (std::isnan(part.value) ? "is undefined" : "says " + text(part.value, 6)) + ".";
-    if (part.split.empty()) {
-      say(step.violated == 0 ? "" : "Lines 14, 17",
-          finding + (step.violated == 0 ? "" : " Close enough: keep its boxes."));
-      continue;
-    }
-    std::string box;
-    for (const Interval side : part.cell.box)
-      box += (box.empty() ? "[" : " × [") + text(side.lower, 6) + ", " + text(side.upper, 6) + "]";
-    say("Line 11", finding + " The active box is " + box + ".");
-    say("Lines 12–15", (history.lambda == 0.5 ? "With λ = 1/2 the split point is the centre, "
-                                              : "The subproblem gives the split point ") +
-                           tuple_text(part.split) + ". Split there into " +
-                           std::to_string(part.children) + " boxes.");
+inline std::string whole_page(const History& history, const std::string& title,
+                              const std::string& summary) {
+  std::string out = R"(<!DOCTYPE html><html lang="en"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">)";
+  out += "<title>slr " + escaped(title) + "</title><style>" + page_style + "</style>\n";
+  out += "<div id=screen><header><h1>slr " + escaped(title) + "</h1><p>" + escaped(summary) +
+         "</p></header>\n";
+  if (!history.extra.empty())
+    out += "<figure id=extra>" + (is_wide(history.extra) ? history.extra : image({history.extra})) +
+           "</figure>\n";
+  out += page_body;
+  out += "</div><footer>" + what_is_left_out(history) + page_help + "</footer>\n<div hidden>";
+  for (const History::Step& step : history.steps)
+    out +=
+        "<section id=k" + std::to_string(step.k) + ">" + narration(history, step) + "</section>\n";
+  // As text, the data can neither end its element nor run.
+  out += "<pre id=data>" + escaped(page_data::run(history)) + "</pre></div>\n";
+  return out + "<script>" + page_pictures + page_script + "</script></html>\n";
+}
+
+// Leaves something out: every other later step, or else some panels. False if neither is left.
+inline bool thin_out(History& history) {
+  constexpr Index always_kept = 20;
+  if (history.steps.size() > 3 * always_kept) {
+    std::vector<History::Step> kept;
+    for (Index n = 0; n < history.steps.size(); ++n)
+      if (n < always_kept || (history.steps.size() - n) % 2 == 1) kept.push_back(history.steps[n]);
+    history.steps = std::move(kept);
+    return true;
   }
-  return out + "</dl>";
+  if (history.panels.empty()) return false;
+  history.panels.resize(history.panels.size() * 3 / 4);
+  const auto has_no_panel = [&](const History::Part& part) {
+    return std::ranges::count(history.panels, part.i, &History::Panel::i) == 0;
+  };
+  for (History::Step& step : history.steps) std::erase_if(step.parts, has_no_panel);
+  return true;
 }
 
 inline std::string page(const History& history, const std::string& title,
                         const std::string& summary) {
-  std::string out = R"(<!DOCTYPE html><html lang="en"><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1"><title>slr )" +
-                    escaped(title) + R"(</title><style>
-body { font: 16px/1.4 Helvetica, Arial, sans-serif; margin: 0 auto; padding: 0 1em; max-width: 1500px; background: white; color: black }
-h1 { font-size: 1.3em; margin: .6em 0 .2em } h2 { font-size: 1.1em; margin: .3em 0 } p { white-space: pre-line; margin: .3em 0 }
-nav { position: sticky; top: 0; background: white; padding: .5em 0; border-bottom: 1px solid #ccc; display: flex; gap: 1em }
-input { flex: 1; accent-color: #0072B2 } section { height: 9em; overflow: auto } small { color: #555 }
-dl { display: grid; grid-template-columns: 7em 1fr; margin: 0 } dt { font-weight: bold } dd { margin: 0 }
-main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)) } main > svg { max-width: 760px }
-</style><h1>slr )" + escaped(title) +
-                    "</h1><p>" + escaped(summary) + R"(</p>
-<nav><label for="slider">Step (or ← →)</label><input id="slider" type="range" min="0" value="0"></nav>
-)";
-  std::string words;
-  for (const History::Step& step : history.steps)
-    words += "<section hidden" + attribute("id", "k" + std::to_string(step.k)) + ">" +
-             narration(history, step) + "</section>\n";
-  std::string panels;
-  for (const std::string& panel : Pictures(history, true).all()) panels += image({panel});
-  return out + words + "<main>" + panels + "</main>" +
-         R"(<p><small>Long runs show the first 150 iterations, then a sample, then the last. Boxes too small to see, and all after a cover's first 4,000, are drawn as their parent. Up to four nonlinearities of one or two inputs are shown.</small></p>
-<script>
-const slider = document.getElementById("slider"), steps = [...document.querySelectorAll("section")];
-const parts = [...document.querySelectorAll("[data-k]")].map(node => [node, ...node.dataset.k.split(" ").map(Number)]);
-function show() {
-  const current = steps[slider.value], k = current ? Number(current.id.slice(1)) : 0;
-  for (const step of steps) step.hidden = step !== current;
-  for (const [node, first, last] of parts) node.style.display = first <= k && k <= last ? "" : "none";
-}
-slider.max = Math.max(steps.length - 1, 0);
-slider.value = Math.max(steps.findIndex(step => "#" + step.id.slice(1) === location.hash), 0);
-slider.addEventListener("input", show);
-document.addEventListener("keydown", event => {
-  const move = {ArrowLeft: -1, ArrowRight: 1, Home: -steps.length, End: steps.length}[event.key];
-  if (!move || event.altKey || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  slider.value = Number(slider.value) + move;
-  show();
-});
-show();
-</script></html>
-)";
+  History shown = history;
+  std::erase_if(shown.steps, [](const History::Step& step) { return !step.drawn; });
+  if (shown.extra.size() > max_page_bytes / 2) shown.extra.clear();
+  std::string out = whole_page(shown, title, summary);
+  while (out.size() >= max_page_bytes && thin_out(shown)) out = whole_page(shown, title, summary);
+  return out;
 }
 
 }  // namespace slr::views

@@ -1,4 +1,4 @@
-// A History as pictures in the manner of the paper's Figures 1, 2 and 5.
+// A History as still pictures in the manner of the paper's Figures 1, 2 and 5.
 #pragma once
 
 #include "history.hpp"
@@ -15,9 +15,11 @@ class Pictures {
   std::vector<std::string> all() const {
     std::vector<std::string> panels;
     if (!history_.extra.empty()) panels.push_back(history_.extra);
-    for (const History::Panel& panel : history_.panels)
-      panels.push_back(panel.axes.size() == 1 ? from_the_side(panel) : from_above(panel));
-    if (!stepping_ && panels.size() > 2) panels.resize(2);  // more would not fit on a slide
+    for (const History::Panel& panel : history_.panels) {
+      if (!stepping_ && panels.size() == 2) break;  // more would not fit on a slide
+      if (panel.axes.size() == 1) panels.push_back(from_the_side(panel));
+      if (panel.axes.size() == 2) panels.push_back(from_above(panel));
+    }
     panels.insert(panels.end(), {progress(false), progress(true)});
     return panels;
   }
@@ -25,14 +27,11 @@ class Pictures {
   // The bound or the largest violation, by iteration.
   std::string progress(bool violations) const {
     Points points;
-    Interval ks{0, 1}, values = violations ? Interval{std::log10(history_.epsilon / 2),
-                                                      std::log10(history_.epsilon * 10)}
-                                           : nothing;
+    Interval ks{0, 1};
+    Interval values = nothing;
+    if (violations) values = {std::log10(history_.epsilon / 2), std::log10(history_.epsilon * 10)};
     for (const History::Step& step : history_.steps) {
-      const double value = !step.feasible ? undefined
-                           : violations
-                               ? std::log10(std::max(step.violation, history_.epsilon / 1000))
-                               : step.bound;
+      const double value = violations ? exponent_of_violation(step) : step.bound;
       points.emplace_back(static_cast<double>(step.k), std::isfinite(value) ? value : undefined);
       ks.upper = std::max(ks.upper, points.back().first);
       if (std::isfinite(value)) values = hull(values, {value, value});
@@ -40,21 +39,10 @@ class Pictures {
     Plot plot(violations ? "Largest violation" : "Bound on the optimum", "iteration k",
               violations ? "violation" : "bound", ks, values, violations, true);
     plot.inside = plot.line(points, paint("none", blue, 2));
-    plot.explain(violations ? "violation" : "value of M(k)", 2, paint("none", blue, 2));
-    if (violations) {
-      const double level = std::log10(history_.epsilon);
-      plot.inside += plot.line({{-ks.upper, level}, {2 * ks.upper, level}},
-                               paint("none", "black", 1.5, "6 4"));
-      plot.explain("ε", 2, paint("none", "black", 1.5, "6 4"));
-      std::string gaps;
-      for (const History::Step& step : history_.steps)
-        if (step.violation == infinity)
-          gaps += marker({plot.pixel(static_cast<double>(step.k), 0).first, Plot::top}, 3, 5, "");
-      plot.above = gaps;
-      if (!gaps.empty()) plot.explain("f undefined at xᵏ", 3, "");
-    }
+    plot.explain(violations ? "violation" : "value of M(k)", as_line, paint("none", blue, 2));
+    if (violations) draw_epsilon_and_gaps(plot, ks.upper);
     for (const auto& [k, value] : points)
-      plot.above += during(Index(k), Index(k), plot.mark(k, value, 12, dot_));
+      plot.above += during(Index(k), Index(k), plot.mark(k, value, as_dot, dot_));
     return plot.svg();
   }
 
@@ -65,6 +53,22 @@ class Pictures {
                     dropped_ = paint("#bbbbbb", "white"),
                     interior_ = paint(orange, "black", 1, "3 3"), dot_ = paint(red, "black"),
                     diamond_ = paint("white", "black", 2);
+
+  double exponent_of_violation(const History::Step& step) const {
+    if (!step.feasible) return undefined;
+    return std::log10(std::max(step.violation, history_.epsilon / 1000));
+  }
+  void draw_epsilon_and_gaps(Plot& plot, double last_k) const {
+    const double level = std::log10(history_.epsilon);
+    const std::string dashed = paint("none", "black", 1.5, "6 4");
+    plot.inside += plot.line({{-last_k, level}, {2 * last_k, level}}, dashed);
+    plot.explain("ε", as_line, dashed);
+    for (const History::Step& step : history_.steps) {
+      const double x = plot.pixel(static_cast<double>(step.k), 0).first;
+      if (step.violation == infinity) plot.above += marker({x, Plot::top}, as_triangle, 5, "");
+    }
+    if (!plot.above.empty()) plot.explain("f undefined at xᵏ", as_triangle, "");
+  }
 
   std::string during(Index first, Index last, const std::string& drawing) const {
     if (drawing.empty() || history_.steps.empty()) return "";
@@ -81,9 +85,11 @@ class Pictures {
         if (part.i == panel.i) draw(step.k, part);
   }
   void explain_step(Plot& plot) const {
-    plot.explain("box", 0, box_), plot.explain("active", 0, active_);
-    if (history_.lambda < 0.5) plot.explain("λ-interior", 0, interior_);
-    plot.explain("xᵏ", 12, dot_), plot.explain("split", 4, diamond_);
+    plot.explain("box", as_swatch, box_);
+    plot.explain("active", as_swatch, active_);
+    if (history_.lambda < 0.5) plot.explain("λ-interior", as_swatch, interior_);
+    plot.explain("xᵏ", as_dot, dot_);
+    plot.explain("split", as_diamond, diamond_);
   }
 
   // The part of a cell over the interval x of input d: its range, cut by its band if it has one.
@@ -91,15 +97,40 @@ class Pictures {
                              const std::string& attributes) {
     if (cell.range.empty()) return "";
     if (cell.slope.empty()) return plot.rectangle(x, cell.range, attributes);
-    Points around;
-    for (int n = 0; n < 14; ++n) {  // along the lower edge, and back along the upper
+    constexpr int segments = 6;
+    const auto corner = [&](int n, double height) {
       Vector point = centre(cell.box);
-      point[d] = x.lower + x.width() * (n < 7 ? n : 13 - n) / 6;
-      double height = n < 7 ? cell.band.lower : cell.band.upper;
+      point[d] = x.lower + x.width() * n / segments;
       for (Index e = 0; e < point.size(); ++e) height += cell.slope[e] * point[e];
-      around.emplace_back(point[d], cell.range.nearest(height));
-    }
+      return std::pair(point[d], cell.range.nearest(height));
+    };
+    Points around;
+    for (int n = 0; n <= segments; ++n) around.push_back(corner(n, cell.band.lower));
+    for (int n = segments; n >= 0; --n) around.push_back(corner(n, cell.band.upper));
     return plot.line(around, attributes, true);
+  }
+
+  // Room for the graph, and for as much of the first box as does not dwarf it.
+  Interval heights_around(const Points& known, const Cell& root) const {
+    Interval heights = nothing;
+    for (const auto& [x, y] : known)
+      if (std::isfinite(y)) heights = hull(heights, {y, y});
+    if (heights.width() <= 0) return hull(heights, root.range);
+    const bool early = stepping_ || history_.steps.size() < 4;
+    const double room = (early ? 1.2 : 0.3) * heights.width();
+    return hull(heights, intersect(root.range, {heights.lower - room, heights.upper + room}));
+  }
+
+  // The graph as a line, or as dots if f has only those or the run saw only those.
+  void draw_graph(Plot& plot, const History::Panel& panel, const Points& known) const {
+    const bool curve = !panel.graph.empty() && !panel.integer[0];
+    if (curve) plot.inside += plot.line(known, paint("none", "black", 2.5));
+    for (Index n = 0; !curve && n < known.size(); ++n) {
+      const Index first = panel.graph.empty() ? panel.shapes[n].first : 0;
+      const auto pixel = plot.pixel(known[n].first, known[n].second);
+      plot.inside += during(first, forever, marker(pixel, as_dot, 2.5, ""));
+    }
+    plot.explain("f", curve ? as_line : as_dot, paint("black", "black", 2.5));
   }
 
   std::string from_the_side(const History::Panel& panel) const {
@@ -107,72 +138,81 @@ class Pictures {
     const Cell& root = panel.shapes[0].cell;
     Points known = panel.graph;
     for (const History::Shape& shape : panel.shapes)
-      if (panel.graph.empty()) known.emplace_back(shape.cell.box[d].centre(), shape.cell.value);
-    Interval heights = nothing;
-    for (const auto& [x, y] : known)
-      if (std::isfinite(y)) heights = hull(heights, {y, y});
-    const double room = heights.width() > 0
-                            ? (stepping_ || history_.steps.size() < 4 ? 1.2 : 0.3) * heights.width()
-                            : infinity;
-    heights = hull(heights, intersect(root.range, {heights.lower - room, heights.upper + room}));
+      if (panel.graph.empty()) known.emplace_back(shape.cell.point()[d], shape.cell.value);
     Plot plot("The relaxation of " + panel.labels[2], panel.labels[0], panel.labels[1], root.box[d],
-              heights);
+              heights_around(known, root));
     std::string boxes;
     for (const History::Shape& shape : panel.shapes)
       boxes += during(shape.first, shape.last, outline(plot, shape.cell, d, shape.cell.box[d], ""));
     plot.inside = group(box_, boxes);
     for_each_part(panel, [&](Index k, const History::Part& part) {
-      std::string region = outline(plot, part.cell, d, part.cell.box[d], active_), points;
+      std::string region = outline(plot, part.cell, d, part.cell.box[d], active_);
+      std::string points;
       if (!part.split.empty()) {
         region +=
             outline(plot, part.cell, d, interior(part.cell.box, history_.lambda)[d], interior_) +
             plot.line({{part.inputs[d], part.output}, {part.split[d], part.split_value}},
                       paint("none", "black", 1.5, "5 3"));
-        points = plot.mark(part.split[d], part.split_value, 4, diamond_);
+        points = plot.mark(part.split[d], part.split_value, as_diamond, diamond_);
       }
       plot.inside += during(k, k, region);
-      plot.above += during(k, k, points + plot.mark(part.inputs[d], part.output, 12, dot_));
+      plot.above += during(k, k, points + plot.mark(part.inputs[d], part.output, as_dot, dot_));
     });
-    plot.inside += plot.line(panel.graph, paint("none", "black", 2.5));
-    for (Index n = 0; panel.graph.empty() && n < known.size(); ++n)
-      plot.inside += during(panel.shapes[n].first, forever,
-                            marker(plot.pixel(known[n].first, known[n].second), 12, 2.5, ""));
-    plot.explain("f", panel.graph.empty() ? 12 : 2, paint("black", "black", 2.5));
+    draw_graph(plot, panel, known);
     explain_step(plot);
     return plot.svg();
   }
 
+  // The lines along which the active box was cut, in the plane of the inputs d and e.
+  static Points cut_lines(const History::Part& part, Index d, Index e) {
+    const Box& box = part.cell.box;
+    const std::pair lift_the_pen{undefined, undefined};
+    Points lines;
+    for (const double x : part.cuts[d])
+      lines.insert(lines.end(), {{x, box[e].lower}, {x, box[e].upper}, lift_the_pen});
+    for (const double y : part.cuts[e])
+      lines.insert(lines.end(), {{box[d].lower, y}, {box[d].upper, y}, lift_the_pen});
+    return lines;
+  }
+
   std::string from_above(const History::Panel& panel) const {
-    const Index d = panel.axes[0], e = panel.axes[1];
+    const Index d = panel.axes[0];
+    const Index e = panel.axes[1];
     const Box& whole = panel.shapes[0].cell.box;
     Plot plot("The cover of " + panel.labels[3], panel.labels[0], panel.labels[1], whole[d],
               whole[e]);
-    std::string kept, dropped;
-    for (const History::Shape& shape : panel.shapes)
-      (shape.cell.range.empty() ? dropped : kept) +=
+    std::string kept;
+    std::string dropped;
+    for (const History::Shape& shape : panel.shapes) {
+      const std::string box =
           during(shape.first, shape.last, plot.rectangle(shape.cell.box[d], shape.cell.box[e], ""));
+      if (shape.cell.range.empty())
+        dropped += box;
+      else
+        kept += box;
+    }
     plot.inside = group(dropped_, dropped) + group(box_, kept);
     for_each_part(panel, [&](Index k, const History::Part& part) {
-      const Box &box = part.cell.box, inner = interior(box, history_.lambda);
+      const Box& box = part.cell.box;
+      const Box inner = interior(box, history_.lambda);
       std::string drawing = plot.rectangle(box[d], box[e], active_);
-      if (const Vector& at = part.split; !at.empty())
+      if (!part.split.empty())
         drawing += plot.rectangle(inner[d], inner[e], interior_) +
-                   plot.line({{at[d], box[e].lower},
-                              {at[d], box[e].upper},
-                              {undefined, 0},
-                              {box[d].lower, at[e]},
-                              {box[d].upper, at[e]}},
-                             paint("none", "black", 1.5, "5 3")) +
-                   plot.mark(at[d], at[e], 4, diamond_);
-      plot.above += during(k, k, drawing + plot.mark(part.inputs[d], part.inputs[e], 12, dot_));
+                   plot.line(cut_lines(part, d, e), paint("none", "black", 1.5, "5 3")) +
+                   plot.mark(part.split[d], part.split[e], as_diamond, diamond_);
+      plot.above += during(k, k, drawing + plot.mark(part.inputs[d], part.inputs[e], as_dot, dot_));
     });
-    plot.explain("dropped", 0, dropped_);
+    plot.explain("dropped", as_swatch, dropped_);
     explain_step(plot);
     return plot.svg();
   }
 };
 
 // The last state as one SVG image.
-inline std::string slide(const History& history) { return image(Pictures(history, false).all()); }
+inline std::string slide(const History& history) {
+  const std::vector<std::string> panels = Pictures(history, false).all();
+  if (!is_wide(panels[0])) return image(panels);
+  return wide_image(panels[0], {panels.begin() + 1, panels.end()});
+}
 
 }  // namespace slr::views

@@ -2,7 +2,10 @@
 // colour-blind readers can tell apart; shapes and dashes repeat every distinction for print.
 #pragma once
 
-#include "log.hpp"
+#include <numbers>
+
+#include "../../oracles/text.hpp"
+#include "format.hpp"
 
 namespace slr::views {
 
@@ -10,14 +13,21 @@ using Points = std::vector<std::pair<double, double>>;
 inline const std::string blue = "#0072B2", sky = "#56B4E9", orange = "#E69F00", red = "#D55E00",
                          green = "#009E73", grey = "#777777";
 
+// In place of a number of corners, these choose a shape for marker() and Plot::explain().
+inline constexpr int as_swatch = 0, as_line = 2, as_triangle = 3, as_diamond = 4, as_dot = 12;
+
 inline std::string escaped(std::string_view words) {
   std::string out;
-  for (const char c : decoded(words))
-    out += c == '<'   ? "&lt;"
-           : c == '>' ? "&gt;"
-           : c == '&' ? "&amp;"
-           : c == '"' ? "&quot;"
-                      : std::string(1, c >= 0 && c < ' ' && c != '\n' ? ' ' : c);
+  for (const char c : decoded(words)) {
+    const bool control = static_cast<unsigned char>(c) < ' ' && c != '\n';
+    switch (c) {
+      case '<': out += "&lt;"; break;
+      case '>': out += "&gt;"; break;
+      case '&': out += "&amp;"; break;
+      case '"': out += "&quot;"; break;
+      default: out += control ? ' ' : c;
+    }
+  }
   return out;
 }
 
@@ -42,28 +52,29 @@ inline std::string label(double x, double y, const std::string& words,
 }
 // A polyline through pixels, which breaks at each undefined point.
 inline std::string path(const Points& pixels, bool closed, const std::string& attributes = "") {
+  const auto near = [](double pixel) { return fixed(std::clamp(pixel, -1e4, 1e4), 1); };
   std::string steps;
   bool down = false;
   for (const auto& [x, y] : pixels) {
-    if (!std::isnan(x + y))
-      steps += (down ? "L" : "M") + fixed(std::clamp(x, -1e4, 1e4), 1) + " " +
-               fixed(std::clamp(y, -1e4, 1e4), 1);
-    down = !std::isnan(x + y);
+    const bool defined = !std::isnan(x + y);
+    if (defined) steps += (down ? "L" : "M") + near(x) + " " + near(y);
+    down = defined;
   }
-  return steps.empty() ? ""
-                       : "<path" + attribute("d", steps + (closed ? "Z" : "")) + attributes + "/>";
+  if (steps.empty()) return "";
+  return "<path" + attribute("d", steps + (closed ? "Z" : "")) + attributes + "/>";
 }
-// A regular polygon around a pixel: 4 corners make a diamond, and 12 a dot.
+// A regular polygon around a pixel, or a dot.
 inline std::string marker(std::pair<double, double> at, int corners, double radius,
                           const std::string& attributes) {
   if (std::isnan(at.first + at.second)) return "";
-  if (corners == 12)
+  if (corners == as_dot)
     return "<circle" + attribute("cx", at.first) + attribute("cy", at.second) +
            attribute("r", radius) + attributes + "/>";
   Points around;
-  for (int n = 0; n < corners; ++n)
-    around.emplace_back(at.first + radius * std::sin(6.2832 * n / corners),
-                        at.second - radius * std::cos(6.2832 * n / corners));
+  for (int n = 0; n < corners; ++n) {
+    const double angle = 2 * std::numbers::pi * n / corners;
+    around.emplace_back(at.first + radius * std::sin(angle), at.second - radius * std::cos(angle));
+  }
   return path(around, true, attributes);
 }
 
@@ -107,19 +118,22 @@ class Plot {
     return line({{x.lower, y.lower}, {x.upper, y.lower}, {x.upper, y.upper}, {x.lower, y.upper}},
                 attributes, true);
   }
-  std::string mark(double x, double y, int corners,
-                   const std::string& attributes) const {  // kept within the axes
-    return std::isnan(x + y) ? ""
-                             : marker(pixel(x_.nearest(x), y_.nearest(y)), corners,
-                                      corners == 12 ? 6 : 8, attributes);
+  // A marker, kept within the axes.
+  std::string mark(double x, double y, int corners, const std::string& attributes) const {
+    if (std::isnan(x + y)) return "";
+    const double radius = corners == as_dot ? 6 : 8;
+    return marker(pixel(x_.nearest(x), y_.nearest(y)), corners, radius, attributes);
   }
-  // A legend entry: a line for 2 corners, a swatch for 0, and otherwise a marker.
+  // A legend entry.
   void explain(const std::string& words, int corners, const std::string& attributes) {
-    const double x = legend_, y = 48;
-    frame_ += corners == 2   ? path({{x, y}, {x + 18, y}}, false, attributes)
-              : corners == 0 ? path({{x, y - 7}, {x + 18, y - 7}, {x + 18, y + 7}, {x, y + 7}},
-                                    true, attributes)
-                             : marker({x + 9, y}, corners, 6, attributes);
+    const double x = legend_;
+    const double y = 48;
+    if (corners == as_line)
+      frame_ += path({{x, y}, {x + 18, y}}, false, attributes);
+    else if (corners == as_swatch)
+      frame_ += path({{x, y - 7}, {x + 18, y - 7}, {x + 18, y + 7}, {x, y + 7}}, true, attributes);
+    else
+      frame_ += marker({x + 9, y}, corners, 6, attributes);
     frame_ += label(x + 23, y + 5, words, "start", attribute("font-size", 14));
     legend_ += 36 + 7.4 * static_cast<double>(words.size());
   }
@@ -140,11 +154,12 @@ class Plot {
   double legend_ = 30;
 
   static Interval roomy(Interval a) {
+    constexpr double tiny = 1e-200;        // dividing by less could overflow
+    constexpr double shown_digits = 1e-6;  // a narrower interval's ticks would all read alike
     if (a.empty() || !a.bounded()) a = {0, 1};
     const double size = std::max(-a.lower, a.upper);
-    const double margin = a.width() > 1e-6 * size && a.width() > 1e-200 ? 0.03 * a.width()
-                          : size > 1e-200                               ? 1e-3 * size
-                                                                        : 1;
+    double margin = 0.03 * a.width();
+    if (a.width() <= std::max(shown_digits * size, tiny)) margin = size > tiny ? size / 1000 : 1;
     return {a.lower - margin, a.upper + margin};
   }
   static Vector ticks(Interval a, bool whole) {
@@ -160,22 +175,49 @@ class Plot {
   }
 };
 
+// A drawing of wide_width by wide_height pixels. image() shows it as any other panel, at the top
+// of its place; a page and a slide give it their full width.
+inline constexpr double wide_width = 1600, wide_height = 800;
+inline constexpr std::string_view wide_start = "<svg class=\"wide\"";
+
+inline std::string wide_panel(const std::string& drawing) {
+  return std::string(wide_start) + attribute("width", Plot::width) +
+         attribute("height", Plot::width * wide_height / wide_width) +
+         attribute("viewBox", "0 0 " + text(wide_width) + " " + text(wide_height)) + ">" + drawing +
+         "</svg>\n";
+}
+inline bool is_wide(const std::string& panel) { return panel.starts_with(wide_start); }
+
+inline std::string svg_file(double width, double height, const std::string& drawing) {
+  return "<svg" + attribute("xmlns", "http://www.w3.org/2000/svg") +
+         attribute("viewBox", "0 0 " + text(width) + " " + text(height)) +
+         attribute("font-family", "Helvetica, Arial, sans-serif") + attribute("font-size", 15) +
+         ">\n<rect" + attribute("width", width) + attribute("height", height) +
+         attribute("fill", "white") + "/>\n" + drawing + "</svg>\n";
+}
+inline std::string moved(double x, double y, const std::string& drawing) {
+  return group(attribute("transform", "translate(" + text(x) + " " + text(y) + ")"), drawing);
+}
+
 // A whole SVG image, with the panels in rows of two, or three in one row.
 inline std::string image(const std::vector<std::string>& panels) {
-  const auto place = [](Index n, double size) { return fixed(static_cast<double>(n) * size, 0); };
-  const Index row = panels.size() > 3 ? 2 : panels.size();
-  const std::string width = place(row, Plot::width),
-                    height = place((panels.size() + row - 1) / row, Plot::height);
-  std::string out = "<svg" + attribute("xmlns", "http://www.w3.org/2000/svg") +
-                    attribute("viewBox", "0 0 " + width + " " + height) +
-                    attribute("font-family", "Helvetica, Arial, sans-serif") +
-                    attribute("font-size", 15) + ">\n<rect" + attribute("width", width) +
-                    attribute("height", height) + attribute("fill", "white") + "/>\n";
+  const Index columns = panels.size() > 3 ? 2 : std::max<Index>(panels.size(), 1);
+  const Index rows = (panels.size() + columns - 1) / columns;
+  const auto times = [](Index n, double size) { return static_cast<double>(n) * size; };
+  std::string drawing;
   for (Index n = 0; n < panels.size(); ++n)
-    out += group(attribute("transform", "translate(" + place(n % row, Plot::width) + " " +
-                                            place(n / row, Plot::height) + ")"),
-                 panels[n]);
-  return out + "</svg>\n";
+    drawing += moved(times(n % columns, Plot::width), times(n / columns, Plot::height), panels[n]);
+  return svg_file(times(columns, Plot::width), times(rows, Plot::height), drawing);
+}
+
+// A wide panel across a whole SVG image, above a row of other panels.
+inline std::string wide_image(const std::string& wide, const std::vector<std::string>& row) {
+  const auto scale = static_cast<double>(row.size());
+  const double top = scale * Plot::width * wide_height / wide_width;
+  std::string drawing = group(attribute("transform", "scale(" + text(scale) + ")"), wide);
+  for (Index n = 0; n < row.size(); ++n)
+    drawing += moved(static_cast<double>(n) * Plot::width, top, row[n]);
+  return svg_file(scale * Plot::width, top + Plot::height, drawing);
 }
 
 }  // namespace slr::views

@@ -1,0 +1,139 @@
+// What Algorithm 1 did in one iteration, in words.
+#pragma once
+
+#include "history.hpp"
+#include "plot.hpp"
+
+namespace slr::views {
+
+inline std::string tuple_text(const Vector& point, int digits = 6) {
+  std::string out;
+  for (const double x : point) out += (out.empty() ? "" : ", ") + text(x, digits);
+  return point.size() == 1 ? out : "(" + out + ")";
+}
+
+// How many digits tell `places` digits of an interval's width apart.
+inline int digits_for(Interval a, int places) {
+  const double size = std::max(std::abs(a.lower), std::abs(a.upper));
+  if (!a.bounded() || a.width() <= 0) return places + 4;
+  return std::clamp(places + static_cast<int>(std::ceil(std::log10(size / a.width()))), places, 17);
+}
+inline int digits_for(const Box& box, int places) {
+  int digits = places;
+  for (const Interval side : box)
+    if (side.width() > 0) digits = std::max(digits, digits_for(side, places));
+  return digits;
+}
+inline int digits_to_read(const Box& box) { return std::max(6, digits_for(box, 2)); }
+
+inline std::string box_text(const Box& box) {
+  const int digits = digits_to_read(box);
+  std::string out;
+  for (const Interval side : box)
+    out += (out.empty() ? "[" : " × [") + text(side.lower, digits) + ", " +
+           text(side.upper, digits) + "]";
+  return out;
+}
+
+inline std::string about_master(const History::Step& step) {
+  const std::string master = "M(" + std::to_string(step.k) + "), on " + std::to_string(step.boxes) +
+                             (step.boxes == 1 ? " box, " : " boxes, ");
+  if (!step.feasible)
+    return master + "is infeasible. It is a relaxation, so the problem is infeasible too.";
+  return master + "proves the bound " + text(step.bound, 6) + ".";
+}
+
+inline std::string about_check(const History& history, const History::Step& step) {
+  const std::string largest = "The largest violation is " + text(step.violation, 4);
+  const std::string epsilon = "ε = " + text(history.epsilon);
+  if (step.violated == 0) return largest + ", within " + epsilon + ". Return xᵏ.";
+  if (history.nonlinearities == 1) return "xᵏ is not good enough for " + epsilon + ".";
+  return largest + ". For " + epsilon + ", " + std::to_string(step.violated) + " of " +
+         std::to_string(history.nonlinearities) + " nonlinearities " +
+         (step.violated == 1 ? "is" : "are") + " violated.";
+}
+
+inline std::string about_point(const History::Part& part) {
+  return shortened(part.name) + ": xᵏ is at " +
+         tuple_text(part.inputs, digits_to_read(part.cell.box)) + ", with the output " +
+         text(part.output, 6) + ".";
+}
+
+inline std::string about_value(const History::Part& part) {
+  const std::string violation = text(part.violation, 4);
+  if (std::isnan(part.value) && std::isfinite(part.violation))
+    return "f was not evaluated at xᵏ. The violation " + violation + " is an estimate.";
+  if (std::isnan(part.value)) return "f is undefined at xᵏ.";
+  const std::string value = "At xᵏ, f is " + text(part.value, 6);
+  const double difference = std::abs(part.value - part.output);
+  if (part.violation == 0 && difference > 0) return value + ", on the side that does no harm.";
+  if (part.scale == 1) return value + ", a violation of " + violation + ".";
+  return value + ", off by " + text(difference, 4) + ". To share ε, that counts " +
+         text(part.scale, 3) + " times.";
+}
+
+inline std::string about_subproblem(const History& history, const History::Part& part) {
+  if (part.split.empty()) return "This f is met closely enough, and needs no subproblem.";
+  const Box& box = part.cell.box;
+  const std::string point = tuple_text(part.split, digits_to_read(box));
+  const std::string active = "The active box is " + box_text(box) + ". ";
+  if (history.lambda == 0.5 && part.split == centre(box))
+    return active + "With λ = 1/2 the split point is the centre, " + point + ".";
+  return active + "The split point is " + point + ".";
+}
+
+inline bool holds_point(const Cell& cell, const History::Part& part) {
+  for (Index d = 0; d < cell.box.size(); ++d)
+    if (cell.box[d].distance(part.inputs[d]) > 0) return false;
+  const double lift =
+      std::inner_product(cell.slope.begin(), cell.slope.end(), part.inputs.begin(), 0.0);
+  return cell.range.distance(part.output) == 0 && cell.band.distance(part.output - lift) == 0;
+}
+
+inline std::string about_pieces(const History::Part& part) {
+  if (part.pieces.empty()) return "";
+  Index dropped = 0;
+  bool cut_off = true;
+  for (const auto& [j, piece] : part.pieces) {
+    if (piece.range.empty()) ++dropped;
+    if (holds_point(piece, part)) cut_off = false;
+  }
+  const std::string out = cut_off ? " Their ranges cut xᵏ off." : " xᵏ is not cut off yet.";
+  if (dropped == 0) return out;
+  return out + " Dropped for lack of a feasible point: " + std::to_string(dropped) + ".";
+}
+
+// The paper cuts every side at the split point. Other rules do not, so this reads the pieces.
+inline std::string about_split(const History& history, const History::Part& part) {
+  if (part.split.empty()) return "This f keeps its boxes.";
+  if (part.children == 0) return "The box stays whole.";
+  const auto panel = std::ranges::find(history.panels, part.i, &History::Panel::i);
+  std::string out =
+      "The box becomes " + std::to_string(part.children) + (part.children == 1 ? " box" : " boxes");
+  const auto sides = std::ranges::count_if(part.cuts, [](auto& cuts) { return !cuts.empty(); });
+  if (panel != history.panels.end() && sides == 1 && panel->axes.size() > 1)
+    for (Index a = 0; a < panel->axes.size(); ++a)
+      if (!part.cuts[panel->axes[a]].empty())
+        out += ", cut along " + shortened(panel->labels[a]) + " only";
+  return out + "." + about_pieces(part);
+}
+
+// One paragraph for each line. Those about one nonlinearity carry its index as data-i.
+inline std::string narration(const History& history, const History::Step& step) {
+  const auto say = [](const std::string& line, const std::string& whose, const std::string& words) {
+    return "<p class=" + line + whose + ">" + escaped(words) + "</p>";
+  };
+  std::string out = "<h2>Iteration " + std::to_string(step.k) + "</h2>";
+  out += say("master", "", about_master(step));
+  for (const History::Part& part : step.parts) {
+    const std::string whose = " data-i=" + std::to_string(part.i);
+    out += say("master", whose, about_point(part)) + say("check", whose, about_value(part));
+    if (step.violated == 0) continue;
+    out += say("subproblem", whose, about_subproblem(history, part));
+    out += say("split", whose, about_split(history, part));
+  }
+  if (step.feasible) out += say("check", "", about_check(history, step));
+  return out;
+}
+
+}  // namespace slr::views

@@ -1,0 +1,137 @@
+// A History as the JSON from which the page's script draws. A number that is not finite is null,
+// and a number has the digits that its box needs.
+#pragma once
+
+#include "json.hpp"
+#include "narration.hpp"
+
+namespace slr::views::page_data {
+
+inline constexpr int places = 4;  // of a box's width, which is finer than any screen
+
+inline std::string number(double x, int digits) {
+  return std::isfinite(x) ? text(x, digits) : "null";
+}
+inline std::string iteration(Index k) { return k == forever ? "null" : std::to_string(k); }
+inline std::string truth(bool value) { return value ? "true" : "false"; }
+
+inline std::string list(const auto& items, const auto& written) {
+  std::string out;
+  for (const auto& item : items) out += (out.empty() ? "" : ",") + written(item);
+  return "[" + out + "]";
+}
+inline std::string list(const std::vector<std::string>& items) {
+  return list(items, [](const std::string& item) { return item; });
+}
+inline std::string numbers(const Vector& values, int digits) {
+  return list(values, [&](double x) { return number(x, digits); });
+}
+inline std::string ends(Interval a) { return numbers({a.lower, a.upper}, digits_for(a, places)); }
+
+// The entries of a point or a box that belong to the panel's axes.
+template <class List>
+List on_axes(const History::Panel& panel, const List& all) {
+  List part;
+  for (const Index d : panel.axes) part.push_back(all[d]);
+  return part;
+}
+
+// A band as the heights that it allows above the box's centre, and its slopes.
+inline std::string band(const History::Panel& panel, const Cell& cell) {
+  const Vector middle = centre(cell.box);
+  const double lift = std::inner_product(middle.begin(), middle.end(), cell.slope.begin(), 0.0);
+  return list({ends({cell.band.lower + lift, cell.band.upper + lift}),
+               numbers(on_axes(panel, cell.slope), 8)});
+}
+
+// [box, range or null if dropped, the point evaluated or null for the centre, its value, band]
+inline std::string cell(const History::Panel& panel, const Cell& cell) {
+  const int digits = digits_for(cell.box, places);
+  std::vector<std::string> entries{
+      list(on_axes(panel, cell.box), ends), cell.range.empty() ? "null" : ends(cell.range),
+      cell.point() == centre(cell.box) ? "null" : numbers(on_axes(panel, cell.point()), digits),
+      number(cell.value, digits_for(cell.range, places))};
+  if (!cell.slope.empty()) entries.push_back(band(panel, cell));
+  return list(entries);
+}
+
+inline std::string samples(const Samples& grid) {
+  if (grid.values.empty()) return "null";
+  Interval heights = nothing;
+  for (const double value : grid.values)
+    if (std::isfinite(value)) heights = hull(heights, {value, value});
+  const auto along = [](const Vector& ticks) {
+    return numbers(ticks, digits_for(Interval{ticks.front(), ticks.back()}, places + 1));
+  };
+  return list({list(grid.ticks, along), numbers(grid.values, digits_for(heights, places))});
+}
+
+// [k, cell, inputs, output, value, violation], and after a split [point, value, pieces, cuts]
+inline std::string part(const History::Panel& panel, Index k, const History::Part& part) {
+  const int digits = digits_for(part.cell.box, places);
+  const int height = digits_for(part.cell.range, places + 2);
+  std::vector<std::string> entries{std::to_string(k),
+                                   std::to_string(part.index),
+                                   numbers(on_axes(panel, part.inputs), digits),
+                                   number(part.output, height),
+                                   number(part.value, height),
+                                   number(part.violation, 3)};
+  if (part.split.empty()) return list(entries);
+  entries.push_back(
+      list({numbers(on_axes(panel, part.split), digits), number(part.split_value, height),
+            list(part.pieces, [](const auto& piece) { return std::to_string(piece.first); }),
+            list(on_axes(panel, part.cuts),
+                 [&](const Vector& cuts) { return numbers(cuts, digits); })}));
+  return list(entries);
+}
+
+inline std::string panel(const History& history, const History::Panel& panel) {
+  std::map<Index, const Cell*> cells;
+  std::map<Index, const Samples*> close_ups;
+  std::vector<std::string> parts;
+  for (const History::Shape& shape : panel.shapes) cells[shape.index] = &shape.cell;
+  for (const History::Step& step : history.steps) {
+    const auto own = std::ranges::find(step.parts, panel.i, &History::Part::i);
+    if (own == step.parts.end()) continue;
+    parts.push_back(part(panel, step.k, *own));
+    cells[own->index] = &own->cell;
+    for (const auto& [j, piece] : own->pieces) cells[j] = &piece;
+    if (panel.close_ups.contains(own->index))
+      close_ups[own->index] = &panel.close_ups.at(own->index);
+  }
+  const auto name = [](const std::string& words) { return json(shortened(words)); };
+  const auto shape = [](const History::Shape& one) {
+    return list({std::to_string(one.index), iteration(one.first), iteration(one.last),
+                 iteration(one.refined)});
+  };
+  const auto indexed_cell = [&](const auto& entry) {
+    return list({std::to_string(entry.first), cell(panel, *entry.second)});
+  };
+  const auto indexed_samples = [](const auto& entry) {
+    return list({std::to_string(entry.first), samples(*entry.second)});
+  };
+  return json(Fields{{"i", std::to_string(panel.i)},
+                     {"labels", list(panel.labels, name)},
+                     {"integer", list(panel.integer, truth)},
+                     {"samples", samples(panel.samples)},
+                     {"closeUps", list(close_ups, indexed_samples)},
+                     {"cells", list(cells, indexed_cell)},
+                     {"shapes", list(panel.shapes, shape)},
+                     {"parts", list(parts)}});
+}
+
+// A step is [k, bound, violation, how many of master, check, subproblem and split it went through].
+inline std::string run(const History& history) {
+  const auto step = [](const History::Step& one) {
+    if (!one.feasible) return list({std::to_string(one.k), "null", "null", "1"});
+    return list({std::to_string(one.k), number(one.bound, 12), number(one.violation, 4),
+                 one.violated == 0 ? "2" : "4"});
+  };
+  const auto with_history = [&](const History::Panel& one) { return panel(history, one); };
+  return json(Fields{{"epsilon", json(history.epsilon)},
+                     {"lambda", json(history.lambda)},
+                     {"steps", list(history.steps, step)},
+                     {"panels", list(history.panels, with_history)}});
+}
+
+}  // namespace slr::views::page_data

@@ -1,0 +1,133 @@
+// The page's fixed parts: its style, its controls, and Algorithm 1 in our words.
+#pragma once
+
+namespace slr::views {
+
+// Every size is in rem, which grows with a large window, so that a projector shows large type.
+inline constexpr const char* page_style = R"css(
+html { font: max(15px, min(1.15vw, 2.05vh))/1.3 Helvetica, Arial, sans-serif; background: white; color: black }
+* { box-sizing: border-box }
+[hidden] { display: none !important }
+body { margin: 0; padding: 0 1rem }
+header { display: flex; flex-wrap: wrap; align-items: center; gap: 0 2rem; min-height: 3.6rem }
+h1 { font-size: 1.3rem; margin: .3rem 0; overflow-wrap: anywhere }
+header p { font-size: .8rem; line-height: 1.2; margin: .2rem 0; white-space: pre-line; color: #333 }
+h2 { font-size: 1.1rem; margin: 0 0 .3rem }
+figure { margin: 0 }
+#extra { border-top: 1px solid #ccc }
+#extra > svg { display: block; width: 100%; height: auto; max-height: 100vh }
+#extra .drawn { cursor: pointer }
+#extra .chosen .trace, #extra .drawn:hover .trace { stroke: #f5c96b }
+main { display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 27rem; gap: .4rem 1.2rem;
+  flex: 1 0 36rem }
+#screen { display: flex; flex-direction: column; min-height: 100vh }
+#extra + main { flex-basis: max(100vh, 36rem) }
+nav { grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: center; gap: .4rem .6rem;
+  padding: .4rem 0; border: solid #ccc; border-width: 1px 0; background: white }
+button, select { font: inherit; color: inherit; padding: .25rem .7rem; border: 1px solid #777; border-radius: .3rem;
+  background: white; max-width: 17rem; cursor: pointer }
+button:disabled { color: #999; border-color: #ccc; cursor: default }
+button[aria-pressed=true] { background: #0072B2; color: white }
+#slider { flex: 1 1 6rem; min-width: 0; accent-color: #0072B2 }
+#cover { display: flex; flex-direction: column; min-height: 0 }
+#cover h2 { margin: 0; text-align: center; overflow-wrap: anywhere }
+#legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 0 1rem; font-size: .9rem }
+#legend svg { width: 1.4rem; height: 1rem; margin-right: .25rem; vertical-align: -.15rem }
+#stage { position: relative; flex: 1; min-height: 0 }
+#stage > *, .chart > svg { position: absolute }
+#picture, .chart > svg { width: 100%; height: 100% }
+#tip { position: fixed; z-index: 2; padding: .3rem .6rem; border: 1px solid black; border-radius: .3rem;
+  background: white; white-space: pre-line; pointer-events: none; width: max-content; max-width: 92vw }
+aside { display: flex; flex-direction: column; gap: .5rem; min-height: 0 }
+#algorithm dl { display: grid; grid-template-columns: 3.1rem 1fr; margin: 0; padding: .15rem .4rem;
+  border-left: .3rem solid transparent; color: #555; font-size: .95rem }
+#algorithm dl[id] { cursor: pointer }
+#algorithm dl.current { border-color: #E69F00; background: #fdf0d2; color: black }
+dt { font-size: .8rem; padding-top: .12rem }
+dd { margin: 0 }
+dl[id] dd { padding-left: .8rem }
+#words { flex: none; height: 7.2rem; overflow: auto; border-top: 1px solid #ccc; padding-top: .4rem }
+#words p { margin: 0; overflow-wrap: anywhere }
+.chart { position: relative; flex: 1; min-height: 5rem }
+footer { padding: 1rem 0; color: #555; font-size: .85rem }
+
+svg .box { fill: #d6ebf8; stroke: #0072B2; stroke-width: 1.2 }
+svg .above .box { fill: transparent; stroke: #1b2a38; stroke-width: 1 }
+svg .box.finer { fill: #0072B2; fill-opacity: .45 }
+svg .above .box.finer { fill: #1b2a38; fill-opacity: .3 }
+svg .box.dropped { fill: #b5b5b5; fill-opacity: .85; stroke: white }
+svg .active { fill: #fbe3b0; stroke: black; stroke-width: 2.5 }
+svg .above .active { fill: #fbe3b0; fill-opacity: .45; stroke-width: 3.5 }
+svg .interior { fill: #E69F00; fill-opacity: .55; stroke: black; stroke-dasharray: 4 4; pointer-events: none }
+svg .piece { fill: #b9e6d8; stroke: #00694d; stroke-width: 2.5 }
+svg .above .piece { fill-opacity: .55; stroke-width: 3.5 }
+#picture .piece.dropped { fill: #b5b5b5; fill-opacity: .85 }
+#picture [data-cell]:hover { stroke: #D55E00; stroke-width: 4 }
+svg .old, svg .link { fill: none; stroke: black; stroke-width: 2; stroke-dasharray: 7 5 }
+svg .graph { fill: none; stroke: black; stroke-width: 3.5; stroke-linejoin: round }
+svg .seen { fill: black; stroke: white }
+svg .point { fill: #D55E00; stroke: white; stroke-width: 2 }
+svg .value { fill: black; stroke: white; stroke-width: 2 }
+svg .diamond { fill: white; stroke: black; stroke-width: 2.5 }
+svg .gap { fill: none; stroke: #D55E00; stroke-width: 4 }
+svg .ring { fill: none; stroke: #D55E00; stroke-width: 2 }
+svg .axis { fill: none; stroke: black }
+svg .grid { fill: none; stroke: #e4e4e4 }
+svg .course { fill: none; stroke: #0072B2; stroke-width: 2.5 }
+svg .ahead { fill: none; stroke: #c4dcec; stroke-width: 2.5 }
+svg .tick { font-size: .85rem }
+.chart .tick { font-size: .7rem }
+.chart .name { font-size: .85rem; font-weight: bold }
+svg .note { font-weight: bold; stroke: white; stroke-width: .3rem; stroke-linejoin: round; paint-order: stroke }
+svg .note.red { fill: #b04a00 }
+#picture .marks { pointer-events: none }
+
+@media (max-width: 900px) {
+  body { padding: 0 .5rem }
+  #screen, main { display: block }
+  nav { position: sticky; top: 0; z-index: 1 }
+  select { flex: 1 1 100%; max-width: none }
+  #stage { flex: none; height: min(95vw, 70vh) }
+  #cover h2 { margin-top: .4rem }
+  #words { order: -1; height: 7.6rem }
+  .chart { flex: none; height: 9rem }
+}
+)css";
+
+inline constexpr const char* page_body = R"html(<main>
+<nav>
+<button id=back title="The line before (←)" aria-label="The line before">←</button>
+<button id=next title="The next line (→)" aria-label="The next line">→</button>
+<input id=slider type=range min=0 value=0 aria-label=Iteration>
+<button id=zoom aria-pressed=false title="Zoom to the active box (Z)">Zoom</button>
+<select id=choice aria-label=Nonlinearity title="The nonlinearity to show (N)"></select>
+</nav>
+<figure id=cover><h2 id=heading></h2><div id=legend></div>
+<div id=stage><canvas id=shading></canvas><svg id=picture role=img aria-labelledby=heading></svg></div>
+</figure>
+<aside>
+<div id=algorithm><h2>Algorithm 1</h2>
+<dl><dt>1<dd>Enclose the graph of each f in one box.<dt>2<dd>For k = 0, 1, 2, …</dl>
+<dl id=master><dt>3<dd><strong>Master.</strong> Optimise with the boxes for f.
+<dt>4–6<dd>No point fits? Stop: infeasible.<dt>7<dd>Call the best point xᵏ.</dl>
+<dl id=check><dt>8–10<dd><strong>Check.</strong> Is each f met within ε at xᵏ? Then return xᵏ.</dl>
+<dl id=subproblem><dt>11<dd>For each f, take the box that holds xᵏ.
+<dt>12<dd><strong>Subproblem.</strong> In its λ-interior, find the graph’s point closest to xᵏ.</dl>
+<dl id=split><dt>13–19<dd><strong>Split</strong> the box of each violated f there. Keep all other boxes.</dl>
+</div>
+<div id=words aria-live=polite></div>
+<div class=chart><svg id=bounds></svg></div>
+<div class=chart><svg id=violations></svg></div>
+</aside>
+</main>
+<div id=tip hidden></div>
+<noscript>This page draws its pictures with JavaScript.</noscript>
+)html";
+
+inline constexpr const char* page_help =
+    "← and → step through the lines, and with Shift through the iterations. Home and End go to the "
+    "ends. Z zooms to the active box, and N shows the next nonlinearity. Point at a box for its "
+    "range. A darker box stands for smaller ones that are not drawn. In a gas network, click a "
+    "pipe to see its boxes; the pipe that is shown is lit.";
+
+}  // namespace slr::views
