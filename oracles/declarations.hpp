@@ -121,7 +121,7 @@ class Declarations : public Expressions {
   }
   void restrict_to_interval(Entity& entity) {
     const Place place = sign().place;
-    if (!in.accept("[")) fail(place, not_in_subset("in") + " for a variable, except as in [a, b]");
+    if (!in.accept("[")) fail(place, not_in_subset("in SET") + "; a variable takes 'in [a, b]'");
     entity.restrictions.push_back({{">=", place}, constant()});
     in.expect(",");
     entity.restrictions.push_back({{"<=", place}, constant()});

@@ -117,9 +117,14 @@ class ScriptReader : Declarations {
     if (is_declaration_word(in.current.text)) return true;
     if (is_one_of(in.current.text, {"check", "for", "let"})) return false;
     const bool prints = is_one_of(in.current.text, {"display", "print", "printf"});
-    if (prints && in.peek().text == "{") return false;
-    if (prints && in.after(in.peek()).kind == Token::string) return false;
+    if (prints && (in.peek().text != ":" || !sees_relation_ahead())) return false;
     return sees_label();
+  }
+  bool sees_relation_ahead() const {
+    Token token = in.current;
+    while (token.kind != Token::end && !is_one_of(token.text, {";", "<=", ">=", "="}))
+      token = in.after(token);
+    return token.kind != Token::end && token.text != ";";
   }
 
   void read_declaration() {
@@ -197,7 +202,7 @@ class ScriptReader : Declarations {
     if (in.accept(";")) return;  // the command that runs the checks, as `solve` does
     check.indexing = indexing();
     in.accept(":");
-    check.value = condition();
+    check.value = without_variables([&] { return condition(); });
     in.expect(";");
     script_.checks.push_back(std::move(check));
   }

@@ -204,13 +204,15 @@ class Tokens {
 
   // Looks ahead to the token after the bracket that closes `token`.
   Token after_brackets(Token token, std::string_view close) {
+    constexpr Index bytes_per_symbol = 100;  // nested brackets pass their comments again and again
     const std::string_view open = token.text;
     Index depth = 0;
     do {
-      charge(1);
       if (token.text == open) ++depth;
       if (token.text == close) --depth;
-      token = after(token);
+      const Token next = after(token);
+      charge(1 + (next.offset - token.offset) / bytes_per_symbol);
+      token = next;
     } while (depth > 0 && token.kind != Token::end);
     return token;
   }
@@ -219,9 +221,7 @@ class Tokens {
   [[noreturn]] void refuse() const { fail(not_in_subset(current.text)); }
   [[noreturn]] void unexpected(const std::string& wanted) const {
     if (current.kind == Token::invalid) fail(why_invalid(current.text));
-    if (is_one_of(current.text, {"<<", "==>", "complements", "coeff", "cover", "obj", "suffix",
-                                 "logical", "net_in", "net_out", "to_come"}))
-      refuse();
+    if (is_one_of(current.text, {"<<", "==>", "complements", "coeff", "logical"})) refuse();
     const std::string found =
         at_end() ? "the end of the file" : "'" + shortened(current.text) + "'";
     fail("expected " + wanted + " but found " + found +

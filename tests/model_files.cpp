@@ -159,6 +159,7 @@ TEST_CASE("the problem is the one that stands at the first solve") {
        {"param n default -1, >= 0; var x >= n;", "n = -1 breaks"},
        {"param n; var x; let n := 1; data; param n := 2;", "n already has a value from 'let'"},
        {"param n default 1; check: n > 0; var x; let n := 0;", "1:20: this check fails"},
+       {"var x; check: x <= 1;", "depends on a variable"},
        {"var x; check{i in 1..3} i != 2;", "this check fails for 2"},
        {"param p := p + 1; var x >= p;", "p is defined by itself"},
        {"param p{1..2} default 1; var x >= p[2]; let{i in 1..2} p[i] := p[3-i] + 1;",
@@ -206,8 +207,9 @@ TEST_CASE("skipped commands hide nothing and start nothing") {
   const Model model = model_of(
       "reset; option solver $solver' ok'; var x; subject to\n"
       "display x.rc, _varname, Newton's @\n; printf {i in 1..2}: \"a;b \\\n c\", i > out.txt;"
-      "end: x <= 1; data{1..1}: x <= 2; option: x <= 3; s.t. check: x <= 4; display x; solve");
-  CHECK(model.statements.size() == 5);
+      "end: x <= 1; data{1..1}: x <= 2; option: x <= 3; s.t. check: x <= 4; display: x;"
+      "print: x <= 5; solve");
+  CHECK(model.statements.size() == 6);
   CHECK(model.notes == Names{"skipped: reset, option, display, printf, solve"});
   CHECK(value("prod + mod", "param prod := 1; param mod := 2;", "end; ?") == 3);
   check_refused({{"var x; display x\nc: x <= 1;", "2:1: expected ';'"},
@@ -319,6 +321,7 @@ TEST_CASE("errors give the cause, the line and the column") {
        {"var x; minimize f: x / 0;", "1:22: '/' is undefined"},
        {"var x; minimize f: floor(x);", "'floor' is not in the subset"},
        {"var x; minimize f: x mod 2;", "'mod' is not in the subset"},
+       {"var x >= 0\nobj: x <= 1;", "2:1: expected ';' but found 'obj'"},
        {"var x; c: x < 1;", "expected '<=', '>=' or '='"},
        {"var x; /* no end", "1:8: this comment has no end"},
        {"var x >= 0,5;", "decimal comma"},
