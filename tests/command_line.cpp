@@ -193,6 +193,30 @@ TEST_CASE("--write-lp removes an earlier run's masters, and nothing else") {
   CHECK(in(scratch, "rm lp/M9.lp && LC_ALL=C ls lp").out == files);
 }
 
+// The address sanitizer reserves terabytes, so a program built with it cannot start under a limit.
+TEST_CASE("lack of memory is exit code 2, in GLPK as elsewhere") {
+  const Scratch scratch;  // GLPK asks for the last 3 MB that this model needs
+  scratch.file("m.mod",
+               "var x{1..3000} in [0, 1]; minimize c: x[1];"
+               "r{i in 1..2999}: x[i] + x[i+1] <= 1.5;");
+  const auto within = [&](int megabytes, const std::string& call) {
+    return in(scratch, "ulimit -v " + std::to_string(1024 * megabytes) + " && slr " + call);
+  };
+  constexpr int plenty = 256;
+  if (within(plenty, "--version").code != 0) return;
+  int megabytes = 1;
+  while (within(megabytes, "--version").code != 0) ++megabytes;
+  int failures = 0;
+  for (; megabytes < plenty; ++megabytes) {
+    const Outcome outcome = within(megabytes, "solve m.mod");
+    if (outcome.code == 0) break;
+    CHECK(outcome.code == 2);
+    CHECK(has(outcome.err, "out of memory"));
+    ++failures;
+  }
+  CHECK(failures >= 3);
+}
+
 TEST_CASE("a silent pipe does not outlast the time limit") {
   const Scratch scratch;
   for (const std::string call :
