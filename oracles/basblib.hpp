@@ -32,16 +32,9 @@ class Reader {
                    leader,
                    outer_.size(),
                    {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
-    // The x that leave the follower feasible form a convex set, so the corners decide.
-    Box box = result.box();
-    box.resize(leaders_);
-    for (const Vector& x : std::ranges::any_of(box, &Interval::empty) ? Matrix{} : corners(box)) {
-      if (!result.follower.responses(x).empty()) continue;
-      std::string place;
-      for (Index k = 0; k < leaders_; ++k)
-        place += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
-      fail(*inner_objective_, "Assumption 1 fails: the follower has no feasible point" + place);
-    }
+    if (const std::optional<Vector> x = corner_without_answer(result))
+      result.notes.push_back("Assumption 1 fails: the follower has no feasible point" + place(*x) +
+                             ". Beyond the paper, such an x counts as infeasible for the leader");
     return result;
   }
 
@@ -64,6 +57,13 @@ class Reader {
   }
   bool is(Index j, const std::string& name) const {
     return names_[j] == name || names_[j].starts_with(name + "[");
+  }
+
+  std::string place(const Vector& x) const {
+    std::string words;
+    for (Index k = 0; k < x.size(); ++k)
+      words += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
+    return words;
   }
 
   void assign_to_level(const Statement& row) {

@@ -11,6 +11,7 @@ struct Bilevel {
   Quadratic leader;  // minimised; region.sense says whether that is the user's negative
   Index first_follower_row;
   Follower follower;
+  std::vector<std::string> notes{};  // for the user: where the model goes beyond the paper
 
   Box box() const {
     return {region.bounds.begin(), region.bounds.begin() + std::ssize(follower.f.c)};

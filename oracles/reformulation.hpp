@@ -1,8 +1,7 @@
 // Section 4: the bilevel problem as Problem (1), which is (13), and the constants of φ and f.
 #pragma once
 
-#include "bilevel_problem.hpp"
-#include "interval.hpp"
+#include "follower_domain.hpp"
 #include "region.hpp"
 #include "tangents.hpp"
 
@@ -13,6 +12,7 @@ enum class Constants { box, polytope };  // the paper's "fast" and "slow" method
 struct Formulation {
   Problem problem;  // φ is its first nonlinearity
   std::vector<Square> squares;
+  std::shared_ptr<const Follower> follower{};  // whose optimal values stand for φ
 };
 
 // A bound on the length of (∇f)_first…last−1 over a polytope: one pair of LPs for each component.
@@ -114,17 +114,36 @@ inline void set_leader_objective(Formulation& form, const Bilevel& model) {
 // The violations of φ and of f each count twice, so that f − φ ≤ ε holds as the user means it.
 inline constexpr double half_of_epsilon = 2;
 
+// Without Assumption 1, φ is evaluated only on its domain, and there with a small error.
+inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model, const Limits& limits) {
+  phi.partial = true;
+  phi.allowed_point = [nearest = std::make_shared<NearestAnswered>(model, limits)](
+                          const Box& box, const Vector& wanted) {
+    return nearest->point_in(box, wanted);
+  };
+  phi.estimate = [plain = phi.estimate, error = limits.tolerance](const Box& box) {
+    Estimate estimate = plain(box);
+    estimate.error += error;
+    return estimate;
+  };
+}
+
 // φ(x) = η₁ of (13d).
 inline Variable add_phi(Formulation& form, const Bilevel& model, Constants constants,
                         const Limits& limits) {
+  const bool always_answers = !corner_without_answer(model);  // Assumption 1
+  form.follower = std::make_shared<const Follower>(
+      always_answers ? model.follower : with_slack(model, limits.tolerance));
   std::vector<Variable> x;
   for (Index k = 0; k < model.follower.leaders; ++k) x.push_back({k});
-  const auto follower = std::make_shared<const Follower>(model.follower);
-  const auto value = [follower](const Vector& point) { return follower->phi(point); };
+  const auto value = [follower = form.follower](const Vector& point) {
+    return follower->phi(point);
+  };
   const Variable eta_1 = form.problem.add_variable("eta1");
   Nonlinearity& phi =
       form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
   phi.scale = half_of_epsilon;
+  if (!always_answers) confine_to_domain(phi, model, limits);
   return eta_1;
 }
 

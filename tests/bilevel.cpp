@@ -38,6 +38,98 @@ Bilevel random_bilevel(Random& random, bool rows) {
     text.replace(at, 1, "(" + slr::text(random.in(-1, 1), 2) + ")");
   return read(text);
 }
+
+// Models against Assumption 1, on x and y in [0, 4]. Each # becomes an integer from −2 to 2, and
+// each @ a sum of such multiples of all x. So a grid of halves meets even the thin domains.
+struct Shape {
+  std::string name, rows;
+};
+const std::vector<Shape> shapes{
+    {"random rows", "inner_con1: @ + #*y[1] + #*y[2] <= #; inner_con2: @ + y[1] + #*y[2] >= 2;"},
+    {"an equation", "inner_con1: @ + y[1] + #*y[2] = 1; inner_con2: @ + y[2] <= 3;"},
+    {"a flat domain",
+     "inner_con1: y[1] = x[1]; inner_con2: y[1] = 1 + @; inner_con3: y[2] <= @ + 2;"},
+    {"an island off the centre and the corners",
+     "inner_con1{i in I}: x[i] - y[1] >= 0.5; inner_con2{i in I}: x[i] + y[2] <= 1.5;"},
+    {"a single point",
+     "inner_con1{i in I}: x[i] - y[1] >= 1; inner_con2: sum{i in I} (x[i] - 1) + y[1] <= 0;"},
+    {"an empty domain", "inner_con1: @ + y[1] + y[2] <= 1; inner_con2: y[1] >= x[1] + 4.5;"},
+    {"a row of the leader", "outer_con: @ + y[1] <= 3; inner_con: y[1] + y[2] <= x[1] + @ - 1;"}};
+
+Bilevel random_without_assumption(Random& random, const Shape& shape, Index leaders, bool integer) {
+  std::string text = "set I := 1.." + std::to_string(leaders) + "; var x{I} in [0, 4]" +
+                     (integer ? " integer" : "") +
+                     "; var y{1..2} in [0, 4]; minimize outer_obj: @ + #*y[1] + (y[2] - 2 - #)^2;";
+  text += random.below(2) == 0 ? "inner_obj: #*y[1] + #*y[2] = 0;"
+                               : "inner_obj: #*y[1]^2 + #*y[1]*y[2] + (@)*y[1]/2 + #*y[2] = 0;";
+  std::string sum = "0";
+  for (Index i = 1; i <= leaders; ++i) sum += " + #*x[" + std::to_string(i) + "]";
+  text = replaced(text + shape.rows, "@", sum);
+  for (Index at = 0; (at = text.find('#')) != std::string::npos;)
+    text.replace(at, 1, "(" + std::to_string(static_cast<int>(random.below(5)) - 2) + ")");
+  return read(text);
+}
+
+// The follower's answers to a grid over all of the leader's variables, wherever it has one.
+std::vector<bilevel::Response> answers_on_grid(const Bilevel& model, double step) {
+  Matrix points{Vector(model.region.names.size())};
+  for (Index j = 0; j < model.region.names.size(); ++j) {
+    if (model.region.names[j][0] != 'x') continue;
+    for (Vector point : Matrix(points))
+      while ((point[j] += step) <= 4) points.push_back(point);
+  }
+  std::vector<bilevel::Response> answers;
+  for (const Vector& point : points)
+    if (const auto response = respond(model, point); !response.point.empty())
+      answers.push_back(response);
+  return answers;
+}
+
+// Whether a box that is left holds x, and each such box allows φ(x), in its range and its band.
+bool holds_phi(const Cover& cover, const Vector& x, double phi) {
+  bool covered = false;
+  for (const Index j : cover.leaves()) {
+    const Cell& cell = cover.cells[j];
+    const auto inside = [](Interval side, double entry) { return side.distance(entry) <= 1e-12; };
+    if (!std::ranges::equal(cell.box, x, inside)) continue;
+    if (cell.range.distance(phi) > 1e-11) return false;
+    if (cell.band.distance(phi - dot(cell.slope, x)) > 1e-11) return false;
+    covered = true;
+  }
+  return covered;
+}
+
+// Checks every promise of a run's result, and its first covers of φ, against the feasible pairs.
+Status check_against_grid(const Bilevel& model, const std::vector<bilevel::Response>& answers,
+                          bool fast, Constants constants) {
+  const double epsilon = fast ? 1e-3 : 0.5;
+  std::optional<Cover> cover;
+  const auto keep_cover = [&](const Iteration& step) {
+    if (step.k < 4) cover = step.covers[0];
+    return true;
+  };
+  const Options options{.epsilon = epsilon,
+                        .lambda = 0.5,
+                        .max_iterations = 12,
+                        .callback = keep_cover,
+                        .master = speed::tree_master(speed::bilevel_tie(epsilon))};
+  const Result result = speed::solve(model, options, {.fast = fast}, constants);
+  bilevel::Follower follower = model.follower;
+  std::vector<Linear> roots;
+  if (fast) speed::complete_squares(follower, roots);  // which adds a function of x to φ
+  for (const auto& [z, objective] : answers) {
+    if (std::isnan(objective)) continue;
+    REQUIRE(result.bound <= objective + 1e-9);
+    REQUIRE(holds_phi(cover.value(), model.x_of(z), follower.f.at(z)));
+  }
+  if (result.status == Status::solved) {
+    CHECK(model.follower.f.at(result.x) <= model.follower.phi(model.x_of(result.x)) + epsilon);
+    for (const Constraint& row : model.region.constraints)
+      CHECK(row.bounds.distance(row.body.at(result.x)) <= epsilon);
+    CHECK_NEAR(model.leader.at(result.x), result.bound, epsilon);
+  }
+  return result.status;
+}
 }  // namespace
 
 TEST_CASE("phi is the global optimum of a nonconvex follower") {
@@ -141,6 +233,106 @@ TEST_CASE("random bilevel problems agree with a grid over the leader") {
   }
 }
 
+TEST_CASE("without Assumption 1, random problems agree with brute force") {
+  Random random(5);
+  std::map<Status, int> endings;
+  for (Index trial = 0; trial < 6 * shapes.size(); ++trial) {
+    const Shape& shape = shapes[trial % shapes.size()];
+    const bool integer = trial % 2 == 1;
+    INFO(shape.name, ", trial ", trial);
+    const Bilevel model = random_without_assumption(random, shape, 1 + trial % 3, integer);
+    const auto answers = answers_on_grid(model, integer ? 1 : 0.5);
+    const Constants constants = random.below(2) == 0 ? Constants::box : Constants::polytope;
+    for (const bool fast : {false, true})
+      ++endings[check_against_grid(model, answers, fast, constants)];
+  }
+  CHECK(endings[Status::solved] >= 40);
+  CHECK(endings[Status::infeasible] >= 12);  // the empty domains
+}
+
+TEST_CASE("without Assumption 1, the planes above phi hold on the domain") {
+  Random random(6);
+  int checked = 0;
+  for (Index trial = 0; trial < 6 * shapes.size(); ++trial) {
+    const Bilevel model =
+        random_without_assumption(random, shapes[trial % shapes.size()], 1 + trial % 3, false);
+    Cell cell{.box = {}, .error = 1e-11};
+    for (Index d = 0; d < model.follower.leaders; ++d)
+      cell.box.push_back({random.in(0, 1), random.in(1, 4)});
+    Index solves = 0;
+    speed::PlaneAbovePhi(model.follower, solves)({}, cell);
+    for (const auto& [z, objective] : answers_on_grid(model, 0.5)) {
+      const Vector x = model.x_of(z);
+      const auto inside = [](Interval side, double entry) { return side.distance(entry) == 0; };
+      if (!std::ranges::equal(cell.box, x, inside)) continue;
+      REQUIRE(cell.band.upper < infinity);
+      REQUIRE(model.follower.f.at(z) - dot(cell.slope, x) <= cell.band.upper);
+      ++checked;
+    }
+  }
+  CHECK(checked > 100);
+}
+
+TEST_CASE("a cube without a corner has ten vertices, and its diagonal section six") {
+  const Linear sum = Variable{0} + Variable{1} + Variable{2};
+  speed::ClippedBox cube(Box(3, {0, 1}));
+  CHECK(!cube.cut(sum - 3, {}));
+  CHECK(cube.cut(sum - 2.5, {}));
+  CHECK(cube.vertices().size() == 10);
+  cube.cut(sum - 1.5, {});
+  cube.cut(1.5 - sum, {});
+  std::set<Vector> section, hexagon;
+  for (const Vector& x : cube.vertices()) section.insert(x);
+  for (Vector x{0, 0.5, 1}; hexagon.insert(x).second;) std::ranges::next_permutation(x);
+  CHECK(section == hexagon);
+}
+
+TEST_CASE("the linear example of the courses goes beyond the paper, and says so") {
+  // The follower takes the least y, and has one only for x in [1, 4]. The leader picks (4, 4).
+  const Bilevel model = read(read_file("examples/linear-bilevel.mod"));
+  REQUIRE(model.notes.size() == 1);
+  CHECK(has(model.notes[0], "Assumption 1 fails: the follower has no feasible point at x = 0"));
+  CHECK(instance("d_2000_01").notes.empty());
+  for (const Constants constants : {Constants::box, Constants::polytope}) {
+    check_solved(run(model, 1e-6, true, constants), -12, 1e-5);
+    for (const double lambda : {0.25, 0.5})  // by big-M
+      check_solved(bilevel::solve(model, {.lambda = lambda}, constants), -12, 0.1);
+  }
+}
+
+TEST_CASE("phi's domain is found in large units too") {
+  // The same example, with x and y in units of 1e-5.
+  const Bilevel model = read(
+      "var x in [0, 2e6]; var y in [0, 2e6]; minimize outer_obj: x - 4*y; inner_obj: 1000*y = 0;"
+      "inner_con1: x + y >= 3e5; inner_con2: y <= 2*x; inner_con3: 2*x + y <= 12e5;"
+      "inner_con4: 3*x - 2*y <= 4e5;");
+  check_solved(run(model, 0.01, false), -12e5, 0.1);
+}
+
+TEST_CASE("a follower that never has an answer makes the problem infeasible") {
+  const std::string start = "var x in [0, 1]; var y in [0, 1]; inner_obj: y = 0;";
+  for (const char* row : {"inner_con: y >= 2;", "inner_con: y >= x + 1.001;", "inner_con: x >= 2;"})
+    for (const bool fast : {false, true})
+      CHECK(run(read(start + row), 0.01, fast).status == Status::infeasible);
+}
+
+TEST_CASE("a domain that is empty by less than GLPK's tolerance ends the run") {
+  const Bilevel model = read(
+      "var x{1..2} in [0, 1]; var y in [0, 1]; inner_obj: 1e4*y = 0;"
+      "inner_con1: y >= x[1] - x[2]; inner_con2: y <= x[1] - x[2] - 5e-10;");
+  CHECK(bilevel::solve(model, {.epsilon = 1e-4, .max_iterations = 5}).status == Status::infeasible);
+}
+
+TEST_CASE("slack in the follower's rows lowers phi by no more than the stated error") {
+  // φ(x) = 1000·x on [0, 1], and the follower has no answer beyond.
+  const Bilevel model =
+      read("var x in [0, 2]; var y in [0, 1]; inner_obj: 1000*y = 0; inner_con: y >= x;");
+  const bilevel::Follower relaxed = with_slack(model, 1e-3);
+  CHECK_NEAR(relaxed.phi({0.5}), 500 - 1e-3, 1e-9);
+  CHECK(!std::isnan(relaxed.phi({1 + 1e-7})));
+  CHECK(std::isnan(relaxed.phi({1 + 1e-5})));
+}
+
 TEST_CASE("all ten instances reach their published optima") {
   const std::map<std::string, double> optima{
       {"as_1981_01", -6600}, {"b_1998_02", 0},
@@ -208,8 +400,6 @@ TEST_CASE("a model outside (10) is refused with the reason") {
   CHECK_ERROR(read(start + "minimize outer_obj: x*y; inner_obj: y = 0;"), "not convex");
   CHECK_ERROR(read(start + "inner_obj: y = 0; inner_con: y^2 <= x;"), "inner_con is nonlinear");
   CHECK_ERROR(read(start + "inner_obj: y^3 = 0;"), "beyond quadratic");
-  CHECK_ERROR(read(start + "inner_obj: y = 0; inner_con: y >= x;"),
-              "Assumption 1 fails: the follower has no feasible point at x = 2");
   CHECK_ERROR(read(start + "inner_obj: y = 0; mine: y >= x;"), "whose constraint is mine?");
   CHECK_ERROR(read(start + "inner_obj: y >= 0;"), "inner_obj: ... = 0;");
   CHECK_ERROR(read(start), "inner_obj");

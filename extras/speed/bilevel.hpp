@@ -41,15 +41,6 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
 // The tangents and a tree master's `tie` each take a part of ε; give that master bilevel_tie(ε).
 inline double bilevel_tie(double epsilon) { return epsilon / 4; }
 
-// speed::solve() with these settings, as the method for (13).
-inline bilevel::Method method_with(Settings settings) {
-  return
-      [settings](const Problem& problem, const Options& options, const Driving& driving) mutable {
-        settings.repair = driving.repair;
-        return solve(problem, options, settings);
-      };
-}
-
 // Solves (13), by the paper's method unless settings.fast.
 inline Result solve(const bilevel::Bilevel& original, Options options, Settings settings = {},
                     bilevel::Constants constants = bilevel::Constants::box) {
@@ -64,7 +55,7 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
   // With roots, the rest of f shares its half of ε with their tangents.
   if (!roots.empty()) form.problem.nonlinearities.back().scale *= 1.5;
   also_tighten(form.problem.nonlinearities[0],
-               PlaneAbovePhi(model.follower, meter.evaluations, meter.limits));
+               PlaneAbovePhi(*form.follower, meter.evaluations, meter.limits));
 
   // The planes solve the follower's problem too, so they share one count and one limit with φ and
   // f.
@@ -75,7 +66,11 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
     meter.paused = false;
     return wanted;
   };
-  Result result = solve_formulation(original, form, options, driving, method_with(settings));
+  const auto method = [&](const Problem& problem, const Options& own, const Driving& answering) {
+    settings.repair = answering.repair;
+    return solve(problem, own, settings);
+  };
+  Result result = solve_formulation(original, form, options, driving, method);
   result.evaluations = meter.evaluations;
   return result;
 }

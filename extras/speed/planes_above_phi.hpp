@@ -1,86 +1,115 @@
 // Planes above φ. Any feasible answer y(x) gives φ(x) ≤ f(x, y(x)). We try two on each box, and
 // both give a plane whose error falls with the square of the box's size where φ is smooth.
+//
+// A plane has to hold only where the follower has an answer. That part of the box is a polytope,
+// and both arguments need nothing but its vertices. Under Assumption 1 they are the box's corners.
 #pragma once
 
-#include "../../oracles/follower.hpp"
+#include "answered_part.hpp"
 #include "slopes.hpp"
 
 namespace slr::speed {
 
+// The slope of the least-squares plane through values at the corners of a box.
+inline Vector slope_between_corners(const Box& box, const Matrix& points, const Vector& values) {
+  const double on_each_face = static_cast<double>(points.size()) / 2;
+  Vector slope(box.size());
+  for (Index n = 0; n < points.size(); ++n)
+    for (Index d = 0; d < box.size(); ++d) {
+      if (box[d].width() == 0) continue;
+      const double sign = points[n][d] == box[d].upper ? 1 : -1;
+      slope[d] += sign * values[n] / box[d].width() / on_each_face;
+    }
+  return slope;
+}
+
+// The same for any points. It is 0 in the directions in which they hardly spread.
+inline Vector fitted_slope(const Matrix& points, const Vector& values) {
+  constexpr double least_spread = 1e-10;  // squared, and relative to the total
+  const Index size = points[0].size();
+  Matrix offsets(size);  // from the mean; one row for each coordinate
+  double total = 0;
+  for (Index d = 0; d < size; ++d) {
+    double mean = 0;
+    for (const Vector& x : points)
+      mean += (x[d] - points[0][d]) / static_cast<double>(points.size());
+    for (const Vector& x : points) offsets[d].push_back(x[d] - points[0][d] - mean);
+    total += dot(offsets[d], offsets[d]);
+  }
+  Vector rises, trend, slope(size);
+  for (const double value : values) rises.push_back(value - values[0]);
+  for (const Vector& row : offsets) trend.push_back(dot(row, rises));
+  for (const auto& [spread, u] : eigenpairs(gram_matrix(offsets)))
+    if (spread > least_spread * total) subtract_multiple(slope, -dot(u, trend) / spread, u);
+  return slope;
+}
+
 class PlaneAbovePhi {
  public:
-  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves, Limits limits = {})
+  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves, const Limits& limits = {})
       : follower_(follower),
-        solves_(solves),
-        limits_(std::move(limits)),
+        part_(follower, solves, limits),
         curvatures_(eigenpairs(follower.f.q)) {}
 
   void operator()(const Estimate&, Cell& cell) {
-    const Plane first = from_centre(cell.box), second = from_corners(cell.box);
+    const Matrix vertices = part_.vertices(cell.box);
+    if (vertices.empty()) return;
+    const Plane first = keeping_one_answer(cell, vertices);
+    const Plane second = mixing_answers(cell.box, vertices);
     const Plane& lower = first.height < second.height ? first : second;
     set_band(cell, lower.slope, lower.height, {-infinity, cell.error});
   }
 
  private:
   struct Plane {
-    double height;  // above the centre
-    Vector slope;
+    double height = infinity;  // above the centre
+    Vector slope{};
   };
   const bilevel::Follower& follower_;
-  Index& solves_;
-  Limits limits_;
+  AnsweredPart part_;
   std::vector<Eigenpair> curvatures_;
-  std::map<Vector, Vector> known_;
 
-  const Vector& response(const Vector& x) {
-    if (!known_.contains(x)) {
-      limits_.check();
-      limits_.count_evaluation();
-      ++solves_;
-      known_[x] = follower_.responses(x).at(0);
+  // The follower keeps its answer to the cell's point, if that is feasible at every vertex.
+  Plane keeping_one_answer(const Cell& cell, const Matrix& vertices) {
+    Vector z = part_.response(cell.point());
+    if (z.empty()) return {};
+    for (const Vector& x : vertices) {
+      std::ranges::copy(x, z.begin());
+      if (!follower_.allows(z)) return {};
     }
-    return known_[x];
-  }
-
-  // The follower keeps its answer to the centre, if that is feasible on the whole box.
-  Plane from_centre(const Box& box) {
     const Quadratic& f = follower_.f;
-    Vector z = response(centre(box));
-    Plane plane{f.at(z), {}};
+    const Box& box = cell.box;
+    std::ranges::copy(centre(box), z.begin());
+    Plane plane{f.at(z)};
     for (Index k = 0; k < box.size(); ++k) {
       plane.slope.push_back(f.slope(k, z));
-      for (Index j = 0; j < box.size(); ++j)
-        plane.height +=
-            std::max(f.q[k][j], j == k ? 0 : -f.q[k][j]) * box[k].width() * box[j].width() / 8;
-    }
-    for (const Vector& x : corners(box)) {
-      std::ranges::copy(x, z.begin());
-      if (!follower_.allows(z)) plane.height = infinity;
+      for (Index j = 0; j < box.size(); ++j) {
+        const double upwards = j == k ? std::max(f.q[k][k], 0.0) : std::abs(f.q[k][j]);
+        plane.height += upwards * box[k].width() * box[j].width() / 8;
+      }
     }
     return plane;
   }
 
-  // The follower mixes its answers to the corners as x mixes the corners, which the linear rows
+  // The follower mixes its answers to the vertices as x mixes the vertices, which the linear rows
   // allow. A convex f is then at most the same mix of φ's values. Each direction of negative
   // curvature adds half of that curvature times the answers' variance, at most (spread/2)².
-  Plane from_corners(const Box& box) {
-    const Matrix points = corners(box);
-    const Vector middle = centre(box);
-    Plane plane{-infinity, Vector(box.size())};
-    for (const Vector& x : points)
-      for (Index d = 0; d < box.size(); ++d)
-        if (box[d].width() > 0)
-          plane.slope[d] += follower_.f.at(response(x)) * (x[d] == box[d].upper ? 2 : -2) /
-                            box[d].width() / static_cast<double>(points.size());
-    for (const Vector& x : points)
-      plane.height = std::max(plane.height, follower_.f.at(response(x)) - dot(plane.slope, x) +
-                                                dot(plane.slope, middle));
+  Plane mixing_answers(const Box& box, const Matrix& vertices) {
+    Vector values;
+    for (const Vector& x : vertices) values.push_back(follower_.f.at(part_.response(x)));
+    const Vector slope = vertices == corners(box) ? slope_between_corners(box, vertices, values)
+                                                  : fitted_slope(vertices, values);
+    const double at_centre = dot(slope, centre(box));
+    double height = -infinity;
+    for (Index n = 0; n < vertices.size(); ++n)
+      height = std::max(height, values[n] - dot(slope, vertices[n]) + at_centre);
     for (const auto& [value, u] : curvatures_) {
+      if (value >= 0) continue;
       Interval spread = nothing;
-      for (const Vector& x : points) spread = hull(spread, exactly(dot(u, response(x))));
-      if (value < 0) plane.height -= value / 8 * spread.width() * spread.width();
+      for (const Vector& x : vertices) spread = hull(spread, exactly(dot(u, part_.response(x))));
+      height -= value / 8 * spread.width() * spread.width();
     }
-    return plane;
+    return {height, slope};
   }
 };
 
