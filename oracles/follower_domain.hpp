@@ -6,8 +6,8 @@
 // works from any point of the domain in a box, and a box without such a point is dropped.
 #pragma once
 
+#include "allowed_points.hpp"
 #include "bilevel_problem.hpp"
-#include "interval.hpp"
 
 namespace slr::bilevel {
 
@@ -39,54 +39,34 @@ inline Follower with_slack(const Bilevel& model, double error) {
   return {follower.f, follower.leaders, rows};
 }
 
-// For Nonlinearity::allowed_point: the x of a box that is nearest to the wanted one, in the 1-norm,
-// among those that the linear rows allow. φ does not mind if an integer leader gets a fraction.
+// For Nonlinearity::allowed_point: the x of a box that the linear rows allow and that is nearest to
+// the wanted one. `follower` is the one with slack.
 class NearestAnswered {
  public:
-  NearestAnswered(const Bilevel& model, const Limits& limits)
-      : follower_(model.follower), problem_(model.region), limits_(limits) {
-    // The wanted point is a variable that we fix, so that only bounds change from call to call.
-    Linear total;
-    for (Index k = 0; k < model.follower.leaders; ++k) {
-      const Variable x{k};
-      const Variable wanted = problem_.add_variable("wanted");
-      const Variable distance = problem_.add_variable("distance", 0);
-      problem_.add_constraint(distance >= x - wanted);
-      problem_.add_constraint(distance >= wanted - x);
-      wanted_.push_back(wanted);
-      total += distance;
-    }
-    problem_.minimize(total);
-    program_.emplace(problem_, limits);
-  }
+  NearestAnswered(const Bilevel& model, const Nonlinearity& phi,
+                  std::shared_ptr<const Follower> follower, const Limits& limits)
+      : follower_(std::move(follower)),
+        usual_(model.region, phi, limits),
+        strict_(model.region, phi, strictest(limits)) {}
 
-  std::optional<Vector> point_in(const Box& box, const Vector& wanted) {
-    Box bounds = problem_.bounds;
-    std::ranges::copy(box, bounds.begin());
-    for (Index k = 0; k < wanted.size(); ++k) bounds[wanted_[k].index] = exactly(wanted[k]);
-    Vector point = program_->solve(bounds).x;
-    if (!point.empty() && !follower_.allows(slice(point, 0, follower_.f.c.size())))
-      point = second_opinion(bounds, point);
-    if (point.empty()) return std::nullopt;
-    return slice(point, 0, box.size());
+  std::optional<Vector> operator()(const Box& box, const Vector& wanted) const {
+    std::optional<Vector> x = usual_(box, wanted);
+    if (!x || !follower_->responses(*x).empty()) return x;
+    // A box that misses the domain by less than the usual tolerance would be split for ever.
+    try {
+      return strict_(box, wanted);
+    } catch (const Numerics&) {  // the box stays, without a value
+      return x;
+    }
   }
 
  private:
-  Follower follower_;
-  Problem problem_;
-  Limits limits_;
-  std::vector<Variable> wanted_;
-  std::optional<LinearProgram> program_;
+  std::shared_ptr<const Follower> follower_;
+  AllowedPoints usual_, strict_;
 
-  // A box that misses the domain by less than GLPK's usual tolerance would be split for ever.
-  Vector second_opinion(const Box& bounds, const Vector& first) const {
-    Limits strict = limits_;
-    strict.tolerance = sum_rounding;
-    try {
-      return LinearProgram(problem_, strict).solve(bounds).x;
-    } catch (const Numerics&) {
-      return first;
-    }
+  static Limits strictest(Limits limits) {
+    limits.tolerance = sum_rounding;
+    return limits;
   }
 };
 

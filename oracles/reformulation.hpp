@@ -115,12 +115,11 @@ inline void set_leader_objective(Formulation& form, const Bilevel& model) {
 inline constexpr double half_of_epsilon = 2;
 
 // Without Assumption 1, φ is evaluated only on its domain, and there with a small error.
-inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model, const Limits& limits) {
+inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model,
+                              const std::shared_ptr<const Follower>& follower,
+                              const Limits& limits) {
   phi.partial = true;
-  phi.allowed_point = [nearest = std::make_shared<NearestAnswered>(model, limits)](
-                          const Box& box, const Vector& wanted) {
-    return nearest->point_in(box, wanted);
-  };
+  phi.allowed_point = NearestAnswered(model, phi, follower, limits);
   phi.estimate = [plain = phi.estimate, error = limits.tolerance](const Box& box) {
     Estimate estimate = plain(box);
     estimate.error += error;
@@ -143,7 +142,7 @@ inline Variable add_phi(Formulation& form, const Bilevel& model, Constants const
   Nonlinearity& phi =
       form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
   phi.scale = half_of_epsilon;
-  if (!always_answers) confine_to_domain(phi, model, limits);
+  if (!always_answers) confine_to_domain(phi, model, form.follower, limits);
   return eta_1;
 }
 
