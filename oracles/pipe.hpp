@@ -70,7 +70,11 @@ struct Pipe {
     const Interval q = box[1];
     const double forward = q.upper >= 0 ? -by_flow(p.lower, q.upper) : 0;
     const double backward = q.lower < 0 ? -by_flow(outlet(p.lower, q.lower), -q.lower) : 0;
-    return {by_inlet(q.upper >= 0 ? p.lower : p.upper, q.upper), std::max(forward, backward)};
+    const double in_inlet = by_inlet(q.upper >= 0 ? p.lower : p.upper, q.upper);
+    // At a corner that is all but sonic, rounding can choke the gas or turn a sign.
+    const bool reliable = in_inlet >= 0 && forward >= 0 && backward >= 0;  // so none is NaN
+    if (!reliable) return {infinity, infinity};
+    return {in_inlet, std::max(forward, backward)};
   }
 
   // p_v rises with p_u and falls with q (Lemma A.1), so two corners give its range. That holds

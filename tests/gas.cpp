@@ -134,6 +134,21 @@ TEST_CASE("Theorems 5.4 and 5.5, the derivative bounds and the bands hold on ran
   CHECK(choked > 100);
 }
 
+TEST_CASE("a box whose corner is all but sonic still holds the pipe law") {
+  // Theorem 5.5 reverses the pipe at that corner, and rounding can make the reversed pipe choke.
+  const double flow = -200;
+  const double sonic = -flow / (pi / 16) * std::sqrt(standard.gas.rt) / 1e5;  // in bar
+  const double expected = integrate(standard, 10, -190);
+  for (int digits = 2; digits <= 15; ++digits) {
+    const double least = sonic * (1 + std::pow(10, -digits));
+    Problem problem;
+    const auto inlet = problem.add_variable("p_u", least, 11);
+    const auto q = problem.add_variable("q", flow, -50);
+    gas::add_pipe(problem, standard, inlet, q, problem.add_variable("p_v"));
+    CHECK(initial_covers(problem)[0].cells[0].range.distance(expected) == 0);
+  }
+}
+
 TEST_CASE("flows outside cycles are fixed") {
   const Box flows = gas::flows_outside_cycles(ring().network);
   CHECK_NEAR(flows[0].lower, 80, 1e-12);
