@@ -19,6 +19,9 @@ class Random {  // unlike the standard distributions, the same on every platform
     for (const Interval side : box) point.push_back(side.nearest(in(side.lower, side.upper)));
     return point;
   }
+  void shuffle(std::vector<Index>& list) {
+    for (Index n = list.size(); n > 1; --n) std::swap(list[n - 1], list[below(n)]);
+  }
 
  private:
   std::mt19937_64 engine_;

@@ -1,6 +1,7 @@
 // Section 5: the pipe law, its lemmas and theorems, whole networks, and GasLib's files.
 #include "extras/speed/gas.hpp"
 
+#include "extras/views/verify_gas.hpp"
 #include "oracles/gas_instances.hpp"
 #include "oracles/gaslib.hpp"
 #include "oracles/random_problem.hpp"
@@ -11,7 +12,8 @@ const gas::Pipe standard{55e3, 0.5, 0.01372452402, {126794.278697, -2.13207974e-
 
 // The momentum equation (p + χ²/ρ)′ = −θχ|χ|/(2ρ) with ρ = p/(R_sT(1 + αp)), by Runge–Kutta.
 double integrate(const gas::Pipe& pipe, double inlet, double flow) {
-  const double chi = flow / (pi * pipe.diameter * pipe.diameter / 4), h = pipe.length / 2000;
+  const double chi = flow / (pi * pipe.diameter * pipe.diameter / 4);
+  const double h = pipe.length / 2000;
   const auto slope = [&](double p) {
     const double volume = pipe.gas.rt * (1 + pipe.gas.alpha * p) / p;
     return -pipe.friction / pipe.diameter * chi * std::abs(chi) * volume / 2 /
@@ -19,8 +21,10 @@ double integrate(const gas::Pipe& pipe, double inlet, double flow) {
   };
   double p = inlet * 1e5;
   for (int n = 0; n < 2000; ++n) {
-    const double a = slope(p), b = slope(p + h * a / 2), c = slope(p + h * b / 2),
-                 d = slope(p + h * c);
+    const double a = slope(p);
+    const double b = slope(p + h * a / 2);
+    const double c = slope(p + h * b / 2);
+    const double d = slope(p + h * c);
     p += h * (a + 2 * b + 2 * c + d) / 6;
   }
   return p / 1e5;
@@ -37,8 +41,10 @@ void check_network(const gas::Network& network, const Result& result, double eps
   double compression = 0;
   for (Index a = 0; a < network.arcs.size(); ++a) {
     const gas::Arc& arc = network.arcs[a];
-    const double flow = result[network.flow(a)], rise = result.x[arc.to] - result.x[arc.from];
-    outflow[arc.from] += flow, outflow[arc.to] -= flow;
+    const double flow = result[network.flow(a)];
+    const double rise = result.x[arc.to] - result.x[arc.from];
+    outflow[arc.from] += flow;
+    outflow[arc.to] -= flow;
     CHECK(arc.flow.distance(flow) < 1e-7);
     if (arc.kind == gas::Kind::pipe)
       CHECK_NEAR(integrate(network.pipe(arc), result.x[arc.from], flow), result.x[arc.to], epsilon);
@@ -55,6 +61,51 @@ void check_network(const gas::Network& network, const Result& result, double eps
   CHECK_NEAR(compression, result.objective, 1e-7);
 }
 
+void check_estimate(const gas::Pipe& pipe, const Estimate& estimate, Interval band,
+                    const Vector& a) {
+  constexpr double h = 1e-3;
+  const double value = pipe.outlet(a[0], a[1]);
+  if (std::isnan(value) && estimate.derivatives.empty()) return;
+  REQUIRE(estimate.range.distance(value) < 1e-9);
+  REQUIRE(band.distance(value - a[0]) == 0);
+  const Vector slopes{(pipe.outlet(a[0] + h, a[1]) - value) / h,
+                      (pipe.outlet(a[0], a[1] + h) - value) / h};
+  for (Index d = 0; d < estimate.derivatives.size(); ++d) {
+    REQUIRE(std::abs(slopes[d]) <= estimate.lipschitz.weights[d] + 1e-7);
+    REQUIRE(estimate.derivatives[d].distance(slopes[d]) < 1e-7);
+  }
+}
+
+// The standard pipe, with one thing wrong.
+struct FaultyPipe : gas::Pipe {
+  std::function<double(double, double)> added_to_outlet = [](double, double) { return 0.0; };
+  std::function<double(double)> times_by_flow = [](double) { return 1.0; };
+  double times_mach = 1, times_f_prime = 1, times_by_inlet = 1;
+  std::function<void(Box&)> before_weights = [](Box&) {};
+
+  double outlet(double p, double q) const { return Pipe::outlet(p, q) + added_to_outlet(p, q); }
+  double squared_mach(double p, double q) const { return times_mach * Pipe::squared_mach(p, q); }
+  double f_prime(double p, double q) const { return times_f_prime * Pipe::f_prime(p, q); }
+  double by_inlet(double p, double q) const { return times_by_inlet * Pipe::by_inlet(p, q); }
+  double by_flow(double p, double q) const { return times_by_flow(q) * Pipe::by_flow(p, q); }
+  Vector weights(Box box) const {
+    before_weights(box);
+    return Pipe::weights(box);
+  }
+};
+
+// The names of the rows that fail, each followed by a semicolon.
+std::string failing_rows(const std::function<void(FaultyPipe&)>& damage) {
+  FaultyPipe pipe{standard};
+  damage(pipe);
+  views::PipeChecks<FaultyPipe> pipes(1);
+  pipes.check_pipe(pipe, {40, 70}, 50, "pipe", 30);
+  std::string names;
+  for (const views::Check& check : pipes.checks)
+    if (check.fails()) names += check.name + ";";
+  return names;
+}
+
 gas::GasLibReader ring(const std::string& from = "?!", const std::string& to = "") {
   return {Source("ring.net", replaced(read_file("tests/data/ring.net"), from, to)),
           Source("ring.scn", replaced(read_file("tests/data/ring.scn"), from, to))};
@@ -68,8 +119,10 @@ TEST_CASE("(25) agrees with integrating the differential equation") {
   Random random(1);
   for (int trial = 0; trial < 100; ++trial) {
     gas::Pipe pipe = random_pipe(random);
-    if (trial % 4 == 0)
-      pipe.gas = gas::Gas::of(283, 2, 13, 33), pipe.diameter *= 1.5;  // hydrogen, with α > 0
+    if (trial % 4 == 0) {
+      pipe.gas = gas::Gas::of(283, 2, 13, 33);  // hydrogen, with α > 0
+      pipe.diameter *= 1.5;
+    }
     const double inlet = random.in(55, 80), flow = random.in(-90, 25);
     CHECK_NEAR(pipe.outlet(inlet, flow), integrate(pipe, inlet, flow), 1e-7);
   }
@@ -84,54 +137,81 @@ TEST_CASE("Assumption 2 fails on GasLib-11's bounds, where corners bound a box")
   CHECK(standard.estimate({{30, 40}, {65, 240}}).range.empty());
 }
 
-TEST_CASE("(29), (30) and the signs of Lemmas A.1 to A.6, by finite differences") {
+TEST_CASE("the lemmas and theorems of Section 5 hold on random pipes, by finite differences") {
   Random random(2);
-  for (int trial = 0; trial < 300; ++trial) {
+  views::PipeChecks<> pipes(2);
+  for (int trial = 0; trial < 60; ++trial) {
     const gas::Pipe pipe = random_pipe(random);
-    const double p = random.in(55, 80), sign = trial % 2 == 0 ? 1 : -1, q = sign * random.in(5, 28),
-                 h = 0.05;
-    const auto at = [&](double dp, double dq) { return pipe.outlet(p + dp, q + dq); };
-    const auto by_flow = [&](double inlet, double flow) {
-      return (pipe.outlet(inlet, flow + h) - pipe.outlet(inlet, flow - h)) / (2 * h);
-    };
-    CHECK_NEAR(pipe.by_inlet(p, q), (at(h, 0) - at(-h, 0)) / (2 * h), 1e-5);
-    CHECK_NEAR(pipe.by_flow(p, q), by_flow(p, q), 1e-5);
-    CHECK((at(h, 0) > at(0, 0) && at(0, h) < at(0, 0) && sign * (at(0, 0) - p) < 0));  // A.1
-    CHECK(sign * (at(1, 0) - 2 * at(0, 0) + at(-1, 0)) < 0);                           // A.2
-    CHECK(by_flow(p + 1, q) > by_flow(p, q));                                          // A.3
-    if (q > 0) CHECK(by_flow(p, q + 1) < by_flow(p, q));                               // A.4
-    if (q < 0) CHECK(by_flow(p, q) > by_flow(at(0, 0), -q));                           // A.5
-    if (q < 0) CHECK(by_flow(at(0, 1), -q - 1) > by_flow(at(0, 0), -q));               // A.6
+    pipes.check_assumption(pipe, {{55, 80}, {-28, 28}}, "pipe");
+    pipes.check_pipe(pipe, {2, 100}, 400, "pipe", 10);
   }
+  for (const views::Check& check : pipes.checks)
+    CHECK_MESSAGE(check.verdict() == "holds", check.name, ": ", check.witness);
 }
 
-TEST_CASE("Theorems 5.4 and 5.5, the derivative bounds and the bands hold on random boxes") {
+TEST_CASE("each row of Section 5 fails on a pipe that breaks its statement") {
+  CHECK(failing_rows([](FaultyPipe&) {}).empty());
+  CHECK(failing_rows([](FaultyPipe& pipe) { pipe.times_mach = 1.001; }) == "Lemma 5.1;");
+  CHECK(failing_rows([](FaultyPipe& pipe) { pipe.times_f_prime = 1.001; }) == "Lemma 5.2;");
+  CHECK(failing_rows([](FaultyPipe& pipe) { pipe.times_by_inlet = 1.001; }) == "Lemma A.1;");
+
+  const auto with_weights = [](const std::function<void(Box&)>& change) {
+    return failing_rows([&](FaultyPipe& pipe) { pipe.before_weights = change; });
+  };
+  CHECK(has(with_weights([](Box& box) { std::swap(box[0].lower, box[0].upper); }), "Theorem 5.4"));
+  CHECK(with_weights([](Box& box) { box[1].lower = box[1].upper; }) == "Theorem 5.5;");
+
+  const auto with_outlet = [](const std::function<double(double, double)>& added) {
+    return failing_rows([&](FaultyPipe& pipe) { pipe.added_to_outlet = added; });
+  };
+  CHECK(has(with_outlet([](double p, double) { return p * p / 100; }), "Lemma A.2"));
+  CHECK(has(with_outlet([](double p, double q) { return -p * q / 100; }), "Lemma A.3"));
+  CHECK(has(with_outlet([](double, double q) { return q * q / 100; }), "Lemma A.4"));
+
+  const auto with_slope = [](const std::function<double(double)>& factor) {
+    return failing_rows([&](FaultyPipe& pipe) { pipe.times_by_flow = factor; });
+  };
+  CHECK(has(with_slope([](double q) { return q < 0 ? 2 : 1; }), "Lemma A.5"));
+  CHECK(has(with_slope([](double q) { return 1 / (q * q); }), "Lemma A.6"));
+}
+
+TEST_CASE("the checks say where Assumption 2 does not hold") {
+  // GasLib-11's three pipes in a cycle keep the file's bounds on their flows.
+  const gas::Network network = gas::gaslib_11();
+  const views::Check cycle = views::check_pipes(network, formulate(network), 1).front();
+  CHECK(cycle.verdict() == "not met");
+  CHECK(!cycle.fails());
+  CHECK(cycle.observed == 3);
+  CHECK(has(cycle.witness, "pipe02_N01_N02 chokes at 40 bar"));
+
+  gas::Pipe hydrogen = standard;
+  hydrogen.gas = gas::Gas::of(283, 2, 13, 33);
+  views::PipeChecks<> pipes(1);
+  pipes.check_assumption(hydrogen, {{60, 70}, {0, 1}}, "pipe");
+  pipes.check_pipe(hydrogen, {60, 70}, 1, "pipe", 10);
+  CHECK(has(pipes.checks.front().witness, "alpha > 0"));
+  CHECK(pipes.checks.back().verdict() == "not tested");
+}
+
+TEST_CASE("a pipe's range, weights, derivative bounds and band hold on random boxes") {
   Random random(3);
-  int smooth = 0, choked = 0;
-  for (int trial = 0; trial < 1500; ++trial) {
+  constexpr int trials = 1500;
+  int smooth = 0;
+  for (int trial = 0; trial < trials; ++trial) {
     const gas::Pipe pipe = random_pipe(random);
-    const double p = random.in(1, 70), q = random.in(-400, 150), size = random.in(0.05, 1);
+    const double p = random.in(1, 70);
+    const double q = random.in(-400, 150);
+    const double size = random.in(0.05, 1);
     const Box box{{p, p + 30 * size}, {q, q + 200 * size}};
     const Estimate estimate = pipe.estimate(box);
     Cell cell{.box = box, .error = 1e-9};
     if (!estimate.range.empty()) speed::band_of_pressure_drop(pipe, cell);
-    ++(estimate.derivatives.empty() ? choked : smooth);
-    for (int n = 0; n < 6; ++n) {
-      const Vector a = random.in(interior(box, 0.01));
-      const double value = pipe.outlet(a[0], a[1]), h = 1e-3;
-      if (std::isnan(value) && estimate.derivatives.empty()) continue;
-      REQUIRE(estimate.range.distance(value) < 1e-9);
-      REQUIRE(cell.band.distance(value - a[0]) == 0);
-      const Vector slopes{(pipe.outlet(a[0] + h, a[1]) - value) / h,
-                          (pipe.outlet(a[0], a[1] + h) - value) / h};
-      for (Index d = 0; d < estimate.derivatives.size(); ++d) {
-        REQUIRE(std::abs(slopes[d]) <= estimate.lipschitz.weights[d] + 1e-7);
-        REQUIRE(estimate.derivatives[d].distance(slopes[d]) < 1e-7);
-      }
-    }
+    if (!estimate.derivatives.empty()) ++smooth;
+    for (int n = 0; n < 6; ++n)
+      check_estimate(pipe, estimate, cell.band, random.in(interior(box, 0.01)));
   }
   CHECK(smooth > 500);
-  CHECK(choked > 100);
+  CHECK(trials - smooth > 100);
 }
 
 TEST_CASE("a box whose corner is all but sonic still holds the pipe law") {
@@ -190,12 +270,10 @@ TEST_CASE("the paper's networks need no compression, until demand rises") {
 
 TEST_CASE("errors of epsilon add up along a path") {
   gas::Network chain{standard.gas};
-  for (Index u = 0; u <= 8; ++u)
-    chain.add(gas::Node{std::to_string(u),
-                        {u == 8 ? 60.0 : 40.0, 70},
-                        exactly(u == 0   ? 35
-                                : u == 8 ? -35
-                                         : 0)});
+  for (Index u = 0; u <= 8; ++u) chain.add(gas::Node{std::to_string(u), {40, 70}});
+  chain.nodes.front().supply = exactly(35);
+  chain.nodes.back().supply = exactly(-35);
+  chain.nodes.back().pressure.lower = 60;
   for (Index u = 0; u < 8; ++u)
     chain.add(
         gas::Arc{gas::Kind::pipe, "p" + std::to_string(u), u, u + 1, {0, 50}, 10e3, 0.5, 1e-4});

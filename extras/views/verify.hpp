@@ -1,311 +1,408 @@
-// The paper's statements, checked on a run. Each check computes its own side from f and the run's
-// record, and calls none of the steps that it checks. Samples are evidence, not proof.
+// The statements of Section 3, checked on a run. Samples are evidence, not proof.
 #pragma once
 
+#include <bit>
+#include <numeric>
+
 #include "../../oracles/random_problem.hpp"
-#include "enumeration.hpp"
-#include "json.hpp"
+#include "log.hpp"
+#include "measures.hpp"
 
 namespace slr::views {
 
-struct Check {
-  std::string name, claim, measure;
-  Index trials = 0;
-  double observed = undefined, bound = undefined;  // the closest call, or the first failure
-  std::string witness{};                           // of that failure
-
-  bool fails() const { return !witness.empty(); }
-  std::string verdict() const { return fails() ? "fails" : trials > 0 ? "holds" : "not tested"; }
-};
-
 class Verifier {
  public:
-  enum Name {
-    graph,
-    milp,
-    separates,
-    partition,
-    feasible,
-    shrinks,
-    is_feasible,
-    is_bound,
-    count,
-    weights
-  };
+  // clang-format off
+  enum Name { graph, milp, separates, partition, feasible, shrinks, is_feasible, is_bound, count,
+              weights, master };
   std::vector<Check> checks{
       {"Proposition 3.1", "the boxes hold the graph of f", "distance of f from its box"},
-      {"Lemma 3.2", "the MILP has the optimum of M(k)", "difference from trying all boxes"},
-      {"Lemma 3.3", "under (7), the subproblem separates", "joint minus separate minima"},
-      {"Proposition 3.4", "a split gives 2^l boxes that tile the old one",
-       "error in count, volume, overlap"},
-      {"Lemma 3.5", "the subproblem has a feasible point",
-       "distance of its answer from the region"},
+      {"Lemma 3.2", "the MILP (6) has the optimum of M(k)", "glp_intopt against trying all boxes"},
+      {"Lemma 3.3", "under (7), the subproblem separates", "effect of one f's variables on another's answer"},
+      {"Proposition 3.4", "a split gives 2^l boxes that tile the old one", "error in count, volume, overlap"},
+      {"Lemma 3.5", "the subproblem has a feasible point", "distance of its answer from the region"},
       {"Theorem 3.6", "a split shrinks every side by 1 - lambda", "ratio of sides"},
       {"Theorem 3.6", "the point returned is epsilon-feasible", "violation"},
       {"Theorem 3.6", "no feasible point beats the answer", "lead of a sampled point"},
       {"Theorem 3.7", "there are at most K refinements", "iterations that split"},
-      {"Lemma 5.3", "each box's weights or constant bound f's slope",
-       "change in f over change allowed"}};
+      {"Lemma 5.3", "each box's weights or constant bound f's slope", "change in f over change allowed"},
+      {"Algorithm 1", "the run's master solves M(k)", "error in its point or its bound"}};
+  // clang-format on
   std::string subject;  // names the problem in a witness
+  std::function<Problem(const Problem&, const Covers&)> milp_of = big_m_model;  // for Lemma 3.2
+  double tie = 0;  // how much worse than its bound the master's point is meant to be at most
+
+  struct Ending {
+    std::string words;
+    std::optional<Result> result{};  // none after an error that a failed check explains
+    bool stopped() const {
+      return result && result->status != Status::solved && result->status != Status::infeasible;
+    }
+  };
 
   Verifier(double epsilon, double lambda, Index seed)
       : epsilon_(epsilon), lambda_(lambda), random_(seed) {}
   bool failed() const { return std::ranges::any_of(checks, &Check::fails); }
+  bool started() const { return started_; }  // whether an iteration has been checked
 
-  // Watches `solve(options)`, and says how it ended. An error counts as an end if a check failed.
-  std::string run(Options options, const std::function<Result(const Options&)>& solve,
-                  const Problem& problem, bool& stopped) {
-    seen_.assign(problem.nonlinearities.size(), 0);
+  // Checks each iteration of `solve(options)`.
+  Ending watch(Options options, const std::function<Result(const Options&)>& solve) {
+    seen_.clear();
+    masters_ = 0;
+    rows_.clear();
+    lost_rows_ = false;
     worst_case_ = 0;
-    options.master = [this, master = options.master](const Problem& own, Covers& covers,
-                                                     const Limits& limits) {
-      for (Index i = 0; i < covers.size(); ++i)
-        for (; seen_[i] < std::min<Index>(covers[i].cells.size(), 5000); ++seen_[i]) {
-          if (seen_[i] == 0) worst_case_ += worst_case(covers[i]);
-          sample(covers[i], covers[i].cells[seen_[i]]);
-        }
-      Solution solution = master(own, covers, limits);
-      check_master(own, covers, solution.bound);
+    subproblem_ = options.subproblem;
+    options.master = [this, own = options.master](const Problem& problem, Covers& covers,
+                                                  const Limits& limits) {
+      check_new_cells(problem, covers, limits);
+      Solution solution = own(problem, covers, limits);
+      check_master(problem, covers, solution, limits);
       return solution;
     };
-    options.callback = [this](const Iteration& step) { return check_iteration(step), true; };
+    options.callback = [this, own = options.callback](const Iteration& step) {
+      check_iteration(step);
+      return !own || own(step);
+    };
     try {
       const Result result = solve(options);
-      stopped = result.status != Status::solved && result.status != Status::infeasible;
-      check_result(problem, result);
-      return name_of(result.status) + " after " + std::to_string(result.iterations) +
-             " iterations.";
+      return {
+          name_of(result.status) + " after " + std::to_string(result.iterations) + " iterations.",
+          result};
+    } catch (const Stop& stop) {
+      return {stop.reason + ".", Result{.status = stop.status}};
     } catch (const Error& error) {
       if (!failed()) throw;
-      return error.what();
+      return {error.what()};
     }
+  }
+
+  // The same, and then checks the result as one of `problem`. Says how the run ended.
+  std::string run(Options options, const std::function<Result(const Options&)>& solve,
+                  const Problem& problem, bool& stopped) {
+    const Ending ending = watch(std::move(options), solve);
+    stopped = ending.stopped();
+    try {
+      if (ending.result) check_result(problem, *ending.result);
+    } catch (const Stop& stop) {
+      if (!std::exchange(stopped, true)) return ending.words + " The checks " + stop.reason + ".";
+    }
+    return ending.words;
   }
 
   void check_iteration(const Iteration& step) {
+    started_ = true;
     for (Index i = 0; i < step.split_points.size(); ++i) {
       if (!step.violated[i]) continue;
       check_split(step, i);
-      for (Index other = 0; other < i && step.k < 20; ++other)
-        if (step.violated[other] && !overlap(step.covers[i].f, step.covers[other].f))
-          check_separation(step, i, other);
+      if (step.k < early_iterations) check_with_a_partner(step, i);
     }
   }
 
-  // Minimises the distance to x^k for two nonlinearities on a coarse grid, together and apart. A
-  // variable that both use can take only one value in the joint problem.
+  // Solves the subproblems of two nonlinearities apart, as the run does. That is a solution of
+  // S(k) if the answers agree on the variables that they share, and neither depends on the rest.
   void check_separation(const Iteration& step, Index i, Index other) {
-    using Candidates = std::vector<std::pair<double, std::map<Index, double>>>;
-    const auto grid = [&](Index n) {
-      const Nonlinearity& f = step.covers[n].f;
-      const Box& box = step.covers[n].cells[step.active[n]].box;
-      Candidates found;
-      for (Index code = 0; code < 27; ++code) {
-        Vector point;
-        std::map<Index, double> values;
-        for (Index d = 0, rest = code; d < box.size(); ++d, rest /= 3)
-          point.push_back(values[f.inputs[d]] =
-                              box[d].centre() + (0.5 - lambda_) * box[d].width() *
-                                                    (static_cast<double>(rest % 3) - 1));
-        values[f.output] = f.function(point);
-        double distance = 0;
-        for (auto [j, value] : values) distance += std::pow(value - step.x[j], 2);
-        if (std::isfinite(distance)) found.emplace_back(distance, values);
-      }
-      return found;
-    };
-    const Candidates first = grid(i), second = grid(other);
-    if (first.empty() || second.empty()) return;
-    double joint = infinity;
-    for (const auto& [a, mine] : first)
-      for (const auto& [b, theirs] : second) {
-        bool agree = true;
-        for (auto [j, value] : mine)
-          agree = agree && (!theirs.contains(j) || theirs.at(j) == value);
-        if (agree) joint = std::min(joint, a + b);
-      }
-    observe(separates, joint - (std::ranges::min(first).first + std::ranges::min(second).first), 0,
-            0, [&] {
-              return step.covers[i].f.name + " and " + step.covers[other].f.name +
-                     " in iteration " + std::to_string(step.k);
-            });
+    const Vector mine = solve_apart(step, i, step.x);
+    const Vector theirs = solve_apart(step, other, step.x);
+    const Nonlinearity& f = step.covers[i].f;
+    const Nonlinearity& g = step.covers[other].f;
+    Vector joint = step.x;
+    for (Index d = 0; d < theirs.size(); ++d) joint[g.inputs[d]] = theirs[d];
+    joint[g.output] += 1 + std::abs(joint[g.output]);  // any other value will do
+    const Vector again = solve_apart(step, i, joint);
+    const bool in_run = i < step.split_points.size() && step.violated[i];
+    double effect = 0;
+    for (Index d = 0; d < mine.size(); ++d) {
+      effect = worse(effect, std::abs(again[d] - (in_run ? step.split_points[i][d] : mine[d])));
+      if (uses(g, f.inputs[d])) effect = worse(effect, std::abs(mine[d] - joint[f.inputs[d]]));
+    }
+    observe(separates, effect, 0, 0,
+            [&] { return f.name + " and " + g.name + " in iteration " + std::to_string(step.k); });
   }
 
   void check_result(const Problem& problem, const Result& result) {
-    const auto whole_run = [] { return std::string("the end of the run"); };
-    if (result.iterations > 0 && worst_case_ < infinity)
-      observe(count, static_cast<double>(result.iterations - 1), worst_case_, 0, whole_run);
-    if (result.status == Status::solved) {
-      double violation = 0;
-      for (const Constraint& row : problem.constraints)
-        violation = std::max(violation, row.bounds.distance(row.body.at(result.x)));
-      for (const Nonlinearity& f : problem.nonlinearities)
-        violation =
-            std::max(violation, std::abs(f.function(f.inputs_of(result.x)) - result.x[f.output]));
-      observe(is_feasible, violation, epsilon_, 0, whole_run);
-    }
-    for (int n = 0; n < 200 && problem.sense * result.bound > -infinity; ++n) {
+    check_count(result);
+    if (result.status == Status::solved)
+      check_violation(measures::violation(problem, result.x, tolerance()));
+    if (result.iterations == 0) return;
+    if (!result.best_x.empty() &&
+        measures::violation(problem, result.best_x, 0).amount <= relative_rounding)
+      check_lead(problem.sense, result, problem.objective.at(result.best_x));
+    for (int n = 0; n < sampled_points; ++n) {
       Vector x(problem.names.size());
       for (const Nonlinearity& f : problem.nonlinearities)
-        for (const Index j : f.inputs) {
-          x[j] = random_.in(problem.bounds[j].lower, problem.bounds[j].upper);
-          if (problem.integer[j]) x[j] = std::round(x[j]);
-        }
-      const double value = optimum_at_inputs(problem, x);
-      if (std::isfinite(value))
-        observe(
-            is_bound, problem.sense * result.bound - value, 0, 1e-6 * (1 + std::abs(value)),
-            [&] { return "a feasible point has the objective " + text(problem.sense * value); });
+        for (const Index j : f.inputs) x[j] = random_in(problem.bounds[j], problem.integer[j]);
+      check_lead(problem.sense, result, optimum_at_inputs(problem, x));
     }
   }
 
+  // The three parts of check_result(), for a problem that is not given as (1).
+  static constexpr int sampled_points = 200;
+  void check_count(const Result& result) {
+    if (worst_case_ == infinity)
+      checks[count].note =
+          "K is infinite where a first box has no Lipschitz constant, or too large.";
+    else if (result.iterations > 0)
+      observe(count, static_cast<double>(result.iterations - 1), worst_case_, 0,
+              [] { return "the end of the run"; });
+  }
+  void check_violation(const measures::Violation& violation) {
+    observe(is_feasible, violation.amount, epsilon_, 0, [&] { return violation.culprit; });
+  }
+  // `value` is the minimised objective at a feasible point, or not finite if there is none.
+  void check_lead(double sense, const Result& result, double value) {
+    if (!std::isfinite(value) || sense * result.bound == -infinity) return;
+    double lead = sense * result.bound - value;
+    if (result.status == Status::infeasible) lead = infinity;
+    if (result.status == Status::solved)
+      lead = worse(lead, sense * result.objective - epsilon_ - value);
+    observe(is_bound, lead, 0, glpk_error * (1 + std::abs(value)),
+            [&] { return "a feasible point has the objective " + text(sense * value); });
+  }
+
+  std::string status() const {
+    if (failed()) return "fails";
+    return started_ ? "holds" : "not tested";
+  }
   void print(std::ostream& out) const {
-    for (const Check& check : checks) {
-      out << padded(check.name, -17) << padded(check.verdict(), -12) << check.claim << '\n';
-      if (check.trials > 0)
-        out << padded("", 29) << check.measure << ": " << text(check.observed, 4) << ", bound "
-            << text(check.bound, 4)
-            << (check.observed > check.bound && !check.fails() ? " plus rounding" : "") << ", in "
-            << check.trials << (check.trials == 1 ? " trial\n" : " trials\n");
-      if (check.fails()) out << padded("witness: ", 38) << check.witness << '\n';
-    }
+    for (const Check& check : checks) print_check(out, check);
     out << "\nSampling is evidence, not proof. \"Not tested\" means that the run gave no case to "
            "check.\n";
   }
-  std::string json() const {
-    using views::json;
+  Fields fields() const {
     std::string list;
-    for (const Check& c : checks)
-      list += (list.empty() ? "" : ", ") + json(Fields{{"name", json(c.name)},
-                                                       {"claim", json(c.claim)},
-                                                       {"verdict", json(c.verdict())},
-                                                       {"trials", std::to_string(c.trials)},
-                                                       {"observed", json(c.observed)},
-                                                       {"bound", json(c.bound)},
-                                                       {"witness", json(c.witness)}});
-    return json(
-        Fields{{"status", json(failed() ? "fails" : "holds")}, {"checks", "[" + list + "]"}});
+    for (const Check& check : checks) list += (list.empty() ? "" : ", ") + check_json(check);
+    return {{"status", views::json(status())}, {"checks", "[" + list + "]"}};
   }
+  std::string json() const { return views::json(fields()); }
 
  private:
+  static constexpr Index sampled_cells = 5000;   // of each cover
+  static constexpr Index early_iterations = 20;  // get the checks that cost many solves
+  static constexpr Index most_choices = 32;      // of boxes, that one enumeration tries
+  static constexpr double relative_rounding = 1e-9;
+  static constexpr double glpk_error = 1e-6;     // relative, in an optimum
+  static constexpr double integer_error = 1e-8;  // of a z from glp_intopt, with room to spare
+  static constexpr double largest_m = 1e6;       // beyond it, a big M leaks through glp_intopt
+
   double epsilon_, lambda_;
   Random random_;
+  std::function<decltype(solve_subproblem)> subproblem_ = solve_subproblem;
   std::vector<Index> seen_;  // how many cells of each cover were sampled
+  Index masters_ = 0;
+  std::vector<Constraint> rows_;  // of the last master
+  bool lost_rows_ = false;
   double worst_case_ = 0;
+  bool started_ = false;
 
-  void observe(Name name, double observed, double bound, double slack,
-               const std::function<std::string()>& witness) {
-    Check& check = checks[name];
-    ++check.trials;
-    const bool broken = observed > bound + slack;
-    const bool closer =
-        bound > 0 ? observed * check.bound > check.observed * bound : observed > check.observed;
-    if (check.fails() || !(broken || closer || check.trials == 1)) return;
-    check.observed = observed, check.bound = bound;
-    if (broken) check.witness = subject + witness();
+  double tolerance() const { return epsilon_ / 50; }  // twice what a linear program may be off
+
+  void observe(Name name, double observed, double bound, double slack, const Witness& where) {
+    checks[name].observe(observed, bound, slack, [&] { return subject + where(); });
   }
 
-  static bool overlap(const Nonlinearity& f, const Nonlinearity& g) {
-    const auto uses = [&](Index j) { return j == g.output || std::ranges::count(g.inputs, j) > 0; };
-    return uses(f.output) || std::ranges::any_of(f.inputs, uses);
+  double random_in(Interval side, bool integer) {
+    const double x = side.nearest(random_.in(side.lower, side.upper));
+    return integer ? integers_in(side).nearest(std::round(x)) : x;
   }
-  static double allowed_change(const Lipschitz& l, const Vector& a, const Vector& b) {
-    double sum = 0, squares = 0, largest = 0;
-    for (Index d = 0; d < a.size(); ++d) {
-      const double step =
-          a[d] == b[d] ? 0 : std::abs(a[d] - b[d]) * (l.weights.empty() ? 1 : l.weights[d]);
-      sum += step, squares += step * step, largest = std::max(largest, step);
+
+  // ---- Proposition 3.1 and Lemma 5.3
+
+  void check_new_cells(const Problem& problem, const Covers& covers, const Limits& limits) {
+    constexpr int on_first_box = 100, on_others = 4;
+    seen_.resize(covers.size());
+    for (Index i = 0; i < covers.size(); ++i) {
+      if (seen_[i] == 0) worst_case_ += measures::worst_case(covers[i], epsilon_, lambda_);
+      for (; seen_[i] < std::min(covers[i].cells.size(), sampled_cells); ++seen_[i]) {
+        limits.check();
+        for (int n = 0; n < (seen_[i] == 0 ? on_first_box : on_others); ++n)
+          sample(problem, covers[i], covers[i].cells[seen_[i]]);
+      }
     }
-    return l.constant * (l.norm == Norm::one   ? sum
-                         : l.norm == Norm::two ? std::sqrt(squares)
-                                               : largest);
-  }
-  double worst_case(const Cover& cover) const {  // (9), term by term
-    Vector lower, upper;
-    for (const Interval side : cover.cells[0].box)
-      lower.push_back(side.lower), upper.push_back(side.upper);
-    double height = cover.f.scale * allowed_change(cover.cells[0].lipschitz, lower, upper),
-           total = 1, boxes = 1;
-    for (; height > epsilon_ && total < infinity; height *= 1 - lambda_)
-      total += boxes *= std::exp2(static_cast<double>(lower.size()));
-    return total;
   }
 
-  void sample(const Cover& cover, const Cell& cell) {
-    for (int n = 0; n < (&cell == &cover.cells.front() ? 100 : 4) &&
-                    std::ranges::none_of(cell.box, &Interval::empty);
-         ++n) {
-      const Vector a = random_.in(cell.box), b = random_.in(cell.box);
-      const double value = cover.f.function(a), other = cover.f.function(b),
-                   noise = 2 * cell.error + 1e-9 * (1 + std::abs(value));
-      if (!std::isfinite(value)) continue;
-      const auto place = [&] { return cover.f.name + " is " + text(value, 6) + cover.at(a); };
-      observe(graph, cell.range.distance(value), 0, noise, [&] {
-        return place() + ", outside [" + text(cell.range.lower, 6) + ", " +
-               text(cell.range.upper, 6) + "]";
+  std::optional<Vector> random_point(const Cover& cover, const Cell& cell) {
+    if (std::ranges::any_of(cell.box, &Interval::empty)) return std::nullopt;
+    return cover.allowed_point(cell.box, random_.in(cell.box));
+  }
+
+  // Sections 4 and 5 let a cover lose those parts of the graph that hold no feasible point.
+  static bool may_be_lost(const Problem& problem, const Cover& cover, const Cell& cell,
+                          const Vector& point, double value) {
+    if (!cell.range.empty() && !cover.f.tighten) return false;
+    Box bounds = problem.bounds;
+    fix_on_graph(bounds, cover.f, point, value);
+    return !std::isfinite(linear_optimum(problem, bounds));
+  }
+
+  void sample(const Problem& problem, const Cover& cover, const Cell& cell) {
+    const std::optional<Vector> a = random_point(cover, cell);
+    const std::optional<Vector> b = random_point(cover, cell);
+    if (!a || !b) return;
+    const double value = cover.f.function(*a);
+    if (!std::isfinite(value)) return;
+    const double noise = 2 * cell.error + relative_rounding * (1 + std::abs(value));
+    const auto place = [&] { return cover.f.name + " is " + text(value, 6) + cover.at(*a); };
+    const auto outside = [&] {
+      if (cell.range.empty()) return place() + ", in a box that was dropped";
+      return place() + ", outside [" + text(cell.range.lower, 6) + ", " +
+             text(cell.range.upper, 6) + "]";
+    };
+    const double distance = cell.range.distance(value);
+    if (distance > noise && may_be_lost(problem, cover, cell, *a, value))
+      checks[graph].note =
+          "the boxes leave out parts of the graph that the linear rows or the bounds forbid.";
+    else
+      observe(graph, distance, 0, noise, outside);
+
+    const double allowed = measures::allowed_change(cell.lipschitz, *a, *b);
+    if (*a == *b || !std::isfinite(allowed)) return;
+    const double other = cover.f.function(*b);
+    if (std::isfinite(other))
+      observe(weights, std::abs(value - other) / (allowed + noise), 1, 0,
+              [&] { return place() + " and " + text(other, 6) + cover.at(*b); });
+  }
+
+  // ---- Lemma 3.2, and the run's master
+
+  // The covers with so few boxes that every choice can be tried: the active ones, and random
+  // others.
+  Covers few_boxes(Covers covers, const std::vector<Index>& active) {
+    std::vector<Index> order(covers.size());
+    std::iota(order.begin(), order.end(), 0);
+    random_.shuffle(order);
+    Index room = most_choices;
+    for (const Index i : order) {
+      std::vector<Index> leaves = covers[i].leaves();
+      random_.shuffle(leaves);
+      const auto own = i < active.size() ? std::ranges::find(leaves, active[i]) : leaves.end();
+      if (own != leaves.end()) std::iter_swap(leaves.begin(), own);
+      const Index kept = std::min(leaves.size(), room);
+      for (Index n = kept; n < leaves.size(); ++n) covers[i].cells[leaves[n]].range = nothing;
+      covers[i].boxes = kept;
+      room /= std::max<Index>(kept, 1);
+    }
+    return covers;
+  }
+
+  // Tangents come and go. A master may keep what it proved with one that is gone, and its bound can
+  // then no longer be compared with the optimum of the rows that are left.
+  void note_rows(const std::vector<Constraint>& rows) {
+    if (lost_rows_) return;
+    const auto same = [](const Constraint& a, const Constraint& b) {
+      return a.bounds == b.bounds && a.body.terms == b.body.terms;
+    };
+    lost_rows_ = std::ranges::mismatch(rows_, rows, same).in1 != rows_.end();
+    rows_ = rows;
+  }
+
+  void check_master_point(const Problem& problem, const Covers& covers, const Solution& solution) {
+    const double above_bound = problem.objective.at(solution.x) - solution.bound - tie;
+    const double distance = measures::distance_from_master(problem, covers, solution, tolerance());
+    double size = problem.objective.size_at(solution.x);
+    for (const Constraint& row : problem.constraints)
+      size = std::max(size, row.body.size_at(solution.x));
+    observe(master, worse(distance, above_bound), 0, tolerance() + relative_rounding * size,
+            [] { return "its point is outside its boxes or the rows, or worse than its bound"; });
+  }
+
+  void check_master(const Problem& problem, const Covers& covers, const Solution& solution,
+                    const Limits& limits) {
+    if (solution.bound == -infinity) return;
+    const Index k = masters_++;
+    note_rows(problem.constraints);
+    if (!solution.x.empty()) check_master_point(problem, covers, solution);
+    const bool due = k < early_iterations || std::has_single_bit(k);
+    if (!due || count_boxes(covers) > sampled_cells) return;
+    limits.check();
+    const Covers few = few_boxes(covers, solution.active);
+    const double least = optimum_over_boxes(problem, few, problem.bounds);
+    if (std::isfinite(least) && !lost_rows_)
+      observe(master, solution.bound - least, 0, tolerance() + glpk_error * std::abs(least), [&] {
+        return "its bound is " + text(problem.sense * solution.bound) +
+               ", but a choice of boxes gives " + text(problem.sense * least);
       });
-      if (const double allowed = allowed_change(cell.lipschitz, a, b);
-          std::isfinite(allowed + other))
-        observe(weights, std::abs(value - other) / (allowed + noise), 1, 0,
-                [&] { return place() + " and " + text(other, 6) + cover.at(b); });
+    if (std::ranges::none_of(few, [](const Cover& cover) { return cover.boxes > 1; })) return;
+    if (measures::largest_big_m(problem, few) > largest_m) {
+      checks[milp].note = "masters whose M is infinite, or above 1e6, are left out.";
+      return;
+    }
+    check_milp(problem, few, least);
+    const Problem turned = with_random_objective(problem);
+    check_milp(turned, few, optimum_over_boxes(turned, few, turned.bounds));
+  }
+
+  // (6) must have the points of M(k), and so its optimum for any objective.
+  Problem with_random_objective(Problem problem) {
+    Linear objective;
+    for (const Nonlinearity& f : problem.nonlinearities) {
+      objective += random_.in(-1, 1) * Variable{f.output};
+      for (const Index j : f.inputs) objective += random_.in(-1, 1) * Variable{j};
+    }
+    problem.minimize(objective);
+    return problem;
+  }
+
+  void check_milp(const Problem& problem, const Covers& covers, double expected) {
+    const Problem model = milp_of(problem, covers);
+    const double value = linear_optimum(model, model.bounds);
+    if (std::isnan(value) || std::isnan(expected)) return;
+    const double difference = value == expected ? 0 : std::abs(value - expected);
+    const double slack = glpk_error * (1 + std::min(std::abs(value), std::abs(expected)));
+    // glp_intopt takes boxes that almost touch for boxes that do, and lets M leak a little.
+    if (value < expected - slack) {
+      const double leak = glpk_error + integer_error * measures::largest_big_m(problem, covers);
+      const double loosest = optimum_over_wider_boxes(problem, covers, leak);
+      if (std::isnan(loosest) || value >= loosest - slack) return;
+    }
+    observe(milp, difference, 0, slack,
+            [&] { return "(6) gives " + text(value) + " and the boxes give " + text(expected); });
+  }
+
+  // ---- Lemma 3.3
+
+  static bool uses(const Nonlinearity& f, Index j) {
+    return j == f.output || std::ranges::count(f.inputs, j) > 0;
+  }
+  static bool overlap(const Nonlinearity& f, const Nonlinearity& g) {
+    return uses(g, f.output) || std::ranges::any_of(f.inputs, [&](Index j) { return uses(g, j); });
+  }
+
+  Vector solve_apart(const Iteration& step, Index i, const Vector& x) const {
+    Cover cover = step.covers[i];
+    return subproblem_(cover, step.active[i], x, lambda_);
+  }
+
+  // The partner is the next nonlinearity with which f_i satisfies (7).
+  void check_with_a_partner(const Iteration& step, Index i) {
+    const Nonlinearity& f = step.covers[i].f;
+    for (Index shift = 1; shift < step.covers.size(); ++shift) {
+      const Index other = (i + shift) % step.covers.size();
+      const Nonlinearity& g = step.covers[other].f;
+      if (!overlap(f, g)) return check_separation(step, i, other);
+      if (checks[separates].note.empty())
+        checks[separates].note = subject + "(7) does not hold for " + f.name + " and " + g.name +
+                                 ", so each works on its own copy of x.";
     }
   }
 
-  void check_master(const Problem& problem, const Covers& covers, double value) {
-    double choices = 1;
-    for (const Cover& cover : covers) choices *= static_cast<double>(cover.cells.size());
-    const double expected = choices <= 64 && value > -infinity
-                                ? optimum_over_boxes(problem, covers, problem.bounds)
-                                : undefined;
-    if (std::isnan(expected)) return;
-    observe(milp, value == expected ? 0 : std::abs(value - expected), 0,
-            epsilon_ / 50 + 1e-6 * std::min(std::abs(expected), std::abs(value)), [&] {
-              return "the master gives " + text(value) + " and the boxes give " + text(expected);
-            });
-  }
+  // ---- Proposition 3.4, Lemma 3.5 and the shrinking of Theorem 3.6
 
   void check_split(const Iteration& step, Index i) {
     const Cover& cover = step.covers[i];
     const Cell& old = cover.cells[step.active[i]];
     const Vector& point = step.split_points[i];
-    const auto place = [&] {
+    const Witness place = [&] {
       return cover.f.name + " in iteration " + std::to_string(step.k) + cover.at(point);
     };
-    // The share of side d that an interval takes. An integer input counts its values.
-    const auto share = [&](Index d, Interval part) {
-      const double extra = step.problem.integer[cover.f.inputs[d]] ? 1 : 0;
-      return old.box[d].width() == 0
-                 ? 1
-                 : std::max(part.width() + extra, 0.0) / (old.box[d].width() + extra);
-    };
-    double expected = 1, volume = 0, defect = 0, blur = 1e-9;
-    const double value = cover.f.function(point);
-    double outside =
-        std::isfinite(value)
-            ? std::max(old.range.distance(value) - 2 * old.error, 0.0) / (1 + std::abs(value))
-            : 0;
-    for (Index d = 0; d < point.size(); ++d) {
-      const auto [lower, upper] = old.box[d];
-      if (lower == upper) continue;
-      expected *= 2, blur += 4 * rounding * std::abs(point[d]) / (upper - lower);
-      outside = std::max(outside,
-                         lambda_ - std::min(point[d] - lower, upper - point[d]) / (upper - lower));
-    }
-    for (Index a = old.first_child; a < old.first_child + old.children; ++a) {
-      const Box& box = cover.cells[a].box;
-      for (Index b = a; b < std::min(old.first_child + old.children, a + 16); ++b) {
-        double common = 1;
-        for (Index d = 0; d < box.size(); ++d)
-          common *= share(d, intersect(intersect(box[d], cover.cells[b].box[d]), old.box[d]));
-        (a == b ? volume : defect) += common;
-      }
-      for (Index d = 0; d < box.size(); ++d)
+    const double blur = measures::blur(old.box);
+    observe(feasible, measures::distance_from_region(cover, old, point, lambda_), 0, blur, place);
+    observe(partition, measures::tiling_error(cover, old), 0, blur, place);
+    for (Index j = old.first_child; j < old.first_child + old.children; ++j)
+      for (Index d = 0; d < old.box.size(); ++d)
         if (old.box[d].width() > 0)
-          observe(shrinks, box[d].width() / old.box[d].width(), 1 - lambda_, blur, place);
-    }
-    observe(partition,
-            defect + std::abs(volume - 1) + std::abs(static_cast<double>(old.children) - expected),
-            0, blur, place);
-    observe(feasible, outside, 0, blur, place);
+          observe(shrinks, cover.cells[j].box[d].width() / old.box[d].width(), 1 - lambda_, blur,
+                  place);
   }
 };
 
