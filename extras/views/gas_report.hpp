@@ -54,7 +54,7 @@ class NetworkReport {
   }
 
   static std::string about_limits(Interval allowed, double pressure) {
-    const std::string range = text(allowed.lower, 6) + " to " + text(allowed.upper, 6);
+    std::string range = text(allowed.lower, 6) + " to " + text(allowed.upper, 6);
     if (allowed.width() == 0) return range + ", fixed";
     if (pressure < allowed.lower + same_pressure) return range + ", at the lower limit";
     if (pressure > allowed.upper - same_pressure) return range + ", at the upper limit";

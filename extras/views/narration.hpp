@@ -98,7 +98,7 @@ inline std::string about_pieces(const History::Part& part) {
     if (piece.range.empty()) ++dropped;
     if (holds_point(piece, part)) cut_off = false;
   }
-  const std::string out = cut_off ? " Their ranges cut xᵏ off." : " xᵏ is not cut off yet.";
+  std::string out = cut_off ? " Their ranges cut xᵏ off." : " xᵏ is not cut off yet.";
   if (dropped == 0) return out;
   return out + " Dropped for lack of a feasible point: " + std::to_string(dropped) + ".";
 }
