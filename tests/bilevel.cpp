@@ -387,6 +387,15 @@ TEST_CASE("the best point of a bilevel run is a true answer, under every status"
   }
 }
 
+TEST_CASE("the best objective is the leader's own, not what the tangents make of it") {
+  const Bilevel model =
+      read("var x in [0, 1]; var y in [0, 1]; minimize outer_obj: (x - 0.3)^2; inner_obj: y = 0;");
+  const Result result = bilevel::solve(model, {.epsilon = 0.5});
+  REQUIRE(result.best_x.size() == 2);
+  const double x = result.best_x[1];  // after y, since the follower does not see it
+  CHECK_NEAR(result.best, (x - 0.3) * (x - 0.3), 1e-12);
+}
+
 TEST_CASE("the planes above phi count towards the limit of evaluations") {
   Options options{.epsilon = 1e-5, .lambda = 0.5, .master = speed::tree_master()};
   options.max_evaluations = 12;
