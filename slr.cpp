@@ -7,11 +7,10 @@
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
 #include "extras/views/job.hpp"
-#include "extras/views/verify.hpp"
+#include "extras/views/verify_command.hpp"
 #include "oracles/basblib.hpp"
 #include "oracles/gas_instances.hpp"
 #include "oracles/gaslib.hpp"
-#include "oracles/random_problem.hpp"
 
 namespace {
 using namespace slr;
@@ -31,11 +30,12 @@ void stop_on_signals() {
 // ---- slr solve
 
 Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
-  const std::vector<std::string>& words = job.arguments.words;
-  if (words.size() < 2) throw Error("slr " + words[0] + " needs one model file; see slr --help");
-  Source source = Source::read(words[1], job.limits);
+  const std::vector<std::string> files = job.arguments.files();
+  if (files.empty())
+    throw Error("slr " + job.arguments.subject() + " needs one model file; see slr --help");
+  Source source = Source::read(files[0], job.limits);
   std::vector<Source> data;
-  for (Index n = 2; n < words.size(); ++n) data.push_back(Source::read(words[n], job.limits));
+  for (Index n = 1; n < files.size(); ++n) data.push_back(Source::read(files[n], job.limits));
   Model model = read_model_with_data(std::move(source), data, black_boxes);
   for (const std::string& note : model.notes) job.report.note(note);
   return model;
@@ -71,23 +71,28 @@ int solve_model(Job& job) {
 
 // ---- slr gas
 
-gas::Network network_from(Job& job) {
-  const std::vector<std::string>& words = job.arguments.words;
-  if (words.size() == 2 && words[1] == "gaslib-11") return gas::gaslib_11();
-  if (words.size() == 2 && words[1] == "gaslib-24") return gas::gaslib_24();
-  if (words.size() != 3)
+gas::Network nominated_network(Job& job) {
+  const std::vector<std::string> files = job.arguments.files();
+  if (files.size() == 1 && files[0] == "gaslib-11") return gas::gaslib_11();
+  if (files.size() == 1 && files[0] == "gaslib-24") return gas::gaslib_24();
+  if (files.size() != 2)
     throw Error("slr gas needs a network and a scenario file, or gaslib-11, or gaslib-24");
-  const Source network = Source::read(words[1], job.limits);
-  const gas::GasLibReader reader(network, Source::read(words[2], job.limits));
+  const Source network = Source::read(files[0], job.limits);
+  const gas::GasLibReader reader(network, Source::read(files[1], job.limits));
   for (const std::string& note : reader.notes) job.report.note(note);
   return reader.network;
 }
 
-int solve_gas(Job& job) {
+gas::Network network_from(Job& job) {
   job.arguments.forbid({"--oracle", "--cache", "--box", "--constants"});
-  gas::Network network = network_from(job);
+  gas::Network network = nominated_network(job);
   for (gas::Node& node : network.nodes)
     node.supply = scaled(job.arguments.number("--demand", 1), node.supply);
+  return network;
+}
+
+int solve_gas(Job& job) {
+  const gas::Network network = network_from(job);
   const Problem problem = formulate(network);
   Report& report = job.report;
   report.names = problem.names;
@@ -104,6 +109,19 @@ int solve_gas(Job& job) {
 }
 
 // ---- slr bilevel
+
+bilevel::Constants constants_from(const views::Arguments& arguments) {
+  const bool slow = arguments.choice("--constants", {"box", "polytope"}) == "polytope";
+  return slow ? bilevel::Constants::polytope : bilevel::Constants::box;
+}
+
+bilevel::Bilevel bilevel_from(Job& job) {
+  job.arguments.forbid({"--oracle", "--cache", "--box", "--demand"});
+  const Model file = model_from(job);
+  bilevel::Bilevel model = bilevel::Reader(file).read();
+  for (const std::string& note : model.notes) job.report.note(note);
+  return model;
+}
 
 void show_response(Report& report, const bilevel::Bilevel& model, const Result& result) {
   const bilevel::Response response =
@@ -124,15 +142,12 @@ void show_response(Report& report, const bilevel::Bilevel& model, const Result& 
 }
 
 int solve_bilevel(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--box", "--demand"});
-  const bool slow = job.arguments.choice("--constants", {"box", "polytope"}) == "polytope";
-  const auto constants = slow ? bilevel::Constants::polytope : bilevel::Constants::box;
-  const Model file = model_from(job);
-  const bilevel::Bilevel model = bilevel::Reader(file).read();
+  const bilevel::Constants constants = constants_from(job.arguments);
+  const bilevel::Bilevel model = bilevel_from(job);
   Report& report = job.report;
   report.names = model.region.names;
   report.bounds = model.region.bounds;
-  report.conditions.sense = file.sense;
+  report.conditions.sense = model.region.sense;
   const auto work = [&](const Options& options) {
     if (job.follows_paper()) return bilevel::solve(model, options, constants, job.driving());
     return speed::solve(model, options, job.settings, constants);
@@ -146,34 +161,50 @@ int solve_bilevel(Job& job) {
 
 // ---- slr verify
 
-int verify(Job& job) {
-  const views::Arguments& arguments = job.arguments;
-  arguments.forbid({"--demand", "--constants", "--fast", "--gap", "--html", "--svg", "--write-lp"});
-  views::Verifier verifier(job.options.epsilon, job.options.lambda, arguments.count("--seed", 1));
-  const Index count = arguments.count("--random", 1);
-  if (arguments.has("--random") && (count == 0 || arguments.words.size() > 1))
-    throw Error("--random needs a positive count, and no model file");
-  Random random(arguments.count("--seed", 1));
+int verify_model(Job& job, Index seed, const views::VerifyOutput& out) {
+  job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
-  bool stopped = false;
-  for (Index n = 1; n <= count && !stopped; ++n) {
-    const Problem problem =
-        arguments.has("--random")
-            ? random_problem(random)
-            : problem_of(model_from(job, programs.functions()), job.remaining(), &job.box);
-    if (!job.box.variables.empty())
-      job.report.note("the checks are made" +
-                      views::box_assumption(job.box.radius, job.box.variables));
-    verifier.subject = arguments.has("--random") ? "problem " + std::to_string(n) + ", " : "";
-    const std::string ending = verifier.run(
-        job.remaining(), [&](const Options& watched) { return drive(problem, watched); }, problem,
-        stopped);
-    if (count == 1 || stopped) job.report.out << "The run: " << ending << "\n\n";
+  const Model model = model_from(job, programs.functions());
+  const Problem problem = problem_of(model, job.remaining(), &job.box);
+  if (!job.box.variables.empty())
+    job.report.note("the problem is checked" +
+                    views::box_assumption(job.box.radius, job.box.variables));
+  return views::verify_problem(problem, job.remaining(), seed, out);
+}
+
+int verify_subject(Job& job, const views::VerifyOutput& out) {
+  const views::Arguments& arguments = job.arguments;
+  const Index seed = arguments.count("--seed", 1);
+  if (arguments.has("--random")) {
+    arguments.forbid({"--cache", "--box", "--demand", "--constants"});
+    if (arguments.words.size() > 1) throw Error("--random needs a positive count, and no file");
+    return views::verify_random(arguments.count("--random", 1), job.remaining(), seed, out);
   }
-  verifier.print(job.report.out);
-  if (arguments.has("--json")) std::cout << verifier.json() << '\n';
-  if (verifier.failed()) return 1;
-  return stopped ? 3 : 0;
+  if (arguments.subject() == "gas") {
+    const gas::Network network = network_from(job);
+    return views::verify_gas(network, job.remaining(), seed, out);
+  }
+  if (arguments.subject() == "bilevel") {
+    const bilevel::Constants constants = constants_from(arguments);
+    const bilevel::Bilevel model = bilevel_from(job);
+    const Options options = job.remaining(speed::bilevel_tie(job.options.epsilon));
+    return views::verify_bilevel(model, options, seed, out, constants);
+  }
+  return verify_model(job, seed, out);
+}
+
+int verify(Job& job) {
+  job.arguments.forbid({"--fast", "--gap", "--html", "--svg", "--write-lp"});
+  std::ostringstream json;
+  const views::VerifyOutput out{&job.report.out, &json};
+  int code = 0;
+  try {
+    code = verify_subject(job, out);
+  } catch (const Stop& stop) {  // while the input was read
+    code = views::verify_nothing(stop, job.options, out);
+  }
+  job.report.finish_with(json.str());
+  return code;
 }
 
 // ---- From the arguments to one of those

@@ -60,6 +60,8 @@ TEST_CASE("a bad call gives one message and exit code 2") {
       {sine + "--svg examples", "not a plain file"},
       {sine + "--write-lp examples/sine.mod", "cannot write"},
       {"bilevel examples/sine.mod", "outer_con"},
+      {"verify gas", "slr gas needs a network"},
+      {"verify bilevel", "slr bilevel needs one model file"},
       {"verify --random 0", "positive"}};
   for (const auto& call : calls) {
     const Outcome outcome = shell("build/slr " + call.first);
@@ -223,7 +225,7 @@ TEST_CASE("a silent pipe does not outlast the time limit") {
        {"solve pipe", "solve /dev/null pipe", "bilevel pipe", "gas pipe pipe", "verify pipe"}) {
     const Outcome outcome = in(scratch, "mkfifo pipe; slr --json --time-limit 0.05 " + call);
     CHECK(outcome.code == 3);
-    CHECK(has(outcome.out, "\"status\": \"time_limit\""));
+    CHECK(has(outcome.out, call == "verify pipe" ? R"("stopped": true)" : "time_limit"));
   }
 }
 
@@ -253,6 +255,8 @@ TEST_CASE("a result that rests on --box says so in each statement") {
               R"("assumed_box": {"radius": 5, "variables": ["x"]})"));
   }
   CHECK(has(in(scratch, "slr solve far.mod --box 5").out, "no feasible point, " + assumption));
+  CHECK(has(in(scratch, "slr verify open.mod --box 5").out, assumption));
+  CHECK(has(in(scratch, "slr verify open.mod --box 5 --json").out, R"(, "assumed_box": {"radius)"));
   CHECK(!has(in(scratch, "slr solve closed.mod --box 5").out, "assum"));
   CHECK(has(in(scratch, "slr solve closed.mod --box 5 --json").out, "\"assumed_box\": null"));
 }
@@ -320,6 +324,21 @@ TEST_CASE("verify reports holds and fails by its exit code") {
   const Outcome broken = shell("build/slr verify examples/too-flat.mod");
   CHECK(broken.code == 1);
   CHECK(has(broken.out, "Proposition 3.1  fails"));
+}
+
+TEST_CASE("verify takes gas networks and bilevel problems, with their options") {
+  const Outcome gas = shell("build/slr verify gas gaslib-11 --demand 0.5 --eps 1");
+  CHECK(gas.code == 0);
+  CHECK(has(gas.out, "Theorem 5.4"));
+  const Outcome bilevel =
+      shell("build/slr verify bilevel examples/bilevel/d_2000_01.mod --constants polytope --eps 1");
+  CHECK(bilevel.code == 0);
+  CHECK(has(bilevel.out, "Theorem 4.2"));
+}
+
+TEST_CASE("a bilevel problem beyond the paper gets its note") {
+  CHECK(has(shell("build/slr bilevel examples/linear-bilevel.mod --quiet").out,
+            "Note: Assumption 1 fails"));
 }
 
 TEST_CASE("the C++ lessons print their known answers") {

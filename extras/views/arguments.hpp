@@ -1,6 +1,7 @@
 // The command line's options: what they are called, what they mean, and how they are read.
 #pragma once
 
+#include <filesystem>
 #include <set>
 
 #include "../../oracles/numbers.hpp"
@@ -11,8 +12,12 @@ inline constexpr std::string_view usage = R"(Usage:
   slr solve MODEL.mod [DATA.dat ...]   a model in a subset of AMPL
   slr gas NETWORK.net SCENARIO.scn     a GasLib network; or: gas gaslib-11, gas gaslib-24
   slr bilevel MODEL.mod                a bilevel problem in BASBLib's form
-  slr verify MODEL.mod                 check the paper's statements on a run
+  slr verify MODEL.mod                 check Section 3's statements on a run
   slr verify --random N [--seed S]     the same on N generated problems
+  slr verify bilevel MODEL.mod         the same, and Section 4's on that problem
+  slr verify gas NETWORK SCENARIO      the same, and Section 5's on those pipes;
+                                       or: verify gas gaslib-11
+  Data files may follow any model file.
 
 The method:
   --eps E                    tolerance for constraints and objective (0.01)
@@ -86,6 +91,12 @@ struct Arguments {
     }
   }
 
+  // The word before the files: the command, or the gas or bilevel that follows verify.
+  const std::string& subject() const { return words.at(first_file() - 1); }
+  std::vector<std::string> files() const {
+    return {words.begin() + static_cast<std::ptrdiff_t>(first_file()), words.end()};
+  }
+
   bool has(const std::string& name) const { return options.contains(name); }
   std::string word(const std::string& name) const {  // the last one counts
     return has(name) ? std::prev(options.upper_bound(name))->second : "";
@@ -120,6 +131,14 @@ struct Arguments {
     for (const char* name : names)
       if (has(name))
         throw Error(std::string(name) + " does not apply to this use of slr " + words.at(0));
+  }
+
+ private:
+  Index first_file() const {
+    if (words.size() < 2 || words[0] != "verify") return 1;
+    if (words[1] != "gas" && words[1] != "bilevel") return 1;
+    std::error_code error;  // a model file may have such a name
+    return words.size() == 2 && std::filesystem::is_regular_file(words[1], error) ? 1 : 2;
   }
 };
 

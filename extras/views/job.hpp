@@ -11,7 +11,7 @@ namespace slr::views {
 
 inline Options options_from(const Arguments& arguments, const std::atomic<bool>& interrupt) {
   const bool centre =
-      arguments.has("--fast") || arguments.has("--oracle") || arguments.words[0] == "bilevel";
+      arguments.has("--fast") || arguments.has("--oracle") || arguments.subject() == "bilevel";
   Options options;
   options.epsilon = arguments.number("--eps", options.epsilon);
   options.lambda = arguments.number("--lambda", centre ? 0.5 : options.lambda);

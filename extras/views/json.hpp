@@ -28,6 +28,11 @@ inline std::string json(const Fields& fields) {
   return "{" + out + "}";
 }
 
+// An object that has fields, with some more.
+inline std::string with_fields(const std::string& object, const Fields& more) {
+  return object.substr(0, object.rfind('}')) + ", " + json(more).substr(1);
+}
+
 inline std::string json_list(const std::vector<std::string>& items) {
   std::string out;
   for (const std::string& item : items) out += (out.empty() ? "" : ", ") + json(item);

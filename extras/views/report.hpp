@@ -82,6 +82,11 @@ class Report {
     return result.status == Status::infeasible ? 1 : 3;
   }
 
+  // For a command that makes its own JSON object: prints it, with the assumed box and the notes.
+  void finish_with(const std::string& object) const {
+    if (arguments_.has("--json")) std::cout << with_fields(object, fields_of_input()) << '\n';
+  }
+
   // Shows what was known when a program failed, and throws its message with the bound.
   [[noreturn]] void fail(const Result& known) {
     conditions.assumption = box_assumption(box_.radius, box_.variables);
@@ -121,14 +126,18 @@ class Report {
     return words;
   }
 
+  Fields fields_of_input() const {
+    const Fields box{{"radius", json(box_.radius)}, {"variables", json_list(box_.variables)}};
+    return {{"assumed_box", box_.variables.empty() ? "null" : json(box)},
+            {"notes", json_list(notes_)}};
+  }
+
   void print_json(const std::string& status, const Result& result) const {
     if (!arguments_.has("--json")) return;
     Fields fields = fields_of(result, names);
     fields[0] = {"status", json(status)};
     for (const auto& field : fields_of_best(result, names)) fields.push_back(field);
-    const Fields box{{"radius", json(box_.radius)}, {"variables", json_list(box_.variables)}};
-    fields.emplace_back("assumed_box", box_.variables.empty() ? "null" : json(box));
-    fields.emplace_back("notes", json_list(notes_));
+    for (const auto& field : fields_of_input()) fields.push_back(field);
     fields.insert(fields.end(), extra_fields.begin(), extra_fields.end());
     std::cout << json(fields) << '\n';
   }

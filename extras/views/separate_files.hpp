@@ -13,7 +13,7 @@ struct NamedFile {
 
 // The files that the command reads, and those that its oracles' commands mention.
 inline std::vector<NamedFile> inputs_of(const Arguments& arguments) {
-  std::vector<std::string> words(arguments.words.begin() + 1, arguments.words.end());
+  std::vector<std::string> words = arguments.files();
   for (const std::string& oracle : arguments.values("--oracle"))
     for (const char* separators : {" \t\n=;<>|&()'\"", "='\""})  // the second, for a quoted blank
       for (Index start = oracle.find('='); start != std::string::npos;) {
