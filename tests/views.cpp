@@ -170,9 +170,10 @@ TEST_CASE("a page of many nonlinearities offers the most violated, and stays und
   CHECK(history.panels.back().i == 59);
   CHECK(has(views::page(history, "", ""), "It draws 48 of the 60 nonlinearities."));
 
-  // A summary this long leaves too little room for all of that page.
+  // A picture and a summary this long leave too little room for all of that page.
   const Index room = views::page(history, "", "").size() - 1000;
-  const std::string page = views::page(history, "", std::string(views::max_page_bytes - room, 's'));
+  history.extra = std::string(views::max_page_bytes / 2, ' ');
+  const std::string page = views::page(history, "", std::string(history.extra.size() - room, 's'));
   CHECK(page.size() < 5'000'000);
   CHECK(has(page, "It draws 36 of the 60 nonlinearities."));
 }

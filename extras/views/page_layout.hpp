@@ -55,13 +55,13 @@ svg .box { fill: #d6ebf8; stroke: #0072B2; stroke-width: 1.2 }
 svg .above .box { fill: transparent; stroke: #1b2a38; stroke-width: 1 }
 svg .box.finer { fill: #0072B2; fill-opacity: .45 }
 svg .above .box.finer { fill: #1b2a38; fill-opacity: .3 }
-svg .box.dropped { fill: #b5b5b5; fill-opacity: .85; stroke: white }
+svg .box.dropped { fill: #d4d4d4; fill-opacity: .85; stroke: white }
 svg .active { fill: #fbe3b0; stroke: black; stroke-width: 2.5 }
 svg .above .active { fill: #fbe3b0; fill-opacity: .45; stroke-width: 3.5 }
 svg .interior { fill: #E69F00; fill-opacity: .55; stroke: black; stroke-dasharray: 4 4; pointer-events: none }
 svg .piece { fill: #b9e6d8; stroke: #00694d; stroke-width: 2.5 }
-svg .above .piece { fill-opacity: .55; stroke-width: 3.5 }
-#picture .piece.dropped { fill: #b5b5b5; fill-opacity: .85 }
+svg .above .piece { fill-opacity: .35; stroke-width: 3.5 }
+#picture .piece.dropped { fill: #d4d4d4; fill-opacity: .85 }
 #picture [data-cell]:hover { stroke: #D55E00; stroke-width: 4 }
 svg .old, svg .link { fill: none; stroke: black; stroke-width: 2; stroke-dasharray: 7 5 }
 svg .graph { fill: none; stroke: black; stroke-width: 3.5; stroke-linejoin: round }

@@ -196,8 +196,9 @@ function clipped(points, excess) {
   });
 }
 // A cell over the interval x: its range within `heights`, cut by its band if it has one.
+// A dropped cell is a strip of all heights.
 function sideView(cell, x, heights) {
-  if (!cell.range) return [];
+  if (!cell.range) return corners(x, heights);
   const box = corners(x, cell.range.map(end => clamp(end, heights)));
   if (!cell.band) return box;
   const level = ([at, y]) => y - cell.slope[0] * (at - middle(cell.box[0]));
@@ -225,6 +226,7 @@ function drawFromTheSide(svg, scene, run) {
   if (curve) frame.line(graph.map(point => point[1] === null ? null : point), "graph");
   else for (const point of graph) if (point[1] !== null) dot(frame.lines, frame.pixel(point), "seen", 0.25 * rem());
   const legend = [curve ? ["graph", "f"] : ["seen", samples ? "f" : "values of f so far"], ["box", "box"]];
+  if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
   if (!part) return legend;
 
   const point = frame.pinned([part.point[0], part.output]);

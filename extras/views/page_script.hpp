@@ -128,7 +128,7 @@ const scrollToRun = () => byId("extra") && document.querySelector("main").scroll
 // run.html#5 opens iteration 5, and run.html#5-split its split.
 function followAddress() {
   const [k, line] = location.hash.slice(1).split("-");
-  go(steps.findIndex(step => step.k >= Number(k)), Math.max(LINES.indexOf(line), MASTER));
+  go(steps.filter(step => step.k < Number(k)).length, Math.max(LINES.indexOf(line), MASTER));
 }
 
 function offerPanels() {
