@@ -77,9 +77,10 @@ class Driver {
   }
 
   // Tries every new value of a remembered function for a feasible point, as soon as it arrives.
-  void use_each_value() {
-    meter_.on_new_value = [this](Index i, const Vector& point) {
-      if (!driving_.repair && !problem.nonlinearities[i].formula) try_value(i, point);
+  // With `pay`, a point that may be the best so far is worth the other functions' values too.
+  void use_each_value(bool pay = false) {
+    meter_.on_new_value = [this, pay](Index i, const Vector& point) {
+      if (!driving_.repair && !problem.nonlinearities[i].formula) try_value(i, point, pay);
     };
   }
 
@@ -159,19 +160,32 @@ class Driver {
     return std::max(violation, std::min(limits.tolerance, feasibility));
   }
 
-  // The other variables come from the last x^k. Nothing is evaluated that is not cheap.
-  void try_value(Index i, const Vector& point) {
+  // f_i's value at x if it costs nothing, and else no bounds.
+  Interval free_output(Index i, const Vector& x) const {
+    const Nonlinearity& f = problem.nonlinearities[i];
+    const Vector point = f.inputs_of(x);
+    if (const double* known = known_value(i, point)) return if_defined(*known);
+    return f.formula ? if_defined(value_of(*f.formula, point)) : Interval{};
+  }
+
+  // The variables other than f_i's inputs come from the last x^k.
+  void try_value(Index i, const Vector& point, bool pay) {
     Vector x = last_x_;
     if (x.empty())
       for (const Interval bounds : problem.bounds) x.push_back(bounds.nearest(0));
-    for (Index d = 0; d < point.size(); ++d) x[problem.nonlinearities[i].inputs[d]] = point[d];
-    const auto value = [&](Index other) {
-      const Nonlinearity& f = problem.nonlinearities[other];
-      const double* known = known_value(other, f.inputs_of(x));
-      if (known != nullptr) return *known;
-      return f.formula ? value_of(*f.formula, f.inputs_of(x)) : undefined;
-    };
-    best.offer(problem, fixer().completed(x, value));
+    const std::vector<Index>& inputs = problem.nonlinearities[i].inputs;
+    for (Index d = 0; d < point.size(); ++d) x[inputs[d]] = point[d];
+    std::optional<Index> missing;
+    const Vector found = fixer().completed(x, [&](Index other) {
+      const Interval output = free_output(other, x);
+      if (output.width() == infinity) missing = other;
+      return output;
+    });
+    if (!missing) return best.offer(problem, found);
+    const bool promising = !found.empty() && (best.x.empty() || problem.objective.at(found) <
+                                                                    problem.objective.at(best.x));
+    const Nonlinearity& other = problem.nonlinearities[*missing];
+    if (pay && promising && other.inputs == inputs) other.function(point);  // which comes back here
   }
 };
 

@@ -23,6 +23,8 @@ struct Incumbent {
   }
 };
 
+inline Interval if_defined(double value) { return std::isfinite(value) ? exactly(value) : nothing; }
+
 class Fixer {
  public:
   Fixer(const Problem& problem, Limits limits) : problem_(problem) {
@@ -32,17 +34,15 @@ class Fixer {
     lp_ = std::make_shared<LinearProgram>(problem, limits);
   }
 
-  // The best point with the inputs and integers of x, where value(i) is that of f_i. It asks for
-  // no further value once one rules the point out.
-  Vector completed(const Vector& x, const std::function<double(Index)>& value) const {
+  // The best point with the inputs and integers of x, where f_i's value is within output(i). It
+  // asks for no further output once one rules the point out.
+  Vector completed(const Vector& x, const std::function<Interval(Index)>& output) const {
     Box bounds = problem_.bounds;
     for (Index j = 0; j < bounds.size(); ++j)
       if (problem_.integer[j]) bounds[j] = intersect(bounds[j], exactly(std::round(x[j])));
     for (Index i = 0; i < problem_.nonlinearities.size(); ++i) {
       const Nonlinearity& f = problem_.nonlinearities[i];
-      const double output = value(i);
-      if (!std::isfinite(output)) return {};
-      if (!confine(bounds, f, box_at(f.inputs_of(x)), exactly(output))) return {};
+      if (!confine(bounds, f, box_at(f.inputs_of(x)), output(i))) return {};
     }
     try {
       return lp_->solve(bounds).x;
@@ -56,7 +56,7 @@ class Fixer {
     return completed(x, [&](Index i) {
       const Nonlinearity& f = step.covers[i].f;
       const Vector point = f.inputs_of(x);
-      return point == f.inputs_of(step.x) ? step.values[i] : f.function(point);
+      return if_defined(point == f.inputs_of(step.x) ? step.values[i] : f.function(point));
     });
   }
 

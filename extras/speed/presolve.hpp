@@ -14,24 +14,35 @@
 
 namespace slr::speed {
 
-inline bool is_usable(const Box& box) {
-  return std::ranges::all_of(box, [](Interval a) { return !a.empty() && magnitude(a) < huge; });
-}
 inline Interval range_on(const Nonlinearity& f, const Box& box) {
   const Estimate estimate = f.estimate(box);
   return estimate.range + Interval{-estimate.error, estimate.error};
 }
 
-inline void tighten_inputs(Problem& problem, const Limits& limits) {
-  std::vector<bool> in_rows(problem.names.size());
+// The number of rows that hold each variable.
+inline std::vector<Index> count_rows(const Problem& problem) {
+  std::vector<Index> rows(problem.names.size());
   for (const Constraint& row : problem.constraints)
-    for (auto [j, a] : row.body.terms) in_rows[j] = true;
+    for (auto [j, a] : row.body.terms) ++rows[j];
+  return rows;
+}
+
+// `range` within the old bounds. Ends that meet but for rounding become one value.
+inline Interval settled(Interval range, Interval old) {
+  constexpr double same_value = 1e-13;  // relative
+  range = {old.nearest(range.lower), old.nearest(range.upper)};
+  const bool meet = range.bounded() && range.width() <= same_value * magnitude(range);
+  return meet ? exactly(range.centre()) : range;
+}
+
+inline void tighten_inputs(Problem& problem, const Limits& limits) {
+  const std::vector<Index> rows = count_rows(problem);
   Box bounds = problem.bounds;
   std::set<Index> inputs;
   for (const Nonlinearity& f : problem.nonlinearities) {
     const Box box = f.inputs_of(problem.bounds);
     for (const Index j : f.inputs)
-      if (in_rows[j] && bounds[j].width() > 0) inputs.insert(j);
+      if (rows[j] > 0 && bounds[j].width() > 0) inputs.insert(j);
     if (is_usable(box)) bounds[f.output] = intersect(bounds[f.output], range_on(f, box));
   }
   if (inputs.empty()) return;
@@ -39,40 +50,45 @@ inline void tighten_inputs(Problem& problem, const Limits& limits) {
   for (const Index j : inputs) {
     Interval range = region.range(Variable{j}, bounds);
     if (range.lower == infinity || range.upper == -infinity) return;  // M(0) will say so
-    // A bound that moved by rounding alone stays, and bounds that meet but for rounding are fixed.
-    const Interval old = problem.bounds[j];
-    range = {old.nearest(range.lower), old.nearest(range.upper)};
-    if (range.width() <= 1e-13 * magnitude(range) && range.bounded())
-      range = exactly(range.centre());
+    range = settled(range, problem.bounds[j]);
     problem.bounds[j] = problem.integer[j] ? integers_in(range) : range;
   }
 }
 
-// Cuts from each input's bounds the slices on which the oracle's range misses the output's bounds.
+// Where side d of the inputs' bounds can start, seen from `bound`: the slice up to there is one on
+// which the oracle's range misses the output's bounds.
+inline double shaved(const Problem& problem, const Nonlinearity& f, Index d, double bound,
+                     const Limits& limits) {
+  constexpr int bisections = 12;  // to 1/4096 of the side
+  Box slice = f.inputs_of(problem.bounds);
+  double far = slice[d].lower + slice[d].upper - bound;
+  for (int step = 0; step < bisections && far != bound; ++step) {
+    limits.check();
+    const double middle = (bound + far) / 2;
+    slice[d] = hull(exactly(bound), exactly(middle));
+    if (intersect(range_on(f, slice), problem.bounds[f.output]).empty())
+      bound = middle;
+    else
+      far = middle;
+  }
+  return bound;
+}
+
 inline void shave_inputs(Problem& problem, const Limits& limits) {
   for (const Nonlinearity& f : problem.nonlinearities)
-    for (Index d = 0; d < f.inputs.size(); ++d)
-      for (const auto end : {&Interval::lower, &Interval::upper}) {
-        Box slice = f.inputs_of(problem.bounds);
-        if (!is_usable(slice) || problem.integer[f.inputs[d]]) continue;
-        double& bound = problem.bounds[f.inputs[d]].*end;
-        double far = slice[d].lower + slice[d].upper - bound;
-        for (int step = 0; step < 12 && far != bound; ++step) {
-          limits.check();
-          const double middle = (bound + far) / 2;
-          slice[d] = hull(exactly(bound), exactly(middle));
-          (intersect(range_on(f, slice), problem.bounds[f.output]).empty() ? bound : far) = middle;
-        }
-      }
+    for (Index d = 0; d < f.inputs.size(); ++d) {
+      if (!is_usable(f.inputs_of(problem.bounds)) || problem.integer[f.inputs[d]]) continue;
+      Interval& bounds = problem.bounds[f.inputs[d]];
+      bounds.lower = shaved(problem, f, d, bounds.lower, limits);
+      bounds.upper = shaved(problem, f, d, bounds.upper, limits);
+    }
 }
 
 // Drops each new box that the linear rows rule out.
 inline void filter_boxes(Problem& problem, const Limits& limits) {
-  std::vector<int> rows_of(problem.names.size());
-  for (const Constraint& row : problem.constraints)
-    for (auto [j, a] : row.body.terms) ++rows_of[j];
+  const std::vector<Index> rows = count_rows(problem);
   const auto region = std::make_shared<Region>(problem, limits);
-  const auto is_tied = [&](Index j) { return rows_of[j] > 0 && problem.bounds[j].width() > 0; };
+  const auto is_tied = [&](Index j) { return rows[j] > 0 && problem.bounds[j].width() > 0; };
   for (Nonlinearity& f : problem.nonlinearities) {
     // Tightened bounds already say all that the rows know about a single input.
     if (std::ranges::count_if(f.inputs, is_tied) < 2) continue;
@@ -82,25 +98,32 @@ inline void filter_boxes(Problem& problem, const Limits& limits) {
   }
 }
 
-inline void find_spare_sides(Problem& problem) {
-  const Index n = problem.names.size();
-  std::vector<bool> may_rise(n), may_fall(n);
-  std::vector<int> uses(n);
+// For each variable, whether no bound, row or cost stands against moving it in a direction.
+inline std::vector<bool> free_to_move(const Problem& problem, double direction) {
+  std::vector<bool> free = problem.integer;
+  free.flip();
   const auto hold = [&](Index j, double a, Interval bounds) {
-    if ((a > 0 ? bounds.upper : -bounds.lower) < infinity) may_rise[j] = false;
-    if ((a > 0 ? -bounds.lower : bounds.upper) < infinity) may_fall[j] = false;
+    if ((a * direction > 0 ? bounds.upper : -bounds.lower) < infinity) free[j] = false;
   };
-  for (Index j = 0; j < n; ++j)
-    may_rise[j] = may_fall[j] = !problem.integer[j], hold(j, 1, problem.bounds[j]);
+  for (Index j = 0; j < free.size(); ++j) hold(j, 1, problem.bounds[j]);
   for (auto [j, a] : problem.objective.terms) hold(j, a, {-infinity, 0});
   for (const Constraint& row : problem.constraints)
     for (auto [j, a] : row.body.terms) hold(j, a, row.bounds);
+  return free;
+}
+
+inline void find_spare_sides(Problem& problem) {
+  const std::vector<bool> may_rise = free_to_move(problem, 1), may_fall = free_to_move(problem, -1);
+  std::vector<int> uses(problem.names.size());
   for (const Nonlinearity& f : problem.nonlinearities) {
     ++uses[f.output];
     for (const Index j : f.inputs) ++uses[j];
   }
-  for (Nonlinearity& f : problem.nonlinearities)
-    if (uses[f.output] == 1) f.spare_side = may_fall[f.output] ? -1 : may_rise[f.output] ? 1 : 0;
+  for (Nonlinearity& f : problem.nonlinearities) {
+    if (uses[f.output] > 1) continue;
+    if (may_rise[f.output]) f.spare_side = 1;
+    if (may_fall[f.output]) f.spare_side = -1;
+  }
 }
 
 inline void presolve(Problem& problem, const Limits& limits) {

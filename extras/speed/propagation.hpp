@@ -19,29 +19,21 @@ class Propagation {
   bool run(const std::vector<Constraint>& rows, const Box& start, std::vector<unsigned>& cells) {
     implied = bounds = start;
     std::vector<bool> moved(start.size(), true);
-    const auto has_moved = [&](Index j) -> bool { return moved[j]; };
-    for (int round = 0; round < 30 && std::ranges::count(moved, true) > 0; ++round) {
+    for (int round = 0; round < most_rounds && std::ranges::count(moved, true) > 0; ++round) {
       const Box before = implied;
-      for (Index i = 0; i < covers_.size(); ++i) {
-        const Nonlinearity& f = covers_[i].f;
-        if ((moved[f.output] || std::ranges::any_of(f.inputs, has_moved)) &&
-            !shrink_by_cover(i, cells[i]))
-          return false;
-      }
-      for (const Constraint& row : rows)
-        if (std::ranges::any_of(row.body.terms, has_moved, &std::pair<Index, double>::first) &&
-            !shrink_by_row(row))
-          return false;
+      if (!shrink_around(moved, rows, cells)) return false;
       for (Index j = 0; j < moved.size(); ++j)
-        moved[j] = implied[j].width() < 0.9 * before[j].width();
+        moved[j] = implied[j].width() < worthwhile * before[j].width();
     }
     return true;
   }
 
   // The part of a cell that the implied bounds leave, with its range last. False if there is none.
   bool visible_part(const Nonlinearity& f, const Cell& cell, Box& part) const {
-    for (Index d = 0; d < cell.box.size(); ++d)
-      if ((part[d] = intersect(cell.box[d], implied[f.inputs[d]])).empty()) return false;
+    for (Index d = 0; d < cell.box.size(); ++d) {
+      part[d] = intersect(cell.box[d], implied[f.inputs[d]]);
+      if (part[d].empty()) return false;
+    }
     Interval sloped = cell.band;
     for (Index d = 0; d < cell.slope.size(); ++d) sloped = sloped + cell.slope[d] * part[d];
     part.back() = intersect(intersect(cell.range, implied[f.output]), sloped);
@@ -49,23 +41,42 @@ class Propagation {
   }
 
  private:
+  static constexpr int most_rounds = 30;
+  static constexpr double worthwhile = 0.9;  // a bound has moved if its width fell to this share
+  static constexpr Index most_cells = 32;    // deeper hulls cost more than they give
   const Covers& covers_;
+  Box rest_;  // rest_[n]: the sum of a row's terms from n on
+
+  // One round over the covers and the rows that hold a variable that has moved.
+  bool shrink_around(const std::vector<bool>& moved, const std::vector<Constraint>& rows,
+                     std::vector<unsigned>& cells) {
+    const auto has_moved = [&](Index j) -> bool { return moved[j]; };
+    for (Index i = 0; i < covers_.size(); ++i) {
+      const Nonlinearity& f = covers_[i].f;
+      const bool affected = moved[f.output] || std::ranges::any_of(f.inputs, has_moved);
+      if (affected && !shrink_by_cover(i, cells[i])) return false;
+    }
+    return std::ranges::all_of(rows, [&](const Constraint& row) {
+      return std::ranges::none_of(row.body.terms, has_moved, &std::pair<Index, double>::first) ||
+             shrink_by_row(row);
+    });
+  }
 
   bool shrink_by_row(const Constraint& row) {
     const auto& terms = row.body.terms;
-    rest_.assign(terms.size() + 1, exactly(0));  // rest_[n]: the sum of the terms from n on
+    rest_.assign(terms.size() + 1, exactly(0));
     for (Index n = terms.size(); n-- > 0;)
       rest_[n] = rest_[n + 1] + terms[n].second * implied[terms[n].first];
-    Interval wanted = row.bounds + Interval{-1e-9, 1e-9};  // as lenient as the linear program
+    Interval wanted =
+        row.bounds + Interval{-feasibility, feasibility};  // as lenient as the linear program
     for (Index n = 0; n < terms.size(); ++n) {
       const auto [j, a] = terms[n];
-      if ((implied[j] = intersect(implied[j], (1 / a) * (wanted - rest_[n + 1]))).empty())
-        return false;
+      implied[j] = intersect(implied[j], (1 / a) * (wanted - rest_[n + 1]));
+      if (implied[j].empty()) return false;
       wanted = wanted - a * implied[j];
     }
     return true;
   }
-  Box rest_;
 
   // The values of x_r − slopeᵀx on the visible part of a cell.
   static Interval band_along(const Vector& slope, const Cell& cell, const Box& part) {
@@ -77,33 +88,54 @@ class Propagation {
     return intersect(by_range, by_band);
   }
 
+  // Visible cells that together hold what is visible of cell `top`, found breadth first. As long
+  // as a single one does, `top` moves down to it.
+  std::vector<Index> visible_cells(const Cover& cover, unsigned& top, Box& part) const {
+    std::vector<Index> found, queue{top};
+    for (Index next = 0; next < queue.size(); ++next) {
+      const Cell& cell = cover.cells[queue[next]];
+      const Index waiting = queue.size() - next;
+      if (waiting == 1 && found.empty()) top = static_cast<unsigned>(queue[next]);
+      if (cell.children == 0 || waiting >= most_cells) {
+        found.push_back(queue[next]);
+        continue;
+      }
+      for (Index j = cell.first_child; j < cell.first_child + cell.children; ++j)
+        if (visible_part(cover.f, cover.cells[j], part)) queue.push_back(j);
+    }
+    return found;
+  }
+
   bool shrink_by_cover(Index i, unsigned& top) {
     const Cover& cover = covers_[i];
     const Index l = cover.f.inputs.size();
-    Box part(l + 1), parts(l, nothing), boxes(l, nothing);
-    Interval outputs = nothing, ranges = nothing, band = nothing;
-    std::vector<Index> queue{top};
+    Box part(l + 1);
     if (!visible_part(cover.f, cover.cells[top], part)) return false;
-    for (Index next = 0; next < queue.size(); ++next) {
-      const Cell& cell = cover.cells[queue[next]];
-      if (next + 1 == queue.size() && ranges.empty()) top = static_cast<unsigned>(queue[next]);
-      if (cell.children > 0 && queue.size() - next < 32) {  // deeper hulls cost more than they give
-        for (Index j = cell.first_child; j < cell.first_child + cell.children; ++j)
-          if (visible_part(cover.f, cover.cells[j], part)) queue.push_back(j);
-        continue;
-      }
+    Box boxes(l, nothing), parts(l, nothing);  // the hulls of the cells, and of what is visible
+    Interval ranges = nothing, outputs = nothing, band = nothing;
+    for (const Index j : visible_cells(cover, top, part)) {
+      const Cell& cell = cover.cells[j];
       visible_part(cover.f, cell, part);
-      for (Index d = 0; d < l; ++d)
-        parts[d] = hull(parts[d], part[d]), boxes[d] = hull(boxes[d], cell.box[d]);
-      outputs = hull(outputs, part.back()), ranges = hull(ranges, cell.range);
-      if (const Vector& slope = cover.cells[top].slope; !slope.empty())
-        band = hull(band, band_along(slope, cell, part));
+      for (Index d = 0; d < l; ++d) {
+        boxes[d] = hull(boxes[d], cell.box[d]);
+        parts[d] = hull(parts[d], part[d]);
+      }
+      ranges = hull(ranges, cell.range);
+      outputs = hull(outputs, part.back());
+      const Vector& slope = cover.cells[top].slope;
+      if (!slope.empty()) band = hull(band, band_along(slope, cell, part));
     }
-    if (!confine(bounds, cover.f, boxes, ranges) || !confine(implied, cover.f, parts, outputs))
-      return false;
-    if (cover.cells[top].slope.empty()) return bands[i].bounds = {}, true;
-    bands[i] = cover.f.band_of(cover.cells[top]);
-    bands[i].bounds = intersect(bands[i].bounds, band);
+    return confine(bounds, cover.f, boxes, ranges) && confine(implied, cover.f, parts, outputs) &&
+           shrink_by_band(i, cover.cells[top], band);
+  }
+
+  bool shrink_by_band(Index i, const Cell& top, Interval visible) {
+    if (top.slope.empty()) {
+      bands[i].bounds = {};
+      return true;
+    }
+    bands[i] = covers_[i].f.band_of(top);
+    bands[i].bounds = intersect(bands[i].bounds, visible);
     return !bands[i].bounds.empty() && shrink_by_row(bands[i]);
   }
 };

@@ -9,6 +9,8 @@
 
 namespace slr::speed {
 
+inline constexpr double steepest_slope = 1e12;  // that a linear program can take
+
 // Confines a cell to value + slopeᵀ(x − m) + deviation, where m is its centre. A cell has room
 // for one band, and keeps the narrowest, or a one-sided band that was made for it.
 inline void set_band(Cell& cell, const Vector& slope, double value, Interval deviation) {
@@ -17,11 +19,13 @@ inline void set_band(Cell& cell, const Vector& slope, double value, Interval dev
     const Interval middle = exactly(cell.box[d].centre());
     band = band - slope[d] * middle;
     range = range + slope[d] * (cell.box[d] - middle);
-    if (!(std::abs(slope[d]) < 1e12)) return;  // too steep for a linear program
+    if (std::isnan(slope[d]) || std::abs(slope[d]) >= steepest_slope) return;
   }
   cell.range = intersect(cell.range, range);
-  if (cell.slope.empty() || (cell.band.bounded() && band.width() < cell.band.width()))
-    cell.slope = slope, cell.band = band;
+  if (cell.slope.empty() || (cell.band.bounded() && band.width() < cell.band.width())) {
+    cell.slope = slope;
+    cell.band = band;
+  }
 }
 
 inline void slope_cell(const Estimate& estimate, Cell& cell) {
@@ -49,6 +53,35 @@ inline void also_tighten(Nonlinearity& f, const decltype(Nonlinearity::tighten)&
     if (first) first(estimate, cell);
     if (!cell.range.empty()) next(estimate, cell);
   };
+}
+
+struct Band {  // what values other than the centre's say about f on a box
+  Vector slope;
+  double value;  // of the plane at the centre
+  Interval deviation, range;
+};
+
+// Where `band_on` gives a band for a box, that band takes the place of the constant, so that the
+// centre is not evaluated.
+inline void use_bands(
+    Nonlinearity& f,
+    const std::function<std::optional<Band>(const Box&, const Estimate&)>& band_on) {
+  const auto last = std::make_shared<std::optional<Band>>();  // of the box being added
+  f.estimate = [last, band_on, plain = f.estimate](const Box& box) {
+    Estimate estimate = plain(box);
+    *last = band_on(box, estimate);
+    if (!*last) return estimate;
+    return Estimate{.range = intersect(estimate.range, (*last)->range),
+                    .error = estimate.error,
+                    .curvature = estimate.curvature};
+  };
+  also_tighten(f, [last](const Estimate&, Cell& cell) {
+    if (*last) set_band(cell, (*last)->slope, (*last)->value, (*last)->deviation);
+  });
+}
+
+inline bool is_usable(const Box& box) {
+  return std::ranges::all_of(box, [](Interval a) { return !a.empty() && magnitude(a) < huge; });
 }
 
 inline void add_slopes(Problem& problem) {

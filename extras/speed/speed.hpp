@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../oracles/driver.hpp"
+#include "black_box.hpp"
 #include "inexact.hpp"
 #include "presolve.hpp"
 #include "secants.hpp"
@@ -29,17 +30,19 @@ inline Result solve(Problem problem, Options options, const Settings& settings =
   const Driving driving{settings.remember || settings.fast, settings.best, settings.repair,
                         settings.gap};
   Driver run(std::move(problem), std::move(options), driving);
+  if (settings.remember) run.use_each_value();
   if (settings.fast) {
     try {
       presolve(run.problem, run.limits);
     } catch (const Stop&) {  // slr::solve() will stop for the same reason
     }
+    save_evaluations(run);
     add_slopes(run.problem);
     add_secants(run.problem, run.limits.tolerance);
+    add_curved_bands(run.problem);
     filter_boxes(run.problem, run.limits);
     run.ends_at_feasible_points = true;
   }
-  if (settings.remember) run.use_each_value();
   if (run.ends_at_feasible_points && !run.repair)
     run.repair = Repairer(run.problem, run.limits, true);
   return run.solve();

@@ -9,8 +9,6 @@
 // Nodes hold cells rather than bounds, because bounds cannot tell apart two boxes that touch.
 #pragma once
 
-#include <optional>
-
 #include "propagation.hpp"
 
 namespace slr::speed {
@@ -31,23 +29,7 @@ class TreeSearch {
   Solution solve(const Problem& problem) {
     for (Index r = 0; r < problem.constraints.size(); ++r)
       put_row(row_places_, r, problem.constraints[r]);
-    while (!open_.empty()) {
-      limits_.check();
-      limits_.check_room(open_.size() / 4 * (1 + covers_.size() / 32), "open nodes, times four");
-      auto [bound, node] = open_.pop();
-      Solution found = relax(problem, node);
-      if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
-      node.origin.reset();
-      if (found.bound == infinity || open_.postpones(node, bound, found.bound, tie_)) continue;
-      if (found.bound == -infinity ? branch_on_infinite_cell(node, bound)
-                                   : branch_on_integer(problem, node, bound, found) ||
-                                         branch_on_cover(node, bound, found))
-        continue;
-      found.bound = std::min(found.bound, bound);
-      open_.push(bound, std::move(node));  // M(k+1) starts here
-      return found;
-    }
-    return {};
+    return open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
   }
 
  private:
@@ -79,6 +61,22 @@ class TreeSearch {
   }
   const Cell& cell_of(const Node& node, Index i) const { return covers_[i].cells[node.cells[i]]; }
 
+  std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
+    constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
+    limits_.check();
+    limits_.check_room(open_.size() / nodes_per_box * (1 + covers_.size() / covers_per_node),
+                       "open nodes, times four");
+    Solution found = relax(problem, node);
+    if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
+    node.origin.reset();
+    if (found.bound == infinity) return std::nullopt;
+    if (open_.postpones(node, bound, found.bound, tie_)) return std::nullopt;
+    if (branch(problem, node, bound, found)) return std::nullopt;
+    found.bound = std::min(found.bound, bound);
+    open_.push(bound, std::move(node));  // M(k+1) starts here
+    return found;
+  }
+
   Solution relax(const Problem& problem, Node& node) {
     Box bounds = problem.bounds;
     if (node.branched)
@@ -92,11 +90,16 @@ class TreeSearch {
 
   // ---- Branching. Each function says whether it branched.
 
+  bool branch(const Problem& problem, const Node& node, double bound, Solution& found) {
+    if (found.bound == -infinity) return branch_on_infinite_cell(node, bound);
+    return branch_on_integer(problem, node, bound, found) || branch_on_cover(node, bound, found);
+  }
+
   bool branch_on_integer(const Problem& problem, const Node& node, double bound, Solution& found) {
     Vector rounded = found.x;
     const Index j = round_integers(problem, rounded);
     if (j == rounded.size()) return false;
-    if (std::abs(rounded[j] - found.x[j]) < 1e-9 && lp_.accepts(rounded, found.bound) &&
+    if (std::abs(rounded[j] - found.x[j]) < integrality && lp_.accepts(rounded, found.bound) &&
         std::ranges::equal(view_.bounds, rounded,
                            [](Interval a, double x) { return a.distance(x) == 0; })) {
       found.x = rounded;
@@ -125,7 +128,8 @@ class TreeSearch {
       const Index j = stack.back();
       stack.pop_back();
       const Cell& cell = cover.cells[j];
-      if (j != top && !holds(cover.f, cell, x)) continue;  // the linear program saw to the top
+      // The node's linear program already confines x to the cell at the top.
+      if (j != top && !holds(cover.f, cell, x)) continue;
       if (cell.children == 0) return j;
       for (Index n = 0; n < cell.children; ++n) stack.push_back(cell.first_child + n);
     }
@@ -134,25 +138,44 @@ class TreeSearch {
 
   // Of the covers that miss x, takes the one that is tallest here and has helped most so far.
   bool branch_on_cover(const Node& node, double bound, Solution& found) {
-    std::optional<std::pair<double, Index>> best;
+    std::optional<Index> chosen;
+    double highest = 0;
     for (Index i = 0; i < covers_.size(); ++i) {
+      if (const auto leaf = leaf_holding(covers_[i], node.cells[i], found.x)) {
+        found.active.push_back(*leaf);
+        continue;
+      }
       const Nonlinearity& f = covers_[i].f;
       const double height =
           std::min(view_.implied[f.output].width(), view_.bands[i].bounds.width());
-      if (const auto leaf = leaf_holding(covers_[i], node.cells[i], found.x))
-        found.active.push_back(*leaf);
-      else if (const double score = weights_[i] * f.scale * height; !best || score > best->first)
-        best = {score, i};
+      const double score = weights_[i] * f.scale * height;
+      if (!chosen || score > highest) {
+        chosen = i;
+        highest = score;
+      }
     }
-    if (best) push_children(node, bound, best->second, found.x);
-    return best.has_value();
+    if (chosen) push_children(node, bound, *chosen, found.x);
+    return chosen.has_value();
   }
 
   bool branch_on_infinite_cell(const Node& node, double bound) {
-    for (Index i = 0; i < covers_.size(); ++i)
-      if (cell_of(node, i).children > 0 && magnitude(cell_of(node, i).range) >= huge)
-        return push_children(node, bound, i, {}), true;
+    for (Index i = 0; i < covers_.size(); ++i) {
+      const Cell& cell = cell_of(node, i);
+      if (cell.children == 0 || magnitude(cell.range) < huge) continue;
+      push_children(node, bound, i, {});
+      return true;
+    }
     return false;
+  }
+
+  // How far x is from the visible part of a child, with the parent's sides as units.
+  static double distance_to(const Box& part, const Nonlinearity& f, const Cell& parent,
+                            const Vector& x) {
+    if (x.empty()) return 0;
+    double distance = part.back().distance(x[f.output]) / (parent.range.width() + 1 / huge);
+    for (Index d = 0; d < parent.box.size(); ++d)
+      distance += part[d].distance(x[f.inputs[d]]) / (parent.box[d].width() + 1 / huge);
+    return distance;
   }
 
   // The child nearest to x goes last, so that a dive among ties follows it.
@@ -162,13 +185,8 @@ class TreeSearch {
     std::vector<std::pair<double, Index>> order;
     Box part(parent.box.size() + 1);
     for (Index j = parent.first_child; j < parent.first_child + parent.children; ++j) {
-      if (!view_.visible_part(cover.f, cover.cells[j], part)) continue;
-      double distance =
-          x.empty() ? 0
-                    : part.back().distance(x[cover.f.output]) / (parent.range.width() + 1 / huge);
-      for (Index d = 0; d < parent.box.size() && !x.empty(); ++d)
-        distance += part[d].distance(x[cover.f.inputs[d]]) / (parent.box[d].width() + 1 / huge);
-      order.emplace_back(-distance, j);
+      if (view_.visible_part(cover.f, cover.cells[j], part))
+        order.emplace_back(-distance_to(part, cover.f, parent, x), j);
     }
     std::ranges::sort(order);
     for (const auto& [nearness, j] : order) {
@@ -195,12 +213,13 @@ inline Master automatic_master(const std::function<void(const std::string&)>& no
                                double tie = 0) {
   return [note, tree = tree_master(tie), small = true](const Problem& problem, Covers& covers,
                                                        const Limits& limits) mutable {
+    constexpr double most_choices = 32;  // beyond them, big-M takes milliseconds for each master
     if (small) {
       double choices = 1;
       for (const Cover& cover : covers) choices *= static_cast<double>(cover.boxes);
       std::string reason = "the covers have grown";
       try {
-        if (choices <= 32) return solve_big_m(problem, covers, limits);
+        if (choices <= most_choices) return solve_big_m(problem, covers, limits);
       } catch (const Numerics&) {
         reason = "big-M ran into numerical trouble";
       }
