@@ -163,6 +163,7 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   Index max_evaluations = unlimited;
   std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
+  std::function<void(double bound, const Vector& x)> on_node{};     // of a master's search
   double seconds() const;
   void check() const;
   void check_room(Index count, const char* things) const;
@@ -181,7 +182,8 @@ class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of
   void refine(Index j, const Vector& point);               // the same, with the paper's split
   std::optional<Vector> allowed_point(const Box& box, Vector wanted) const;  // to call f at
   const std::vector<bool>& integer() const { return integer_; }              // for each input
-  std::string at(const Vector& point) const;                                 // for messages
+  const Vector& checked_point(const Vector& point) const;  // an error, unless it fits f
+  std::string at(const Vector& point) const;               // for messages
 
  private:
   std::vector<std::string> names_;
@@ -257,7 +259,8 @@ struct Options {
 struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
   Status status;
   std::string reason;
-  double bound = -infinity;  // what an unfinished master has proven
+  double bound = -infinity;        // what an unfinished master has proven
+  std::optional<Answer> answer{};  // with Status::solved, if that bound is enough already
 };
 struct Run {  // the bookkeeping around Algorithm 1
   const Problem& problem;
@@ -273,7 +276,6 @@ struct Run {  // the bookkeeping around Algorithm 1
   bool report(Iteration& step) const;
   std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
   Result finished(Status status, Iteration& last);
-  Result solved(const Answer& answer);
   Result stopped(const Stop& stop) const;
 };
 
@@ -388,7 +390,7 @@ inline std::vector<Box> split(const Box& box, const Vector& point,
   return parts;
 }
 inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector& point) {
-  return split(cover.cells[j].box, point, cover.integer());
+  return split(cover.cells[j].box, cover.checked_point(point), cover.integer());
 }
 
 // Line 1: each cover starts with the single box B(x̲_I, x̄_I).
@@ -741,6 +743,12 @@ inline void Cover::refine(Index j, const Vector& point) {
   replace(j, split_at_point(*this, j, point));
 }
 
+inline const Vector& Cover::checked_point(const Vector& point) const {
+  if (point.size() != f.inputs.size())
+    throw Error("a split point of " + f.name + " needs one number for each input");
+  return point;
+}
+
 inline std::string Cover::at(const Vector& point) const {
   std::string out;
   for (Index d = 0; d < point.size(); ++d)
@@ -1061,18 +1069,9 @@ inline bool Run::report(Iteration& step) const {
 inline std::optional<Result> Run::early_end(Iteration& step) {
   const bool wanted = report(step);
   if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
-    return solved(*answer);
+    return stopped({Status::solved, answer->reason, bound, answer});
   if (wanted) return std::nullopt;
   return stopped({Status::interrupted, "stopped by the callback"});
-}
-
-inline Result Run::solved(const Answer& answer) {
-  bound = std::min(bound, problem.objective.at(answer.x));
-  Result result = stopped({Status::solved, answer.reason});
-  result.x = answer.x;
-  result.violation = answer.violation;
-  result.objective = problem.sense * problem.objective.at(answer.x);
-  return result;
 }
 
 inline Result Run::finished(Status status, Iteration& last) {
@@ -1083,19 +1082,26 @@ inline Result Run::finished(Status status, Iteration& last) {
   report(last);
   if (status == Status::infeasible) return stopped({status, ""});
   keep_better(problem, best_x, moved_onto_graphs(last));
-  return solved({last.x, last.violation, ""});
+  return stopped({status, "", bound, Answer{last.x, last.violation, ""}});
 }
 
 inline Result Run::stopped(const Stop& stop) const {
-  return {.status = stop.status,
-          .reason = stop.reason,
-          .bound = problem.sense * std::max(bound, stop.bound),
-          .iterations = iterations,
-          .evaluations = *limits.evaluations,
-          .boxes = count_boxes(covers),
-          .seconds = limits.seconds(),
-          .best = best_x.empty() ? undefined : problem.sense * problem.objective.at(best_x),
-          .best_x = best_x};
+  Result result{.status = stop.status,
+                .reason = stop.reason,
+                .bound = problem.sense * std::max(bound, stop.bound),
+                .iterations = iterations,
+                .evaluations = *limits.evaluations,
+                .boxes = count_boxes(covers),
+                .seconds = limits.seconds(),
+                .best = best_x.empty() ? undefined : problem.sense * problem.objective.at(best_x),
+                .best_x = best_x};
+  if (!stop.answer) return result;
+  const double objective = problem.objective.at(stop.answer->x);
+  result.x = stop.answer->x;
+  result.violation = stop.answer->violation;
+  result.objective = problem.sense * objective;
+  result.bound = problem.sense * std::min(problem.sense * result.bound, objective);
+  return result;
 }
 
 // ==== Part 4. GLPK: solving (6) reliably =========================================================
@@ -1276,10 +1282,39 @@ class LinearProgram {
         dual_bound(objective_, y, bounds, x) == -infinity)
       return Solution{-infinity};
     for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
-    const double bound = dual_bound(objective_, y, bounds, x);
+    double bound = dual_bound(objective_, y, bounds, x);
+    if (bound == -infinity) bound = dual_bound(objective_, y, bounded_by_rows(bounds), x);
     if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound))
       return std::nullopt;
+    if (attempt == warm && ignores_tiny_row(x)) return std::nullopt;
     return Solution{bound, std::move(x)};
+  }
+
+  // GLPK takes a reduced cost of 1e-17 for zero, which proves nothing on a free column. But a row
+  // in which it is the only free one bounds it.
+  Box bounded_by_rows(Box bounds) const {
+    for (Index gained = 1; std::exchange(gained, 0) > 0;)
+      for (const Constraint& row : rows_) {
+        const auto is_free = [&](const auto& term) { return !bounds[term.first].bounded(); };
+        if (std::ranges::count_if(row.body.terms, is_free) != 1) continue;
+        const auto [j, a] = *std::ranges::find_if(row.body.terms, is_free);
+        double others = 0;  // at most
+        for (auto [k, b] : row.body.terms)
+          if (k != j) others += std::abs(b) * std::max(-bounds[k].lower, bounds[k].upper);
+        const double room = 2 * others + rounding * std::abs(row.bounds.nearest(0)) + feasibility;
+        bounds[j] =
+            intersect(bounds[j], scaled(1 / a, {row.bounds.lower - room, row.bounds.upper + room}));
+        if (bounds[j].bounded()) ++gained;
+      }
+    return bounds;
+  }
+
+  // Whether a row such as x ≥ 1e-10 is so small as a whole that it hides in GLPK's tolerance.
+  bool ignores_tiny_row(const Vector& x) const {
+    return std::ranges::any_of(rows_, [&](const Constraint& row) {
+      const double missed = row.bounds.distance(row.body.at(x));
+      return missed > 10 * careful_tolerance && missed > row.body.size_at(x);
+    });
   }
 
   // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
@@ -1372,7 +1407,7 @@ struct OpenNodes : std::multimap<double, Node> {
       try {
         if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
       } catch (Stop& stop) {
-        stop.bound = lowest;
+        stop.bound = std::max(stop.bound, lowest);
         throw;
       }
     }
@@ -1446,6 +1481,7 @@ class BigMSearch {
     if (relaxed.bound == infinity) return std::nullopt;
     if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000))
       return std::nullopt;
+    if (limits_.on_node) limits_.on_node(bound, relaxed.x);
 
     Solution found{bound, relaxed.x};
     const Index none = found.x.size();

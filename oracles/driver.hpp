@@ -65,6 +65,10 @@ class Driver {
     Options own = with_time_left(options, limits);
     own.max_evaluations = unlimited;  // the meter sees to that, and does not count a value twice
     own.master = halving_infinite_boxes(options.master);
+    own.check = [this](Iteration& step, Covers& covers, double epsilon) {
+      note_uncertainty(step);
+      return options.check(step, covers, epsilon);
+    };
     own.callback = [this](const Iteration& step) { return observe(step); };
     own.answer = [this](const Iteration& step) { return answer(step); };
     Result result = slr::solve(problem, own);
@@ -88,20 +92,17 @@ class Driver {
     return meter_.known[i].find(point);
   }
 
-  // Whether the objective of a feasible point is close enough to the bound to end the run.
-  bool closes_gap(const Incumbent& point, const Iteration& step) const {
-    const double gap = driving_.gap.value_or(options.epsilon - uncertainty(step));
-    return !point.x.empty() && problem.sense * (point.objective - step.bound) <= gap;
+  // Whether a feasible point is close enough to a bound to end the run. Both are minimised.
+  bool closes_gap(const Incumbent& point, double bound) const {
+    const double gap = driving_.gap.value_or(options.epsilon - uncertainty_);
+    return !point.x.empty() && problem.sense * point.objective - bound <= gap;
   }
 
-  // How far a feasible point may be off, by stated errors. Rounding that is too large for ε is
-  // left out: it is in the bound as well, so the gap closes only where it does no harm.
-  double uncertainty(const Iteration& step) const {
-    double largest = limits.tolerance;
-    for (Index i = 0; i < step.active.size(); ++i)
-      if (!is_too_noisy(step, i, options.epsilon))
-        largest = std::max(largest, step.covers[i].f.scale * step.active_cell(i).error);
-    return largest;
+  // Ends the run from inside a master, whose search has proven `bound`.
+  void end_if_close(double bound) const {
+    if (!closes_gap(best, bound)) return;
+    const Answer answer = answer_at(best.x);
+    throw Stop{Status::solved, answer.reason, bound, answer};
   }
 
   const Fixer& fixer() {
@@ -116,21 +117,32 @@ class Driver {
   Incumbent repaired_;  // the best of the points at which any run may end
   std::optional<Fixer> fixer_;
   Vector last_x_;
+  double uncertainty_ = limits.tolerance;  // how far the stated errors can put a feasible point off
 
-  bool may_never_pass(const Iteration& step) const {
+  // Rounding that is too large for ε is left out: it is in the bound as well, so the gap closes
+  // only where it does no harm.
+  void note_uncertainty(const Iteration& step) {
+    uncertainty_ = limits.tolerance;
+    for (Index i = 0; i < step.active.size(); ++i)
+      if (!is_too_noisy(step, i, options.epsilon))
+        uncertainty_ = std::max(uncertainty_, step.covers[i].f.scale * step.active_cell(i).error);
+  }
+
+  // Where f's values are too large for ε, line 8 cannot pass even if a constraint holds with ease.
+  bool drowns_in_rounding(const Iteration& step) const {
     for (Index i = 0; i < step.covers.size(); ++i)
       if (step.violated[i] && is_too_noisy(step, i, options.epsilon)) return true;
-    return lacks_constant(step);
+    return false;
   }
 
   // A run that follows the paper needs feasible points only in case it is stopped, so it spends
   // little on them.
   void find_feasible_point(const Iteration& step) {
     constexpr Index early = 64, spacing = 16;
-    if (ends_at_feasible_points || may_never_pass(step)) {
+    if (ends_at_feasible_points || lacks_constant(step)) {
       repaired_.offer(problem, repair ? repair(step) : fixer()(step));
       best.offer(problem, repaired_.x);
-    } else if (step.k < early || step.k % spacing == 0) {
+    } else if (step.k < early || step.k % spacing == 0 || drowns_in_rounding(step)) {
       best.offer(problem, repair ? repair(step) : fixer().completed(step.x, step));
     }
   }
@@ -145,19 +157,20 @@ class Driver {
   }
 
   std::optional<Answer> answer(const Iteration& step) const {
-    const Incumbent& point = ends_at_feasible_points ? best : repaired_;
-    if (closes_gap(point, step))
-      return Answer{point.x, violation_of(point.x, step),
-                    "found a feasible point close to the bound"};
+    const Incumbent& point = ends_at_feasible_points || drowns_in_rounding(step) ? best : repaired_;
+    if (closes_gap(point, problem.sense * step.bound)) return answer_at(point.x);
     return options.answer ? options.answer(step) : std::nullopt;
   }
 
-  double violation_of(const Vector& x, const Iteration& step) const {
-    double violation = uncertainty(step) > limits.tolerance ? uncertainty(step) : 0;
-    for (const Constraint& row : driving_.repair ? std::vector<Constraint>{} : problem.constraints)
-      violation = std::max(violation, row.bounds.distance(row.body.at(x)));
+  // A caller's own repair need not fill in the outputs, so the rows say nothing about its points.
+  Answer answer_at(const Vector& x) const {
+    double violation =
+        uncertainty_ > limits.tolerance ? uncertainty_ : std::min(limits.tolerance, feasibility);
+    if (!driving_.repair)
+      for (const Constraint& row : problem.constraints)
+        violation = std::max(violation, row.bounds.distance(row.body.at(x)));
     if (violation > options.epsilon) throw Numerics("for the linear rows");
-    return std::max(violation, std::min(limits.tolerance, feasibility));
+    return {x, violation, "found a feasible point close to the bound"};
   }
 
   // f_i's value at x if it costs nothing, and else no bounds.

@@ -43,47 +43,53 @@ inline std::vector<Index> inputs_beyond(const Problem& problem, double size) {
   return found;
 }
 
-// Gives the variables the bounds that the linear rows imply within `known`.
-inline void bound_by_rows(Problem& problem, const std::vector<Index>& variables, Box known,
+// Shrinks the bounds of some variables to what the linear rows imply.
+inline void bound_by_rows(const Problem& problem, const std::vector<Index>& variables, Box& bounds,
                           const Limits& limits) {
   if (variables.empty()) return;
   LinearProgram rows(problem, limits);
   for (const Index j : variables) {
-    known[j] = intersect(known[j], rows.range(Variable{j}, known));
-    if (problem.integer[j]) known[j] = integers_in(known[j]);
-    problem.bounds[j] = known[j];
+    try {
+      bounds[j] = intersect(bounds[j], rows.range(Variable{j}, bounds));
+    } catch (const Numerics&) {  // vast bounds can be too much for GLPK; the formulas may do
+      return;
+    }
+    if (problem.integer[j]) bounds[j] = integers_in(bounds[j]);
   }
 }
 
-// Gives the inputs with vast bounds those that the formulas imply. Returns all that it learnt.
-inline Box bound_by_formulas(Problem& problem, const Limits& limits) {
+// Shrinks all bounds to what the formulas imply.
+inline void bound_by_formulas(const Problem& problem, Box& bounds, const Limits& limits) {
   constexpr Index most_steps = 20'000'000;  // about a second; a round may gain one link of a chain
   const Tape tape = tape_of(problem);
   Narrowing narrowing(tape, problem.integer);
-  narrowing.start(problem.bounds);
+  narrowing.start(bounds);
   const bool feasible = narrowing.run(2 + most_steps / tape.steps.size(), limits);
-  Box known = narrowing.ranges;
-  known.resize(problem.bounds.size());
-  if (!feasible) known.assign(known.size(), nothing);
-  for (const Index j : inputs_beyond(problem, vast)) problem.bounds[j] = known[j];
-  return known;
+  for (Index j = 0; j < bounds.size(); ++j) bounds[j] = feasible ? narrowing.ranges[j] : nothing;
 }
 
-// Rows and formulas take turns, for as long as that bounds further inputs. Moderate bounds stay
+inline std::vector<Index> vast_among(const Box& bounds) {
+  std::vector<Index> found;
+  for (Index j = 0; j < bounds.size(); ++j)
+    if (magnitude(bounds[j]) >= vast) found.push_back(j);
+  return found;
+}
+
+// Formulas and rows take turns, for as long as that bounds further variables. Moderate bounds stay
 // as the user wrote them, so that a run agrees with a calculation by hand.
 inline void imply_bounds(Problem& problem, const Limits& limits) {
+  constexpr Index most_variables = 200;  // each costs two linear programs in each turn
   bound_by_rows(problem, inputs_beyond(problem, huge), problem.bounds, limits);
-  Index left = inputs_beyond(problem, vast).size();
-  while (left > 0) {
-    const Box known = bound_by_formulas(problem, limits);
-    try {
-      bound_by_rows(problem, inputs_beyond(problem, vast), known, limits);
-    } catch (const Numerics&) {  // vast bounds are often too much for GLPK
-      return;
-    }
-    const Index before = std::exchange(left, inputs_beyond(problem, vast).size());
-    if (left == before) return;
+  const std::vector<Index> inputs = inputs_beyond(problem, vast);
+  Box known = problem.bounds;
+  const auto is_vast = [&](Index j) { return magnitude(known[j]) >= vast; };
+  for (Index before = unlimited; std::ranges::any_of(inputs, is_vast);) {
+    bound_by_formulas(problem, known, limits);
+    const std::vector<Index> left = vast_among(known);
+    if (left.size() >= std::exchange(before, left.size()) || left.size() > most_variables) break;
+    bound_by_rows(problem, left, known, limits);
   }
+  for (const Index j : inputs) problem.bounds[j] = known[j];
 }
 
 }  // namespace slr

@@ -16,11 +16,17 @@
 
 namespace slr::speed {
 
-inline bool is_black_box(const Nonlinearity& f, const Box& box) {
-  if (f.formula || f.tighten || !is_usable(box)) return false;
-  const Estimate estimate = f.estimate(box);
-  return estimate.derivatives.empty() &&
-         (estimate.lipschitz.constant < infinity || estimate.curvature < infinity);
+// For each nonlinearity, whether its values are dear. One that tightens its own cells knows more.
+inline std::vector<bool> find_black_boxes(const Problem& problem) {
+  std::vector<bool> dear;
+  for (const Nonlinearity& f : problem.nonlinearities) {
+    const Box box = f.inputs_of(problem.bounds);
+    const Estimate estimate =
+        f.formula || f.tighten || !is_usable(box) ? Estimate{} : f.estimate(box);
+    dear.push_back(estimate.derivatives.empty() &&
+                   (estimate.lipschitz.constant < infinity || estimate.curvature < infinity));
+  }
+  return dear;
 }
 
 inline Index longest_side(const Cell& cell) {
@@ -92,7 +98,8 @@ class ThriftyCheck {
     for (Index i = 0; i < covers.size(); ++i)
       if (dear_[i]) doubts[i] = doubt(step, i);
     const double allowed = epsilon_left(step, epsilon);
-    const bool finished = run_.closes_gap(run_.best, step);  // the driver will end the run
+    // If the gap is closed, the driver will end the run, and no split is worth its values.
+    const bool finished = run_.closes_gap(run_.best, step.problem.sense * step.bound);
     if (!finished && std::ranges::max(doubts) <= allowed) return check_(step, covers, epsilon);
     for (Index i = 0; i < covers.size(); ++i) {
       const Nonlinearity& f = covers[i].f;
@@ -131,11 +138,7 @@ class ThriftyCheck {
   }
 };
 
-// Call it before anything else changes the estimates.
-inline void save_evaluations(Driver& run) {
-  std::vector<bool> dear;
-  for (const Nonlinearity& f : run.problem.nonlinearities)
-    dear.push_back(is_black_box(f, f.inputs_of(run.problem.bounds)));
+inline void save_evaluations(Driver& run, const std::vector<bool>& dear) {
   if (std::ranges::count(dear, true) == 0) return;
   std::set<Index> outputs;  // a cover does not know its own number
   for (Index i = 0; i < dear.size(); ++i)

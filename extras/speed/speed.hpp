@@ -26,25 +26,37 @@ inline double promised_gap(const Options& options, const Settings& settings) {
 
 using slr::count_evaluations, slr::lacks_constant, slr::Meter;
 
+// The cells of every cover get as tight as what is known of its function allows.
+inline void tighten_cells(Problem& problem, const Limits& limits) {
+  add_slopes(problem);
+  add_secants(problem, limits.tolerance);
+  add_curved_bands(problem);
+  filter_boxes(problem, limits);
+}
+
+inline void end_at_feasible_points(Driver& run, bool cheap) {
+  run.ends_at_feasible_points = true;
+  if (run.repair) return;
+  run.repair = Repairer(run.problem, run.limits, cheap);
+  if (cheap && !run.problem.nonlinearities.empty()) search_during_masters(run);
+}
+
 inline Result solve(Problem problem, Options options, const Settings& settings = {}) {
   const Driving driving{settings.remember || settings.fast, settings.best, settings.repair,
                         settings.gap};
   Driver run(std::move(problem), std::move(options), driving);
   if (settings.remember) run.use_each_value();
+  const std::vector<bool> dear = find_black_boxes(run.problem);
   if (settings.fast) {
     try {
       presolve(run.problem, run.limits);
-    } catch (const Stop&) {  // slr::solve() will stop for the same reason
+    } catch (const Stop&) {  // the run will stop for the same reason
     }
-    save_evaluations(run);
-    add_slopes(run.problem);
-    add_secants(run.problem, run.limits.tolerance);
-    add_curved_bands(run.problem);
-    filter_boxes(run.problem, run.limits);
-    run.ends_at_feasible_points = true;
+    save_evaluations(run, dear);
+    tighten_cells(run.problem, run.limits);
   }
-  if (run.ends_at_feasible_points && !run.repair)
-    run.repair = Repairer(run.problem, run.limits, true);
+  if (settings.fast || settings.gap)
+    end_at_feasible_points(run, std::ranges::count(dear, true) == 0);
   return run.solve();
 }
 
