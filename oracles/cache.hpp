@@ -15,6 +15,7 @@ class Cache {
   const Value& store(const Vector& point, Value value) {
     return known_.emplace(point, std::move(value)).first->second;
   }
+  Index size() const { return known_.size(); }
 
  private:
   std::map<Vector, Value> known_;

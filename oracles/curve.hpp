@@ -50,7 +50,7 @@ struct Curve {
   Interval range(Interval u) const {
     switch (op) {
       case Op::power: return exponent == 0 && !u.empty() ? exactly(1) : power(u, exponent);
-      case Op::times: return u.upper > 0 ? entropy(u) : nothing;
+      case Op::times: return u.upper >= 0 ? entropy(u) : nothing;  // with its limit at 0
       case Op::abs: return abs(u);
       case Op::sqrt: return power(u, 0.5);
       case Op::exp: return exp(u);
@@ -75,7 +75,9 @@ struct Curve {
     switch (op) {
       case Op::power: return exponent == 0 ? exactly(0) : exponent * power(u, exponent - 1);
       case Op::times: return one + log(u);
-      case Op::abs: return u.lower >= 0 ? one : Interval{-1, u.upper <= 0 ? -1.0 : 1.0};
+      case Op::abs:
+        return u == exactly(0) ? Interval{-1, 1}
+                               : Interval{u.lower < 0 ? -1.0 : 1.0, u.upper > 0 ? 1.0 : -1.0};
       case Op::sqrt: return 0.5 * power(u, -0.5);
       case Op::exp: return exp(u);
       case Op::log: return inverse(u);
@@ -126,7 +128,7 @@ struct Curve {
       case Op::times: return intersect(u, {0, std::max(w.upper, std::numbers::e)});
       case Op::abs: return either_sign(nonnegative(w), u);
       case Op::sqrt: return intersect(u, power(nonnegative(w), 2));
-      case Op::exp: return intersect(u, log(hull(w, exactly(std::numeric_limits<double>::min()))));
+      case Op::exp: return intersect(u, log(before_underflow(w)));
       case Op::log: return intersect(u, exp(w));
       case Op::log10: return intersect(u, exp(std::numbers::ln10 * w));
       case Op::sin: return wave_preimage(w, u, pi / 2);
@@ -147,17 +149,21 @@ struct Curve {
   static double inverse_sinh(double x) { return std::asinh(x); }
   static double inverse_cosh(double x) { return std::acosh(x); }
 
+  // The values that are not negative, with those too small for a double counted as one.
+  static Interval before_underflow(Interval w) {
+    constexpr double tiniest = std::numeric_limits<double>::min();
+    if (w.upper < 0) return nothing;
+    return {w.lower < tiniest ? 0 : w.lower, std::max(w.upper, tiniest)};
+  }
+
   static Interval either_sign(Interval size, Interval u) {
     return join(intersect(u, size), intersect(u, -size));
   }
 
   static Interval roots(Interval w, double exponent, Interval u) {
     constexpr double margin = 1e-13;  // 1/exponent is rounded, and a large w magnifies that
-    constexpr double tiniest = std::numeric_limits<double>::min();  // smaller values underflow
     const auto positive_root = [&](Interval values) {
-      if (values.upper < 0) return nothing;
-      values = {std::max(values.lower, 0.0), std::max(values.upper, tiniest)};
-      return power(values, 1 / exponent) * Interval{1 - margin, 1 + margin};
+      return power(before_underflow(values), 1 / exponent) * Interval{1 - margin, 1 + margin};
     };
     if (exponent != std::floor(exponent)) return intersect(u, positive_root(w));
     if (std::fmod(exponent, 2) == 0) return either_sign(positive_root(w), u);

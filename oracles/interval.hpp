@@ -41,18 +41,23 @@ inline Interval operator+(Interval a, Interval b) {
   return a.empty() || b.empty() ? nothing : outward(a.lower + b.lower, a.upper + b.upper);
 }
 inline Interval operator-(Interval a, Interval b) { return a + -b; }
+// The least product of a and b, where that came out too small for a double to be trusted.
+inline double below_underflow(double least, Interval a, Interval b) {
+  constexpr double tiniest = std::numeric_limits<double>::min();
+  if (std::abs(least) >= tiniest) return least;
+  const bool may_be_negative = (a.lower < 0 && b.upper > 0) || (a.upper > 0 && b.lower < 0);
+  return may_be_negative ? -tiniest : 0;
+}
 inline Interval operator*(Interval a, Interval b) {
   if (a.empty() || b.empty()) return nothing;
   const auto times = [](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; };  // 0·∞ = 0
   const auto [lower, upper] = std::minmax({times(a.lower, b.lower), times(a.lower, b.upper),
                                            times(a.upper, b.lower), times(a.upper, b.upper)});
-  return outward(lower, upper);
+  return outward(below_underflow(lower, a, b), -below_underflow(-upper, -a, b));
 }
 inline Interval operator*(double factor, Interval a) {
-  if (a.empty()) return nothing;
-  if (std::isinf(factor)) return exactly(factor) * a;
-  const Interval product = scaled(factor, a);
-  return outward(product.lower, product.upper);
+  if (std::abs(factor) != 1) return exactly(factor) * a;
+  return outward(scaled(factor, a).lower, scaled(factor, a).upper);  // the same, but sooner
 }
 
 inline Interval inverse(Interval a) {

@@ -47,6 +47,9 @@ class Translator : Translation {
   }
   Translation result() && { return std::move(*this); }
 
+  Box bounds() const {  // of the model's own variables
+    return {problem.bounds.begin(), problem.bounds.begin() + std::ssize(model_.variables.bounds)};
+  }
   Vector extended(Vector x) const {  // a point of the model, as a point of the problem
     for (const Formula& f : definitions_) x.push_back(value_of(*f, x));
     return x;

@@ -31,9 +31,8 @@ class Narrowing {
       const Box before(ranges.begin(), ranges.begin() + std::ssize(integer_));
       for (const Tape::Line& line : tape_.lines)
         if (!narrow(line)) return false;
-      if (round > 0 &&
-          std::ranges::equal(before, Box(ranges.begin(), ranges.begin() + std::ssize(before)),
-                             barely_moved))
+      // The first round may have moved only steps, which the second then passes on.
+      if (round > 0 && std::equal(before.begin(), before.end(), ranges.begin(), barely_moved))
         break;
     }
     return true;

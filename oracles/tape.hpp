@@ -10,8 +10,8 @@ namespace slr {
 
 struct Step {
   enum Kind {
-    variable,
-    number,
+    input,
+    literal,
     sum,     // Σ weights·args
     curve,   // of its one argument
     binary,  // times, over, power, min or max
@@ -38,7 +38,7 @@ class Tape {
   std::vector<Step> steps;  // the variables come first
   std::vector<Line> lines;
 
-  explicit Tape(Index count) : variables(count), steps(count, {Step::variable}) {}
+  explicit Tape(Index count) : variables(count), steps(count, {Step::input}) {}
 
   void add_line(const Formula& f, Interval bounds) {
     const Index first = steps.size();
@@ -52,6 +52,13 @@ class Tape {
     values.resize(steps.size());
     for (Index s = variables; s < steps.size(); ++s) values[s] = value_of_step(steps[s], values);
     return values;
+  }
+
+  // The range of each step on a box, whatever the lines' bounds.
+  Box ranges_on(Box ranges) const {
+    ranges.resize(steps.size());
+    for (Index s = variables; s < steps.size(); ++s) ranges[s] = range_of_step(steps[s], ranges);
+    return ranges;
   }
 
   // The value of a step, from those of the earlier ones.
@@ -83,6 +90,7 @@ class Tape {
         const Interval a = ranges[step.args[0]], b = ranges[step.args[1]];
         if (step.op == Op::times) return a * b;
         if (step.op == Op::over) return a / b;
+        if (step.op == Op::power && b.width() == 0) return Curve{Op::power, b.lower}.range(a);
         return enclose_step(*step.term, {a, exactly(0)}, {b, exactly(0)}).value;
       }
       case Step::tree: return enclose(*step.term, ranges, ranges.size()).value;
@@ -113,7 +121,7 @@ class Tape {
   Index add(const Formula& f) {
     switch (f->op) {
       case Op::variable: return f->index;
-      case Op::number: return add({.kind = Step::number, .constant = f->number});
+      case Op::number: return add({.kind = Step::literal, .constant = f->number});
       case Op::scale: return add_multiple(f->number, add(f->args[0]));
       case Op::sum: return add_sum(*f);
       case Op::times:

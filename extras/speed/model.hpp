@@ -1,15 +1,178 @@
 // A model file, solved with the pieces of this folder.
+//
+// A local search comes first. No point that is worse than its best needs to be covered, and that
+// often bounds variables that the model leaves free. A model of few variables then gets one cover,
+// and any other a cover for each term.
 #pragma once
 
 #include "../../oracles/solve_model.hpp"
+#include "one_cover.hpp"
 #include "speed.hpp"
 
 namespace slr::speed {
+
+struct NonlinearPart {
+  Index terms = 0;
+  std::set<Index> variables{};
+};
+
+inline NonlinearPart nonlinear_part(const Model& model) {
+  NonlinearPart part;
+  for (const Statement& row : model.statements)
+    for (const auto& [factor, term] : take_apart(row.body).terms) {
+      ++part.terms;
+      collect_variables(term, part.variables);
+    }
+  return part;
+}
+
+// Whether a search on the model's formulas is possible, and worth more than covers of its terms.
+// Those are hard to beat on a curve, or on a single surface, with moderate bounds.
+inline bool needs_whole_formulas(const Model& model) {
+  constexpr Index most_variables = 200;  // Newton's method uses dense matrices
+  const auto is_stated = [](const Statement& row) {
+    return row.body->opaque || row.lipschitz || row.curvature || row.error > 0;
+  };
+  if (model.variables.names.size() > most_variables) return false;
+  if (std::ranges::any_of(model.statements, is_stated)) return false;
+  const NonlinearPart part = nonlinear_part(model);
+  const auto is_vast = [&](Index j) { return magnitude(model.variables.bounds[j]) >= vast; };
+  return part.variables.size() > (part.terms == 1 ? 2U : 1U) ||
+         std::ranges::any_of(part.variables, is_vast);
+}
+
+class WholeModel {
+ public:
+  WholeModel(const Model& model, const Options& options, const Settings& settings)
+      : model_(model),
+        options_(options),
+        settings_(settings),
+        limits_(options.limits()),
+        tape_(tape_of(model)),
+        points_(model, tape_, limits_) {}
+
+  Result solve(AssumedBox* box) {
+    Result result{.bound = -model_.sense * infinity};
+    try {
+      result = search_and_cover(box);
+    } catch (const Stop& stop) {  // before the first master
+      result.status = stop.status;
+      result.reason = stop.reason;
+    }
+    const Multistart::Point& found = points_.feasible;
+    const bool is_better = result.best_x.empty() || found.value < model_.sense * result.best;
+    if (!found.x.empty() && is_better) {
+      result.best = model_.sense * found.value;
+      result.best_x = found.x;
+    }
+    result.evaluations += *limits_.evaluations;
+    result.seconds = limits_.seconds();
+    return result;
+  }
+
+ private:
+  const Model& model_;
+  const Options& options_;
+  const Settings& settings_;
+  Limits limits_;
+  Tape tape_;
+  Multistart points_;
+
+  Result search_and_cover(AssumedBox* box) {
+    search(model_.variables.bounds);
+    Model better = model_;
+    const double cutoff = points_.nearly.value + options_.epsilon;
+    if (const auto bounds = narrowed(model_.variables.bounds, cutoff))
+      better.variables.bounds = *bounds;
+    std::optional<Translator> translator;
+    if (needs_box_that_excludes_points(better, box)) {
+      // Under the assumption those points do not exist, and what they implied does not hold.
+      translator.emplace(model_, limits_, box);
+      points_.forget();
+      search(translator->bounds());
+    } else {
+      translator.emplace(better, limits_, box);
+    }
+    const Box bounds = translator->bounds();
+    const std::vector<Index> inputs = inputs_of_one_cover();
+    const auto is_bounded = [&](Index j) { return magnitude(bounds[j]) < huge; };
+    constexpr Index most_inputs = 32;  // beyond them, covers of the terms do better
+    if (inputs.size() > most_inputs || !std::ranges::all_of(inputs, is_bounded) ||
+        std::ranges::any_of(bounds, &Interval::empty))
+      return cover_each_term(*translator);
+    return OneCover(model_, tape_, bounds, inputs, points_, with_time_left(options_, limits_))
+        .solve({.best = settings_.best, .gap = settings_.gap});
+  }
+
+  bool needs_box_that_excludes_points(const Model& better, const AssumedBox* box) const {
+    if (box == nullptr || box->radius == infinity) return false;
+    AssumedBox trial = *box;
+    try {
+      const Box bounds = Translator(better, limits_, &trial).bounds();
+      return !trial.variables.empty() && !points_.are_within(bounds);
+    } catch (const Error&) {  // the box leaves no value; or the error is the model's, and recurs
+      return true;
+    }
+  }
+
+  Result cover_each_term(Translator& translator) {
+    Incumbent own;
+    Settings settings = settings_;
+    if (settings.best == nullptr) settings.best = &own;
+    const Vector& found = points_.feasible.x;
+    const Vector start = found.empty() ? found : translator.extended(found);
+    const Problem problem = std::move(translator).result().problem;
+    settings.best->offer(problem, start);
+    Options options = with_time_left(options_, limits_);
+    options.max_evaluations -= *limits_.evaluations;
+    Result result = speed::solve(problem, options, settings);
+    // The bounds leave out points that are worse than ours, so nothing higher is proven.
+    const Multistart::Point& ours = points_.nearly;
+    if (model_.sense * result.bound <= ours.value) return result;
+    result.status = Status::solved;
+    result.x = ours.x;
+    result.bound = model_.sense * ours.value;
+    return result;
+  }
+
+  // The bounds that hold for every feasible point with an objective up to `cutoff`, if it has any.
+  std::optional<Box> narrowed(const Box& bounds, double cutoff) const {
+    constexpr Index rounds = 100;
+    Tape tape = tape_;
+    tape.lines[0].bounds.upper = cutoff;
+    Narrowing narrowing(tape, model_.variables.integer);
+    narrowing.start(bounds);
+    if (!narrowing.run(rounds, limits_)) return std::nullopt;
+    narrowing.ranges.resize(bounds.size());
+    return narrowing.ranges;
+  }
+
+  // From the file's own start, and from a few random ones if those are quick.
+  void search(const Box& declared) {
+    constexpr Index most_starts = 10, most_work = 1'000'000;
+    const std::optional<Box> bounds = narrowed(declared, infinity);
+    if (!bounds) return;
+    Vector start = model_.start;
+    start.resize(bounds->size(), undefined);
+    points_.search_from(start, *bounds);
+    for (Index count = 0; count < most_starts && points_.work() < most_work; ++count)
+      points_.search_in(*bounds, *bounds);
+  }
+
+  std::vector<Index> inputs_of_one_cover() const {
+    std::set<Index> found = nonlinear_part(model_).variables;
+    for (Index j = 0; j < tape_.variables; ++j)
+      if (model_.variables.integer[j]) found.insert(j);
+    return {found.begin(), found.end()};
+  }
+};
 
 inline Result solve(const Model& model, const Options& options, const Settings& settings,
                     AssumedBox* box = nullptr) {
   const Limits limits = options.limits();
   return solve_and_assess(model, options.epsilon, promised_gap(options, settings), [&] {
+    if (settings.fast && needs_whole_formulas(model))
+      return WholeModel(model, options, settings).solve(box);
     Problem problem = settings.fast ? translate_with_errors(model, options, box).problem
                                     : problem_of(model, options, box);
     return solve(std::move(problem), with_time_left(options, limits), settings);

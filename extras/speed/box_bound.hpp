@@ -1,0 +1,117 @@
+// A lower bound on a model's objective over one box, and the side of that box to cut.
+//
+// Narrowing and the relaxation each keep every feasible point whose objective is below the cutoff,
+// so their bounds hold for all of those. Cutting one side keeps a cover valid as well as cutting
+// all does, and it makes two boxes in place of 2^l. We take the side with most of the blame.
+#pragma once
+
+#include "../../oracles/narrowing.hpp"
+#include "relaxation.hpp"
+
+namespace slr::speed {
+
+struct BoxBound {
+  double bound = infinity;  // +∞ if the box has no feasible point below the cutoff
+  Box box{};                // what is left of it
+  Vector x{};               // the relaxation's optimum
+  Vector blame{};           // for each variable
+};
+
+class BoxBounder {
+ public:
+  // The tape's first line is the objective. Every later box must lie within `whole`.
+  BoxBounder(Tape tape, const Box& whole, const std::vector<bool>& integer, const Limits& limits)
+      : tape_(std::move(tape)),
+        whole_(whole),
+        limits_(limits),
+        narrowing_(tape_, integer),
+        relaxation_(tape_, whole) {}
+  BoxBounder(const BoxBounder&) = delete;
+
+  Index work() const { return work_ + relaxation_.work(); }  // in steps of the tape
+
+  // `hint` is a good point, or empty.
+  BoxBound operator()(const Box& box, double cutoff, Vector hint) {
+    for (Index j = 0; j < hint.size(); ++j) hint[j] = whole_[j].nearest(hint[j]);
+    tape_.lines[0].bounds.upper = cutoff;
+    narrowing_.start(box);
+    Box& ranges = narrowing_.ranges;
+    if (!narrow()) return {};
+    const double relaxed =
+        relaxation_.bound(ranges, cutoff, hint.empty() ? hint : tape_.values_at(hint));
+    if (relaxed >= cutoff) return {};
+    relaxation_.cut_by_costs(ranges, cutoff);
+    if (!narrow()) return {};
+    BoxBound result{.bound = std::max(relaxed, ranges[tape_.lines[0].step].lower),
+                    .box = {ranges.begin(), ranges.begin() + std::ssize(box)},
+                    .x = relaxation_.point(),
+                    .blame = handed_down(relaxation_.blame())};
+    for (Index j = 0; j < box.size(); ++j) result.x[j] = result.box[j].nearest(result.x[j]);
+    return result;
+  }
+
+ private:
+  Tape tape_;
+  Box whole_;
+  Limits limits_;
+  Narrowing narrowing_;
+  Relaxation relaxation_;
+  Index work_ = 0;
+
+  bool narrow() {
+    constexpr Index rounds = 8;
+    work_ += rounds * tape_.steps.size();
+    return narrowing_.run(rounds, limits_);
+  }
+
+  // How much argument n of a step moves it: by its width in a sum, and by its relative width else.
+  double influence(const Step& step, Index n) const {
+    const Interval range = narrowing_.ranges[step.args[n]];
+    const double width = std::min(range.width(), huge);
+    if (step.kind == Step::sum) return std::abs(step.weights[n]) * width;
+    return width / (std::min(magnitude(range), huge) + 1 / huge);
+  }
+
+  // Each step hands its blame down to its arguments, until only the variables have any.
+  Vector handed_down(Vector blame) const {
+    for (Index s = blame.size(); s-- > tape_.variables;) {
+      const Step& step = tape_.steps[s];
+      double total = 1 / huge;
+      for (Index n = 0; n < step.args.size(); ++n) total += influence(step, n);
+      for (Index n = 0; n < step.args.size(); ++n)
+        blame[step.args[n]] += blame[s] * influence(step, n) / total;
+    }
+    return slice(blame, 0, tape_.variables);
+  }
+};
+
+// The side of `cell` to cut, whose sides are those of `inputs`. An integer variable that the
+// relaxation leaves fractional goes first, and among blameless sides the widest.
+inline Index side_to_cut(const Box& cell, const std::vector<Index>& inputs,
+                         const std::vector<bool>& integer, const BoxBound& known) {
+  constexpr double fraction_weight = 10, width_weight = 1e-9;
+  const auto urgency = [&](Index d) {
+    const double x = known.x[inputs[d]], width = cell[d].width();
+    if (width <= 16 * rounding * magnitude(cell[d])) return width > 0 ? -1.0 : -2.0;
+    const double fraction = integer[d] ? std::abs(x - std::round(x)) : 0;
+    return known.blame[inputs[d]] + fraction_weight * fraction +
+           width_weight * width / (1 + magnitude(cell[d]));
+  };
+  Index best = 0;
+  for (Index d = 1; d < cell.size(); ++d)
+    if (urgency(d) > urgency(best)) best = d;
+  return best;
+}
+
+// Where to cut a side: halfway between its centre and x, so that each half has at least a quarter.
+// A wide side is cut at 0 or by orders of magnitude.
+inline double place_to_cut(Interval side, double x, bool integer) {
+  constexpr double wide = 1e3;
+  const double near = side.distance(0), far = magnitude(side);
+  if (far > wide && side.lower < 0 && side.upper > 0) return 0;
+  if (far > wide * (1 + near)) return std::copysign(std::sqrt(far * (1 + near)), side.centre());
+  if (integer && std::abs(x - std::round(x)) > integrality) return x;
+  return (side.centre() + side.nearest(x)) / 2;
+}
+
+}  // namespace slr::speed

@@ -1,0 +1,104 @@
+// Good points for a model, by Newton's method from many starts. The starts are pseudo-random with a
+// fixed seed, and effort is counted in steps and not in seconds, so a run repeats exactly.
+#pragma once
+
+#include "../../oracles/ampl.hpp"
+#include "../../oracles/random_problem.hpp"
+#include "newton.hpp"
+
+namespace slr::speed {
+
+// The objective, to be minimised, and then the constraints.
+inline Tape tape_of(const Model& model) {
+  Tape tape(model.variables.names.size());
+  tape.add_line(model.sense * model.statements[0].body, {});
+  for (Index n = 1; n < model.statements.size(); ++n)
+    tape.add_line(model.statements[n].body, model.statements[n].bounds);
+  return tape;
+}
+
+class Multistart {
+ public:
+  struct Point {
+    Vector x{};
+    double value = infinity;  // of the tape's objective
+    double violation = 0;
+  };
+  Point feasible;  // the best feasible point
+  Point nearly;    // the best with a violation far below ε, which may end a run as well
+
+  Multistart(const Model& model, const Tape& tape, const Limits& limits)
+      : model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {}
+
+  Index work() const { return newton_.work + starts_ * 10 * steps_; }
+
+  // Measures x by the user's own formulas, and keeps it if it is among the best.
+  Point offer(const Vector& x) {
+    limits_.count_evaluation();
+    Point point{x, model_.sense * value_of(*model_.statements[0].body, x)};
+    if (!std::isfinite(point.value)) return {x, infinity, infinity};
+    for (Index n = 1; n < model_.statements.size(); ++n) {
+      const double value = value_of(*model_.statements[n].body, x);
+      if (!std::isfinite(value)) return {x, infinity, infinity};
+      point.violation = std::max(point.violation, model_.statements[n].bounds.distance(value));
+    }
+    if (point.violation <= feasibility && point.value < feasible.value) feasible = point;
+    // A point that is not quite feasible has to be clearly better.
+    const double tolerance = limits_.tolerance / 10;
+    const double handicap = point.violation <= feasibility ? 0 : tolerance;
+    if (point.violation <= tolerance && point.value + handicap < nearly.value) nearly = point;
+    return point;
+  }
+
+  bool are_within(const Box& bounds) const {
+    const auto is_inside = [&](double x, Interval side) {
+      return side.distance(x) <= limits_.tolerance;
+    };
+    return std::equal(feasible.x.begin(), feasible.x.end(), bounds.begin(), is_inside) &&
+           std::equal(nearly.x.begin(), nearly.x.end(), bounds.begin(), is_inside);
+  }
+
+  void forget() {
+    feasible = {};
+    nearly = {};
+  }
+
+  // Integer variables stay where they start. A start that is NaN is chosen here.
+  void search_from(Vector x, Box bounds) {
+    ++starts_;
+    for (Index j = 0; j < x.size(); ++j) {
+      x[j] = bounds[j].nearest(std::isfinite(x[j]) ? x[j] : random_in(bounds[j], 1));
+      if (!model_.variables.integer[j]) continue;
+      x[j] = std::round(x[j]);
+      bounds[j] = exactly(x[j]);
+    }
+    offer(newton_.descend(x, bounds));
+  }
+
+  // From a random point of `region`. Most models have their points of interest at moderate sizes,
+  // however wide the bounds, so the size is drawn first.
+  void search_in(const Box& region, const Box& bounds) {
+    constexpr double usual_digits = 1.5, most_digits = 6;  // one start in four may go so far
+    const double digits = random_.below(4) == 0 ? most_digits : usual_digits;
+    const double size = std::pow(10, random_.in(0, digits));
+    Vector x;
+    for (const Interval side : region) x.push_back(random_in(side, size));
+    search_from(x, bounds);
+  }
+
+ private:
+  const Model& model_;
+  Limits limits_;
+  Index steps_;
+  Newton newton_;
+  Random random_{1};
+  Index starts_ = 0;
+
+  double random_in(Interval side, double size) {
+    const double base = side.nearest(0), reach = size * (1 + std::abs(base));
+    side = intersect(side, {base - reach, base + reach});
+    return side.nearest(random_.in(side.lower, side.upper));
+  }
+};
+
+}  // namespace slr::speed

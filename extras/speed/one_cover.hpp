@@ -1,0 +1,221 @@
+// One cover for a whole model of few variables.
+//
+// Let v(x_I) be the best objective with the nonlinear and the integer variables fixed at x_I. The
+// model then is "minimise η = v(x_I)", which is Problem (1) with a single nonlinearity, and
+// Algorithm 1 solves it. All residuals of a fit and all uses of a factor share each box, and on
+// each box the formulas themselves bound v.
+//
+// Once a good point is known, we cover min(v, cutoff) in place of v, with a cutoff just below that
+// point's value. This is no higher than v, so bounds stay valid. A box on which v is above the
+// cutoff is finished. Such a part of a box can go, since what stays keeps the bound below the
+// cutoff.
+#pragma once
+
+#include "../../oracles/driver.hpp"
+#include "box_bound.hpp"
+#include "multistart.hpp"
+
+namespace slr::speed {
+
+class OneCover {
+ public:
+  // `bounds` must be finite for `inputs`, the nonlinear and the integer variables.
+  OneCover(const Model& model, const Tape& tape, const Box& bounds, std::vector<Index> inputs,
+           Multistart& points, const Options& options)
+      : model_(model),
+        bounds_(bounds),
+        inputs_(std::move(inputs)),
+        points_(points),
+        options_(options),
+        bounder_(tape, bounds, model.variables.integer, options.limits()) {}
+
+  Result solve(Driving driving) {
+    driving.repair = [this](const Iteration&) { return with_value(points_.feasible); };
+    Driver run(problem(), steps(), driving);
+    run.ends_at_feasible_points = true;
+    run.best.offer(run.problem, with_value(points_.feasible));
+    Result result = run.solve();
+    result.evaluations = 0;  // the formulas' values are counted by the local search
+    return result;
+  }
+
+ private:
+  // The cutoff is so far below the best value, and a point may end the run so close to the bound,
+  // as shares of ε.
+  static constexpr double cutoff_share = 0.9, closing_share = 0.99;
+  const Model& model_;
+  Box bounds_;
+  std::vector<Index> inputs_;
+  Multistart& points_;
+  Options options_;
+  BoxBounder bounder_;
+  BoxBound last_;  // of the box being added
+  Box last_box_;
+  Cache<BoxBound> known_;  // of each cell, by the ends of its box
+  Index checked_ = 0;      // cells that are known to have a finite bound
+  Index searches_ = 0;
+
+  // ---- The problem
+
+  Problem problem() {
+    Problem problem = model_.variables;
+    problem.bounds = bounds_;
+    const Variable eta = problem.add_variable(model_.statements[0].name);
+    problem.minimize(eta);
+    problem.sense = model_.sense;
+    Nonlinearity v{"the model", eta.index, inputs_, nullptr, nullptr};
+    v.function = [this](const Vector& point) { return value_at(point); };
+    v.estimate = [this](const Box& box) { return estimate(box); };
+    v.partial = true;
+    v.tighten = [this](const Estimate&, Cell& cell) {
+      for (Index d = 0; d < inputs_.size(); ++d) cell.box[d] = last_.box[inputs_[d]];
+      known_.store(ends_of(cell.box), last_);
+    };
+    problem.nonlinearities.push_back(v);
+    return problem;
+  }
+
+  Estimate estimate(const Box& box) {
+    const Multistart::Point& good = points_.nearly;
+    const double cutoff = good.value - cutoff_share * options_.epsilon;
+    last_ = bounder_(bounds_within(box), cutoff, good.x);
+    if (last_.bound == infinity || is_undefined_point(last_))
+      last_ = {finished_bound(box, cutoff), bounds_within(box), good.x, Vector(bounds_.size())};
+    if (last_.bound == infinity) return {.range = nothing};
+    last_box_ = box;
+    return {.range = {last_.bound, infinity}};
+  }
+
+  // Intervals may fail to see that, and no split can help.
+  bool is_undefined_point(const BoxBound& left) const {
+    const auto is_fixed = [&](Index j) { return left.box[j].width() == 0; };
+    const auto is_undefined = [&](const Statement& row) {
+      return std::isnan(value_of(*row.body, left.x)) && !overflows(row.body, left.x);
+    };
+    return std::ranges::all_of(inputs_, is_fixed) &&
+           std::ranges::any_of(model_.statements, is_undefined);
+  }
+
+  // If the first box is finished already, nothing was cut off, and its own bound may be higher.
+  double finished_bound(const Box& box, double cutoff) {
+    if (known_.size() > 0 || cutoff == infinity) return cutoff;
+    const double own = bounder_(bounds_within(box), infinity, points_.nearly.x).bound;
+    return Interval{cutoff, points_.nearly.value}.nearest(own);
+  }
+
+  // The cover asks if the box that it adds is a single point, and the pictures ask anywhere.
+  double value_at(const Vector& point) {
+    if (std::exchange(last_box_, {}) == box_at(point)) return std::max(last_.bound, -huge);
+    const double value = bounder_(bounds_within(box_at(point)), infinity, {}).bound;
+    return std::isfinite(value) ? value : undefined;
+  }
+
+  Box bounds_within(const Box& box) const {
+    Box bounds = bounds_;
+    for (Index d = 0; d < box.size(); ++d) bounds[inputs_[d]] = box[d];
+    return bounds;
+  }
+
+  static Vector ends_of(const Box& box) {
+    Vector ends;
+    for (const Interval side : box) ends.insert(ends.end(), {side.lower, side.upper});
+    return ends;
+  }
+  const BoxBound& known_of(const Cell& cell) const { return *known_.find(ends_of(cell.box)); }
+
+  static Vector with_value(Multistart::Point point) {  // as a point of the problem
+    if (!point.x.empty()) point.x.push_back(point.value);
+    return point.x;
+  }
+
+  // ---- The steps of Algorithm 1
+
+  Options steps() {
+    Options options = options_;
+    options.max_evaluations = unlimited;
+    options.master = [this, master = options.master](const Problem& problem, Covers& covers,
+                                                     const Limits& limits) {
+      halve_unbounded_cells(covers[0]);
+      Solution solution = master(problem, covers, limits);
+      if (!solution.x.empty())  // any point of the lowest cell is optimal, so take the best known
+        std::ranges::copy(known_of(covers[0].cells[solution.active[0]]).x, solution.x.begin());
+      return solution;
+    };
+    options.check = [this](Iteration& step, Covers&, double) { return check(step); };
+    options.subproblem = [this](Cover& cover, Index j, const Vector&, double) {
+      return split_point(cover, j);
+    };
+    options.split = [this](const Cover& cover, Index j, const Vector& point) {
+      return halved(cover, j, point);
+    };
+    options.answer = [this](const Iteration& step) { return answer(step); };
+    return options;
+  }
+
+  Index side_of(const Cover& cover, Index j) const {
+    return side_to_cut(cover.cells[j].box, inputs_, cover.integer(), known_of(cover.cells[j]));
+  }
+
+  Vector split_point(const Cover& cover, Index j) const {
+    Vector point = cover.f.inputs_of(known_of(cover.cells[j]).x);
+    const Index d = side_of(cover, j);
+    point[d] = place_to_cut(cover.cells[j].box[d], point[d], cover.integer()[d]);
+    return point;
+  }
+
+  std::vector<Box> halved(const Cover& cover, Index j, const Vector& point) const {
+    const Index d = side_of(cover, j);
+    std::vector<Box> parts(2, cover.cells[j].box);
+    std::tie(parts[0][d], parts[1][d]) = halves(parts[0][d], point[d], cover.integer()[d]);
+    return parts;
+  }
+
+  // As oracles/poles.hpp does, but one side at a time.
+  void halve_unbounded_cells(Cover& cover) {
+    constexpr Index most_boxes = 20'000;
+    for (Index count = 0; checked_ < cover.cells.size(); ++checked_) {
+      const Cell& cell = cover.cells[checked_];
+      if (cell.range.lower > -huge) continue;
+      if (++count > most_boxes || cell.box == box_at(centre(cell.box)))
+        throw Error("the objective is unbounded, or seems so because it has no finite bound" +
+                    cover.at(centre(cell.box)));
+      cover.replace(checked_, halved(cover, checked_, split_point(cover, checked_)));
+    }
+  }
+
+  // Line 8, on the model's own formulas.
+  bool check(Iteration& step) {
+    Vector x = slice(step.x, 0, bounds_.size());
+    round_integers(model_.variables, x);
+    const Multistart::Point point = points_.offer(x);
+    if (!answer(step)) search(step, x);
+    step.violation = std::max(point.violation, point.value - model_.sense * step.bound);
+    step.values = {undefined};
+    step.violations = {step.violation};
+    const bool passes = step.violation <= closing_share * options_.epsilon;
+    const bool has_answer = answer(step).has_value();  // which is the more accurate point
+    step.violated = {!passes && !has_answer};
+    if (passes && !has_answer) step.x = with_value(point);
+    return passes && !has_answer;
+  }
+
+  // The local search gets half of the time until it has a point, and a seventh after that. It
+  // starts in turn from x^k, from anywhere, and from anywhere in the active box.
+  void search(const Iteration& step, const Vector& x) {
+    const Index price = points_.nearly.x.empty() ? 1 : 6;
+    if (step.k > 0 && price * points_.work() > bounder_.work()) return;
+    const Index turn = searches_++ % 3;
+    if (turn == 0) points_.search_from(x, bounds_);
+    if (turn == 1) points_.search_in(bounds_, bounds_);
+    if (turn == 2) points_.search_in(bounds_within(step.active_cell(0).box), bounds_);
+  }
+
+  std::optional<Answer> answer(const Iteration& step) const {
+    const Multistart::Point& point = points_.nearly;
+    const double gap = point.value - model_.sense * step.bound;
+    if (gap > closing_share * options_.epsilon) return std::nullopt;
+    return Answer{with_value(point), point.violation, "found a point close to the bound"};
+  }
+};
+
+}  // namespace slr::speed
