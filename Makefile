@@ -14,7 +14,7 @@ NEED = CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' sh .ci/install g++ libglpk-dev
 AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 
 EXAMPLES = $(patsubst %.cpp,$(BUILD)/%,$(wildcard examples/*.cpp))
-SUITES = $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard tests/*.cpp))
+SUITES = tests/support.cpp $(filter-out tests/support.cpp,$(wildcard tests/*.cpp))
 
 .PHONY: all run test bench paper install clean
 all: $(BUILD)/slr
@@ -42,13 +42,14 @@ $(BUILD)/%: %.cpp
 	@mkdir -p $(@D)
 	$(COMPILE) $< -o $@ $(LIBRARIES)
 
-$(BUILD)/tests/%.o: tests/%.cpp
+# The suites are compiled as one file, because the headers take most of the time.
+$(BUILD)/tests/suites.cpp: tests
 	@mkdir -p $(@D)
-	$(COMPILE) $(TEST_FLAGS) -c $< -o $@
-TEST_FLAGS ?= -O0
+	printf '#include "%s"\n' $(SUITES) > $@
 
-$(BUILD)/tests/suites: $(SUITES)
-	$(CXX) $(CXXFLAGS) $^ -o $@ $(LIBRARIES)
+TEST_FLAGS ?= -O0
+$(BUILD)/tests/suites: $(BUILD)/tests/suites.cpp
+	$(COMPILE) $(TEST_FLAGS) $< -o $@ $(LIBRARIES)
 
 install: all
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/include/slr"

@@ -12,6 +12,17 @@ Problem unit_square(const Function& f, const Lipschitz& constant) {
   problem.add_nonlinear(problem.add_variable("y"), {a, b}, f, constant);
   return problem;
 }
+
+// Of a random problem, over its two inputs.
+double optimum_on_grid(const Problem& problem) {
+  double best = infinity;
+  for (int a = 0; a <= 24; ++a)
+    for (int b = 0; b <= 24; ++b)
+      best = std::min(best,
+                      views::optimum_at_inputs(problem, {-1 + problem.bounds[0].width() * a / 24,
+                                                         1 - problem.bounds[1].width() * b / 24}));
+  return best;
+}
 }  // namespace
 
 TEST_CASE("(5) in each norm, and with the weights (28)") {
@@ -93,12 +104,7 @@ TEST_CASE("whole runs agree with brute force on random problems") {
   int solved = 0, infeasible = 0;
   for (int trial = 0; trial < 30; ++trial) {
     const Problem problem = random_problem(random);
-    double best = infinity;
-    for (int a = 0; a <= 24; ++a)
-      for (int b = 0; b <= 24; ++b)
-        best = std::min(
-            best, views::optimum_at_inputs(problem, {-1 + problem.bounds[0].width() * a / 24,
-                                                     1 - problem.bounds[1].width() * b / 24}));
+    const double best = optimum_on_grid(problem);
     const Result result = solve(problem, {.epsilon = 0.5});
     CHECK(result.bound <= best + 1e-7);
     if (result.status == Status::infeasible) {
@@ -119,24 +125,83 @@ TEST_CASE("whole runs agree with brute force on random problems") {
 
 TEST_CASE("limits and the callback stop a run with a valid bound") {
   Index calls = 0;
-  const Problem problem = figure_1([&](const Vector& v) { return ++calls, sine(v); });
+  const Problem problem = figure_1([&](const Vector& v) {
+    ++calls;
+    return sine(v);
+  });
   const Result first = solve(problem, {.max_iterations = 1});
   CHECK(first.status == Status::iteration_limit);
   CHECK_NEAR(first.bound, std::sqrt(0.5) + 0.75 * pi, 1e-12);
   CHECK(first.evaluations == calls);
   CHECK(first.x.empty());
+  REQUIRE(first.best_x.size() == 2);
+  CHECK(first.best == sine(first.best_x));
   CHECK(solve(problem, {.time_limit = 0}).status == Status::time_limit);
   CHECK(solve(problem, {.max_boxes = 4}).boxes == 5);
   const std::atomic<bool> flag = true;
   CHECK(solve(problem, {.interrupt = &flag}).bound == infinity);
   Vector bounds;
   const Result stopped = solve(problem, {.callback = [&](const Iteration& step) {
-                                 return bounds.push_back(step.bound), step.k < 5;
+                                 bounds.push_back(step.bound);
+                                 return step.k < 5;
                                }});
   CHECK(stopped.status == Status::interrupted);
   CHECK(bounds.size() == 6);
   CHECK(std::ranges::is_sorted(bounds, std::greater{}));
   CHECK(stopped.bound >= 1);
+}
+
+TEST_CASE("line 8 measures x and does not move it") {
+  Problem problem = figure_1();
+  for (const double spare_side : {0, 1}) {
+    problem.nonlinearities[0].spare_side = spare_side;
+    Covers covers = initial_covers(problem);
+    Iteration step{
+        .problem = problem, .covers = covers, .bound = 0, .x = {pi / 6, 0}, .active = {0}};
+    CHECK(is_epsilon_feasible(step, covers, 0.49) == (spare_side == 1));
+    CHECK_NEAR(step.violation, spare_side == 1 ? 0 : 0.5, 1e-12);
+    CHECK(step.x == Vector{pi / 6, 0});
+  }
+}
+
+TEST_CASE("the subproblem, the split and an early answer are seams") {
+  Options options{.max_iterations = 1};
+  Box parts;
+  options.callback = [&](const Iteration& step) {
+    parts.clear();
+    for (const Index j : step.covers[0].leaves()) parts.push_back(step.covers[0].cells[j].box[0]);
+    return true;
+  };
+  options.subproblem = [](Cover&, Index, const Vector&, double) { return Vector{2}; };
+  solve(figure_1(), options);
+  CHECK(parts == Box{{0, 2}, {2, 1.5 * pi}});
+  options.split = [](const Cover&, Index, const Vector& at) {
+    return std::vector<Box>{{{0, 1}}, {{1, at[0]}}, {{at[0], 1.5 * pi}}};
+  };
+  options.answer = [](const Iteration&) { return Answer{{pi / 2, 1}, 0, "known"}; };
+  const Result result = solve(figure_1(), options);
+  CHECK(parts.size() == 3);
+  CHECK(result.status == Status::solved);
+  CHECK(result.objective == 1);
+  CHECK(result.reason == "known");
+  options.split = [](const Cover& cover, Index j, const Vector&) {
+    return std::vector<Box>(1, cover.cells[j].box);
+  };
+  CHECK_ERROR(solve(figure_1(), options), "left its box as it was");
+  options.split = [](const Cover&, Index, const Vector&) { return std::vector<Box>{}; };
+  CHECK_ERROR(solve(figure_1(), options), "one side for each input");
+  options.subproblem = [](Cover&, Index, const Vector&, double) { return Vector{}; };
+  options.split = split_at_point;
+  CHECK_ERROR(solve(figure_1(), options), "one number for each input");
+}
+
+TEST_CASE("lack of memory inside GLPK is an exception, after which GLPK works again") {
+  Problem problem;
+  for (int j = 0; j < 20'000; ++j) problem.objective += problem.add_variable("v", 0, 1);
+  glp_mem_limit(1);  // in megabytes
+  CHECK_THROWS_AS(solve(problem), std::bad_alloc);
+  glp_free_env();
+  CHECK(solve(problem).objective == 0);
 }
 
 TEST_CASE("bad input names its cause") {
@@ -176,10 +241,17 @@ TEST_CASE("two threads solve their own problems, with the same iterates as one")
                    {.epsilon = 0.05});
   };
   Result low, high, again;
-  std::thread first([&] { run(1, low), glp_free_env(); }),
-      second([&] { run(2, high), glp_free_env(); });
+  std::thread first([&] {
+    run(1, low);
+    glp_free_env();
+  }),
+      second([&] {
+        run(2, high);
+        glp_free_env();
+      });
   run(2, again);
-  first.join(), second.join();
+  first.join();
+  second.join();
   check_solved(low, 1, 0.05, -1);
   check_solved(high, 2, 0.05, -1);
   CHECK(high.x == again.x);

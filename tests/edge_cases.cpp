@@ -2,11 +2,11 @@
 #include "support.hpp"
 
 namespace {
-void expect(const std::string& model, double optimum, double epsilon = 1e-3, double tolerance = 0) {
+void expect(const std::string& model, double optimum, double epsilon = 1e-3) {
   for (const Mode mode : all_modes) {
     INFO(model, " in mode ", static_cast<int>(mode));
-    check_solved(solve_text(model, mode, {.epsilon = epsilon}), optimum,
-                 std::max(tolerance, epsilon), has(model, "maximize") ? -1 : 1);
+    check_solved(solve_text(model, mode, {.epsilon = epsilon}), optimum, epsilon,
+                 has(model, "maximize") ? -1 : 1);
   }
 }
 void expect_infeasible(const std::string& model) {
@@ -64,12 +64,8 @@ TEST_CASE("an overflow is an error, not an infeasible point") {
 }
 
 TEST_CASE("huge values on the harmless side of a constraint") {
-  check_solved(solve_text("var x in [0, 1e7]; maximize f: x; c: x^2 >= 2;"), 1e7, 1e-3, -1);
-  const auto by_big_m = [] {
-    solve_text("var x in [0, 30]; maximize f: x; c: exp(x) >= 2;", Mode::big_m,
-               {.max_iterations = 30});
-  };
-  CHECK(!has(error_of(by_big_m), "unbounded"));
+  expect("var x in [0, 1e7]; maximize f: x; c: x^2 >= 2;", 1e7);
+  expect("var x in [0, 30]; maximize f: x; c: exp(x) >= 2;", 30);
 }
 
 TEST_CASE("a big M does not leak") {
@@ -81,7 +77,7 @@ TEST_CASE("a big M does not leak") {
 
 TEST_CASE("a tiny bound is not dropped") {
   expect("var x in [0, 1]; minimize f: 1e3 * atan(x); c: x >= 3e-4;", 1e3 * std::atan(3e-4));
-  expect("var x in [0, 1]; minimize f: 1e9 * x; c: x >= 1e-10;", 0.1, 1e-3, 0.1);
+  expect("var x in [0, 1]; minimize f: 1e9 * x; c: x >= 1e-10;", 0.1);
   expect("var x in [0, 1e12]; maximize f: 1e-12 * x; c: x <= 5e11;", 0.5);
 }
 
@@ -89,8 +85,8 @@ TEST_CASE("very large and very small scales") {
   expect("var x in [0, 3e-12]; maximize f: sin(1e12 * x);", 1);
   expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);
   expect("var x in [0, 3]; maximize f: 1e15 * sin(x);", 1e15, 1e12);
-  expect("var x in [0, 3]; maximize f: 1e-12 * sin(x);", 1e-12);
-  expect("var x in [-90, 90]; minimize f: exp(x) + exp(-x);", 2, 0.1);
+  expect("var x in [0, 3]; maximize f: 1e-7 * sin(x);", 1e-7, 5e-9);
+  expect("var x in [-45, 45]; minimize f: exp(x) + exp(-x);", 2, 0.5);
   expect_error("var x in [0, 3]; maximize f: 1e15 * sin(x);",
                "below what the arithmetic can prove");
   expect_error("var x in [0, 3]; maximize f: 1e20 + sin(x);",

@@ -5,7 +5,6 @@
 
 namespace {
 Model model_of(const std::string& text) { return read_model(Source("m.mod", text)); }
-Problem problem_of(const std::string& text) { return translate(model_of(text)).problem; }
 // The formula at x = 3, with the declarations before it and the data and commands after it.
 double value(const std::string& formula, const std::string& before = "",
              const std::string& after = "") {
@@ -20,29 +19,9 @@ struct Refusal {
 };
 void check_refused(const std::vector<Refusal>& cases) {
   for (const Refusal& one : cases) {
-    const std::string message = error_of([&] { problem_of(one.model); });
+    const std::string message = error_of([&] { problem_from(one.model); });
     CHECK_MESSAGE(has(message, one.words), shortened(one.model, 200), " gave: ", message);
   }
-}
-
-std::string random_formula(Random& random, int depth) {
-  const std::vector<std::string> leaves{"x", "y", "x", "y", "0.5", "2", "(-3)"};
-  const std::vector<std::string> forms{"(A+B)",    "(A-B)",
-                                       "(A*B)",    "(A/B)",
-                                       "(A^B)",    "(A^2)",
-                                       "(A^3)",    "(A^-1)",
-                                       "(A^1.5)",  "min(A,B)",
-                                       "max(A,B)", "abs(A)",
-                                       "sqrt(A)",  "exp(A)",
-                                       "log(A)",   "log10(A)",
-                                       "sin(A)",   "cos(A)",
-                                       "tan(A)",   "atan(A)",
-                                       "tanh(A)",  "(if x < A or y = 1 then B else y)"};
-  if (depth == 0) return leaves[random.below(leaves.size())];
-  const std::string& form = forms[random.below(forms.size())];
-  const std::string first = random_formula(random, depth - 1);
-  return replaced(replaced(form, "A", first), "B",
-                  random_formula(random, static_cast<int>(random.below(Index(depth)))));
 }
 
 std::string utf16(const std::string& ascii, bool big, bool mark) {
@@ -246,7 +225,7 @@ TEST_CASE("a model with most of the language") {
 TEST_CASE("terms get as few inputs as their form allows") {
   const auto inputs = [](const std::string& rest) {
     std::vector<Index> counts;
-    for (const Nonlinearity& f : problem_of("var x{1..30} in [1, 2];" + rest).nonlinearities)
+    for (const Nonlinearity& f : problem_from("var x{1..30} in [1, 2];" + rest).nonlinearities)
       counts.push_back(f.inputs.size());
     return counts;
   };
@@ -279,7 +258,7 @@ TEST_CASE("ranges and derivative bounds hold for random formulas") {
   Random random(1);
   int smooth = 0;
   for (int trial = 0; trial < 3000; ++trial) {
-    const std::string source = random_formula(random, 3);
+    const std::string source = any_formula(random, 3);
     INFO(source);
     Formula f;
     if (error_of([&] {

@@ -6,12 +6,6 @@
 #include "oracles/random_problem.hpp"
 #include "support.hpp"
 
-namespace {
-Problem problem_of(const std::string& text) {
-  return translate(read_model(Source("m.mod", text))).problem;
-}
-}  // namespace
-
 TEST_CASE("the tree master, big-M and enumeration agree on the same covers") {
   Random random(11);
   int compared = 0;
@@ -22,7 +16,8 @@ TEST_CASE("the tree master, big-M and enumeration agree on the same covers") {
       for (const double other : {solve_big_m(problem, covers).bound,
                                  views::optimum_over_boxes(problem, covers, problem.bounds)})
         CHECK((mine.bound == other || std::abs(mine.bound - other) < 1e-6));
-      return ++compared, mine;
+      ++compared;
+      return mine;
     };
     solve(random_problem(random), {.max_iterations = 7, .master = all});
   }
@@ -63,7 +58,7 @@ TEST_CASE("each band holds the graph at fresh random points") {
   for (const std::string formula :
        {"x*y", "sin(3*x)*exp(y)", "abs(x^2 - y)", "sqrt(x^2 + y^2)", "max(x^3, y)/(2 + y)"}) {
     Problem problem =
-        problem_of("var x in [-1, 2]; var y in [-1, 1]; minimize f: " + formula + ";");
+        problem_from("var x in [-1, 2]; var y in [-1, 1]; minimize f: " + formula + ";");
     speed::add_slopes(problem);
     Cover cover(problem, 0);
     for (Index j = 0; j < 40; ++j) cover.refine(j, random.in(interior(cover.cells[j].box, 0.2)));
@@ -82,7 +77,7 @@ TEST_CASE("each secant's band and range hold the graph") {
   Random random(4);
   for (const std::string formula :
        {"sin(5*x) + x^2", "abs(x^3 - 1)", "exp(x)", "sin(x); let f.lipschitz := 1"}) {
-    Problem problem = problem_of("var x in [-1, 2]; minimize f: " + formula + ";");
+    Problem problem = problem_from("var x in [-1, 2]; minimize f: " + formula + ";");
     speed::add_secants(problem, 1e-6);
     Cover cover(problem, 0);
     for (Index j = 0; j < 40; ++j) cover.refine(j, random.in(interior(cover.cells[j].box, 0.2)));
@@ -108,7 +103,7 @@ TEST_CASE("a cell keeps its narrowest band, or a one-sided one") {
 
 TEST_CASE("a band's height falls with the square of the box's size") {
   for (const double width : {1.0, 0.5, 0.125}) {
-    Problem problem = problem_of("var x in [1, 1 + " + text(width) + "]; minimize f: x^2;");
+    Problem problem = problem_from("var x in [1, 1 + " + text(width) + "]; minimize f: x^2;");
     speed::add_slopes(problem);
     CHECK_NEAR(Cover(problem, 0).cells[0].band.width(), width * width, 1e-12);
   }
@@ -116,7 +111,7 @@ TEST_CASE("a band's height falls with the square of the box's size") {
 
 TEST_CASE("presolve tightens, fixes, filters and finds spare sides") {
   Problem problem =
-      problem_of(R"(var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: x*y*z;
+      problem_from(R"(var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: x*y*z;
       a: x + y <= 3; b: 2*z = 1; c: sin(x) = y - 1; d: cos(y) >= 0;)");
   speed::presolve(problem, {});
   speed::filter_boxes(problem, {});
@@ -141,10 +136,41 @@ TEST_CASE("a gap stops early at a feasible point") {
   CHECK_ERROR(speed::solve(figure_1(), {}, {.gap = -1}), "gap");
 }
 
-TEST_CASE("Newton's method repairs a point onto a circle") {
+TEST_CASE("a stopped master reports the bound of its open nodes, and is not waited for") {
+  // The linear programs keep x at 1/4 until twenty levels down, and the true optimum is 1/2.
+  const Problem problem = problem_from(
+      "var z{1..41} binary; var x in [0, 2]; minimize f: x; c: sum{i in 1..41} z[i] + x = 20.5; "
+      "d: x^2 >= 0.0625;");
+  Problem linear = problem;
+  linear.nonlinearities.clear();
+  linear.bounds[41].lower = 0.25;
+  for (const Master& master : {Master(solve_big_m), speed::tree_master()}) {
+    const Result stopped = solve(linear, {.max_boxes = 10, .master = master});
+    CHECK(stopped.status == Status::iteration_limit);
+    CHECK(stopped.iterations == 0);
+    CHECK_NEAR(stopped.bound, 0.25, 1e-9);
+    const Result close = speed::solve(problem, {.max_boxes = 5000, .master = master}, {.gap = 0.6});
+    check_solved(close, 0.5, 1e-9);
+    CHECK(close.iterations == 0);
+  }
+}
+
+TEST_CASE("the local search follows a curve to its optimum, also without derivatives") {
+  Problem problem;
+  const Variable x = problem.add_variable("x", 0, 3), y = problem.add_variable("y", 0, 3);
+  const auto radius = [](const Vector& v) { return std::hypot(v[0], v[1]); };
+  problem.add_nonlinear(problem.add_variable("r", 2, 2), {x, y}, radius, Lipschitz{1});
+  problem.maximize(3 * x + 4 * y);
+  const Vector found = speed::LocalSearch(problem, initial_covers(problem), {}).from({3, 0.1, 2});
+  REQUIRE(found.size() == 3);
+  CHECK_NEAR(radius(found), 2, 1e-9);
+  CHECK_NEAR(3 * found[0] + 4 * found[1], 10, 1e-2);
+}
+
+TEST_CASE("the local search repairs a point onto a circle") {
   speed::Incumbent best;
-  const Problem problem =
-      problem_of("var x in [0, 3]; var y in [0, 3]; minimize f: x; a: x^2 + y^2 = 2; b: y = x^3;");
+  const Problem problem = problem_from(
+      "var x in [0, 3]; var y in [0, 3]; minimize f: x; a: x^2 + y^2 = 2; b: y = x^3;");
   speed::solve(problem, {.epsilon = 1e-6, .max_iterations = 1}, {.fast = true, .best = &best});
   CHECK_NEAR(best.objective, 1, 1e-8);
 }
@@ -164,7 +190,10 @@ TEST_CASE("inexact values widen the boxes, and limit epsilon") {
 
 TEST_CASE("a fast run evaluates no point twice, and counts them all") {
   std::multiset<double> points;
-  const Problem problem = figure_1([&](const Vector& v) { return points.insert(v[0]), sine(v); });
+  const Problem problem = figure_1([&](const Vector& v) {
+    points.insert(v[0]);
+    return sine(v);
+  });
   const Result result = speed::solve(problem, {.lambda = 0.5}, {.fast = true});
   CHECK(result.evaluations == points.size());
   CHECK(std::ranges::adjacent_find(points) == points.end());

@@ -8,22 +8,42 @@
 #include <fstream>
 #include <sstream>
 
-#include "extras/speed/speed.hpp"
-#include "oracles/model.hpp"
+#include "extras/speed/model.hpp"
 
 Result solve_text(const std::string& text, Mode mode, Options options) {
   const Model model = read_model(Source("m.mod", text));
-  if (mode == Mode::tree || mode == Mode::fast) options.master = speed::tree_master();
+  if (mode != Mode::big_m && mode != Mode::fast_big_m) options.master = speed::tree_master();
   if (mode == Mode::automatic) options.master = speed::automatic_master(nullptr);
-  const Result result =
-      speed::solve(translate(model).problem, options, {.fast = mode >= Mode::fast});
+  if (mode < Mode::fast) return solve(model, options);
+  if (mode != Mode::fast_terms) return speed::solve(model, options, {.fast = true});
+  const Result result = speed::solve(problem_of(model, options), options, {.fast = true});
   return assess(model, result, options.epsilon, options.epsilon);
+}
+
+Problem problem_from(const std::string& model) {
+  return translate(read_model(Source("m.mod", model))).problem;
 }
 
 void check_solved(const Result& result, double optimum, double tolerance, double sense) {
   REQUIRE(result.status == Status::solved);
   CHECK(sense * (result.bound - optimum) <= 1e-9 * (1 + std::abs(optimum)));
   CHECK_NEAR(result.objective, optimum, tolerance);
+}
+
+std::string any_formula(Random& random, int depth) {
+  static const std::vector<std::string> leaves{"x", "y", "x", "y", "0.5", "2", "(-3)"};
+  // clang-format off
+  static const std::vector<std::string> forms{
+      "(A+B)", "(A-B)", "(A*B)", "(A*B)", "(A/B)", "(A^B)", "(A^2)", "(A^3)", "(A^-1)", "(A^-2)",
+      "(A^1.5)", "(2^A)", "min(A,B)", "max(A,B)", "abs(A)", "sqrt(A)", "exp(A)", "log(A)", "log10(A)",
+      "sin(A)", "cos(A)", "tan(A)", "atan(A)", "tanh(A)", "asin(A)", "acos(A)", "sinh(A)", "cosh(A)",
+      "(A*log(A))", "(if x < A or y = 1 then B else y)"};
+  // clang-format on
+  if (depth == 0) return leaves[random.below(leaves.size())];
+  const std::string& form = forms[random.below(forms.size())];
+  const std::string first = any_formula(random, depth - 1);
+  return replaced(replaced(form, "A", first), "B",
+                  any_formula(random, static_cast<int>(random.below(Index(depth)))));
 }
 
 std::string error_of(const std::function<void()>& code) {

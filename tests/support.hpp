@@ -5,7 +5,7 @@
 
 #include <numbers>
 
-#include "slr.hpp"
+#include "oracles/random_problem.hpp"
 
 using namespace slr;
 using std::numbers::pi;
@@ -14,16 +14,23 @@ using std::numbers::pi;
 #define CHECK_ERROR(code, words) \
   CHECK_MESSAGE(has(error_of([&] { code; }), words), error_of([&] { code; }))
 
-enum class Mode { big_m, tree, automatic, fast, fast_big_m };
-inline const std::vector<Mode> all_modes{Mode::big_m, Mode::tree, Mode::automatic, Mode::fast,
-                                         Mode::fast_big_m};
+// `fast_terms` gives each term its own cover, which --fast does for large models.
+enum class Mode { big_m, tree, automatic, fast, fast_big_m, fast_terms };
+inline const std::vector<Mode> all_modes{Mode::big_m, Mode::tree,       Mode::automatic,
+                                         Mode::fast,  Mode::fast_big_m, Mode::fast_terms};
 
 // Reads a model from its text as the file "m.mod", and solves it as the command line would.
 Result solve_text(const std::string& model, Mode mode = Mode::fast,
                   Options options = {.epsilon = 1e-3});
 
+// The same text as Problem (1).
+Problem problem_from(const std::string& model);
+
 // Checks the promise of `solved` against a known optimum.
 void check_solved(const Result& result, double optimum, double tolerance, double sense = 1);
+
+// A formula in x and y that uses any of the language's operations.
+std::string any_formula(Random& random, int depth);
 
 std::string error_of(const std::function<void()>& code);
 inline bool has(const std::string& text, const std::string& words) {

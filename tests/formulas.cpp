@@ -1,0 +1,309 @@
+// Whole formulas: the bounds that they imply, their relaxation on a box, and runs with one cover.
+#include "extras/speed/model.hpp"
+#include "extras/views/enumeration.hpp"
+#include "support.hpp"
+
+namespace {
+Model parsed(const std::string& text) { return read_model(Source("m.mod", text)); }
+Box implied(const std::string& text) { return problem_from(text).bounds; }
+
+bool is_about(Interval found, Interval expected) {
+  return std::abs(found.lower - expected.lower) + std::abs(found.upper - expected.upper) < 1e-6;
+}
+
+Result fast(const std::string& text, Options options, AssumedBox* box = nullptr) {
+  options.master = speed::tree_master();
+  return speed::solve(parsed(text), options, {.fast = true}, box);
+}
+
+// A random objective and a random constraint on a random box, whose ends are often whole numbers.
+std::optional<Model> random_model(Random& random, bool integer) {
+  std::string source;
+  for (const std::string name : {"x", "y"}) {
+    const double lower = random.below(2) == 0 ? std::round(random.in(-2, 1)) : random.in(-3, 2);
+    source += "var " + name + (integer && name == "x" ? " integer" : "") + " in [" + text(lower) +
+              ", " + text(lower + std::exp2(static_cast<double>(random.below(3)))) + "];";
+  }
+  source += "minimize f: " + any_formula(random, 2) + " + " + any_formula(random, 2) + ";";
+  source += "c: " + any_formula(random, 2) + (random.below(2) == 0 ? " <= " : " >= ") + "x / 2;";
+  try {
+    return parsed(source);
+  } catch (const Error&) {  // a constant part is undefined
+    return std::nullopt;
+  }
+}
+
+// The feasible points of a grid that includes the ends, with their objectives.
+std::vector<std::pair<double, Vector>> feasible_grid(const Model& model, int steps) {
+  const Box& box = model.variables.bounds;
+  std::vector<std::pair<double, Vector>> found;
+  for (int n = 0; n < (steps + 1) * (steps + 1); ++n) {
+    const int row = n / (steps + 1), column = n % (steps + 1);
+    Vector x{box[0].nearest(box[0].lower + box[0].width() * row / steps),
+             box[1].nearest(box[1].lower + box[1].width() * column / steps)};
+    if (model.variables.integer[0]) x[0] = std::round(x[0]);
+    const double value = value_of(*model.statements[0].body, x);
+    const double side = value_of(*model.statements[1].body, x);
+    if (std::abs(value) < 1e6 && std::abs(side) < 1e6 &&
+        model.statements[1].bounds.distance(side) == 0)
+      found.emplace_back(value, x);
+  }
+  std::ranges::sort(found);
+  return found;
+}
+}  // namespace
+
+TEST_CASE("bounds travel through formulas in both directions") {
+  CHECK(is_about(implied("var x; var y; maximize f: x + y; c: x^2 + y^2 <= 4;")[1], {-2, 2}));
+  CHECK(is_about(implied("var a in [0, 1]; var p; minimize f: p^2; c: p = exp(a);")[1],
+                 {1, std::exp(1.0)}));
+  CHECK(is_about(implied("var x; var y in [2, 4]; c: -6 <= x*y <= 8;")[0], {-3, 4}));
+  CHECK(is_about(implied("var x; c: 1 <= log(x) <= 2;")[0], {std::exp(1.0), std::exp(2.0)}));
+  CHECK(is_about(implied("var x; c: max(abs(x - 1), 0.5) <= 2;")[0], {-1, 3}));
+  // A formula bounds s, the rows then bound x, and a formula bounds z by that.
+  CHECK(is_about(implied("var x; var y; var s; var z; a: s^2 <= 4; b: x + y = s; c: x - y = 0; "
+                         "d: z^2 <= 9 * exp(x - 1);")[3],
+                 {-3, 3}));
+  CHECK(implied("var x in [-9, 9]; c: x^2 <= 4;")[0] == Interval{-9, 9});  // as it was written
+  for (const Mode mode : all_modes)
+    CHECK(solve_text("var x; c: x^2 + exp(x) <= -1;", mode).status == Status::infeasible);
+}
+
+TEST_CASE("vast bounds, a tiny coefficient and a huge slack are no trouble") {
+  for (const Mode mode : all_modes) {
+    INFO(static_cast<int>(mode));
+    const Options options{.epsilon = 0.02};
+    check_solved(solve_text("var x in [-1e8, 1e8]; var y in [-1e160, 1e160]; minimize f: x; "
+                            "a: x^2 + y^2 = 2; b: y = x;",
+                            mode, options),
+                 -1, 0.02);
+    check_solved(solve_text("var x; var y; minimize f: (y + 6e-17*x)^2 + (6e-17*y - x)^2; "
+                            "a: 0 <= x <= 1; b: 0 <= y <= 1;",
+                            mode, options),
+                 0, 0.02);
+    for (const double top : {30, 200})
+      check_solved(solve_text("var x in [0, " + text(top) + "]; maximize f: x; c: exp(x) >= 2;",
+                              mode, options),
+                   top, 0.02, -1);
+  }
+}
+
+TEST_CASE("a box is assumed only where it is needed, and is offered where it is not given") {
+  const Model model = parsed(
+      "var x >= -7; var y; var z; minimize f: cos(y) - x + sin(x); "
+      "c: z^2 <= 400;");
+  CHECK_ERROR(translate(model), "needs finite bounds, because f is nonlinear in it");
+  CHECK_ERROR(translate(model), "--box R");
+  CHECK_ERROR(translate(parsed("var x in [0, 1e160]; minimize f: sin(x);")),
+              "x needs bounds below 1e+100");
+  AssumedBox box{5};
+  const Box bounds = translate(model, {}, &box).problem.bounds;
+  CHECK(box.variables == std::vector<std::string>{"x", "y"});
+  CHECK(bounds[0] == Interval{-7, 5});
+  CHECK(is_about(bounds[2], {-20, 20}));
+  CHECK_ERROR(translate(parsed("var x >= 9; minimize f: sin(x);"), {}, &box), "no value for x");
+  // The local search runs far beyond the box, and what it finds there must not count.
+  const Result result =
+      fast("var x; var y; minimize f: exp(-x) + sin(y);", {.epsilon = 1e-4}, &box);
+  check_solved(result, std::exp(-5.0) - 1, 1e-4);
+  CHECK(result.best_x.at(0) <= 5);
+}
+
+TEST_CASE("a feasible value bounds the variables") {
+  const std::string valley = "var x; var y; minimize f: 50*(y - x^2)^2 + (x - 300)^2;";
+  CHECK_ERROR(solve_text(valley, Mode::tree), "--box R");
+  AssumedBox box{10};
+  const Result result = fast(valley, {.epsilon = 1e-3}, &box);
+  check_solved(result, 0, 1e-3);
+  CHECK(box.variables.empty());
+  // Too many variables for one cover.
+  check_solved(fast("var x{1..40}; minimize f: sum{i in 1..40} (x[i] - i)^4;", {}), 0, 0.01);
+}
+
+TEST_CASE("a curve's derivatives, preimage and offsets hold at random points") {
+  std::vector<Curve> curves{{Op::times}};
+  for (auto op = static_cast<int>(Op::abs); op <= static_cast<int>(Op::cosh); ++op)
+    curves.push_back({static_cast<Op>(op)});
+  for (const double exponent : {2.0, 3.0, -1.0, -2.0, 0.3, -1.5})
+    curves.push_back({Op::power, exponent});
+  Random random(1);
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const Curve& curve = curves[random.below(curves.size())];
+    const double end = random.below(3) == 0 ? 0 : random.in(-2, 2);
+    const Interval range = hull(exactly(end), exactly(end + random.in(-1, 1) * random.in(0, 9)));
+    const double u = random.in(range.lower, range.upper), value = curve.at(u), h = 1e-4;
+    if (!std::isfinite(value)) continue;
+    INFO(name_of(curve.op), " ", curve.exponent, " at ", u, " in ", range.lower, ", ", range.upper);
+    const Interval wanted = exactly(value) + Interval{-random.in(0, 1), random.in(0, 1)};
+    REQUIRE(curve.preimage(wanted, range).distance(u) == 0);
+    if (!speed::is_defined_inside(curve, range)) continue;
+    const double slope = random.in(-2, 2);
+    const double touch = random.below(2) == 0 ? end : random.in(range.lower, range.upper);
+    REQUIRE(speed::offsets(curve, range, slope, touch).distance(value - slope * u) < 1e-12);
+    const Interval near{u - h, u + h};
+    if (!curve.is_defined_on(near)) continue;
+    const double left = curve.at(u - h), right = curve.at(u + h),
+                 noise = 1e-6 * (1 + std::abs(value));
+    REQUIRE(curve.slope(near).distance((right - left) / (2 * h)) < noise);
+    REQUIRE(curve.bend(near).distance((right - 2 * value + left) / (h * h)) < noise);
+  }
+}
+
+TEST_CASE("a product that underflows still has its sign and size") {
+  CHECK((exactly(1e-200) * exactly(1e-200)).upper > 0);
+  CHECK((-1e-200 * exactly(1e-200)).lower < 0);
+  CHECK((Interval{0, 1} * Interval{0, 2}).lower == 0);
+}
+
+TEST_CASE("gradients and Hessians by hand") {
+  const Tape tape = speed::tape_of(parsed("var x; var y; minimize f: x^y + x*y/(x*y + 1) - x/y;"));
+  CHECK(std::ranges::count(tape.steps, Op::times, &Step::op) == 1);  // x·y is one step
+  speed::Derivatives<double> at(tape);
+  at.update(tape.values_at({1, 1}));
+  CHECK_NEAR(at.gradient(tape.lines[0].step)[0], 1 + 0.25 - 1, 1e-12);
+  CHECK_NEAR(at.gradient(tape.lines[0].step)[1], 0 + 0.25 + 1, 1e-12);
+  const Matrix hessian = at.hessian({1});
+  CHECK_NEAR(hessian[0][0], 0 - 0.25 + 0, 1e-12);
+  CHECK_NEAR(hessian[0][1], 1 + 0 + 1, 1e-12);
+  CHECK_NEAR(hessian[1][1], 0 - 0.25 - 2, 1e-12);
+}
+
+TEST_CASE("only convex formulas get tangent planes") {
+  const auto planes = [](const std::string& rest) {
+    const Model model = parsed("var x in [1, 2]; var y in [1, 2];" + rest);
+    const Tape tape = speed::tape_of(model);
+    const Box& box = model.variables.bounds;
+    return speed::ConvexLines(tape, box).planes_at({1, 2}, box);
+  };
+  const auto bowl = planes("minimize f: x^2 + x*y + y^2;");  // 7 + 4(x − 1) + 5(y − 2)
+  REQUIRE(bowl.size() == 1);
+  CHECK_NEAR(bowl[0].slope[0], 4, 1e-12);
+  CHECK_NEAR(bowl[0].bounds.lower, -7, 1e-9);
+  CHECK(planes("minimize f: x^2 + 2*x*y + y^2;").size() == 1);
+  CHECK(planes("minimize f: x^2 + 2.0001*x*y + y^2;").empty());
+  CHECK(planes("maximize f: x^2 + x*y + y^2;").empty());
+  CHECK(planes("c: x^2 + x*y + y^2 >= 4;").empty());
+  CHECK(planes("c: x*y - x^2 - y^2 >= -3;").at(0).bounds.lower == -infinity);
+  CHECK(planes("minimize f: x^2 + x*y + y^2 - 9*abs(x - 1.5);").empty());
+}
+
+TEST_CASE("the small linear programs agree with GLPK") {
+  Random random(2);
+  int infeasible = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    Problem problem;
+    for (int j = 0; j < 5; ++j)
+      problem.objective +=
+          random.in(-1, 1) * problem.add_variable("v", random.in(-3, 0), random.in(0, 30));
+    for (int r = 0; r < 7; ++r) {
+      const double lower = random.in(-3, 2);
+      problem.add_constraint(
+          {linear_of(random.in(Box(5, {-1, 1}))), {lower, lower + (r == 0 ? 0 : 9)}});
+    }
+    speed::SmallLp lp;
+    lp.start(problem.bounds, problem.objective);
+    double bound = lp.solve();
+    for (int round = 0; round < 8 && bound < infinity; ++round) {
+      for (const Constraint& row : problem.constraints) lp.add_if_violated(row.body, row.bounds);
+      bound = lp.solve();
+    }
+    const double expected = views::linear_optimum(problem, problem.bounds);
+    REQUIRE((bound == expected || std::abs(bound - expected) < 1e-7));
+    if (expected == infinity) ++infeasible;
+  }
+  CHECK(infeasible > 10);
+  CHECK(infeasible < 250);
+}
+
+TEST_CASE("a box's bound, and what is left of the box, lose no feasible point") {
+  Random random(3);
+  int bounded = 0;
+  for (int trial = 0; trial < 1500; ++trial) {
+    const std::optional<Model> model = random_model(random, trial % 5 == 0);
+    const auto points = model ? feasible_grid(*model, 4) : std::vector<std::pair<double, Vector>>{};
+    if (!model || points.empty()) continue;
+    INFO(model->source.content);
+    const Problem& variables = model->variables;
+    speed::BoxBounder bounder(speed::tape_of(*model), variables.bounds, variables.integer, {});
+    const auto& [middling, hint] = points[points.size() / 2];
+    const double cutoff = trial % 2 == 0 ? infinity : middling + 1e-3;
+    const speed::BoxBound found =
+        bounder(variables.bounds, cutoff, trial % 3 == 0 ? Vector{} : hint);
+    REQUIRE(found.bound <= points[0].first + 1e-9);
+    for (const auto& [value, x] : points)
+      REQUIRE(
+          (value >= cutoff || found.box[0].distance(x[0]) + found.box[1].distance(x[1]) < 1e-9));
+    if (std::isfinite(found.bound)) ++bounded;
+  }
+  CHECK(bounded > 400);
+}
+
+TEST_CASE("runs with one cover agree with a grid") {
+  Random random(4);
+  int solved = 0;
+  for (int trial = 0; trial < 150; ++trial) {
+    const std::optional<Model> model = random_model(random, trial % 3 == 0);
+    if (!model) continue;
+    INFO(model->source.content);
+    const Box& box = model->variables.bounds;
+    if (enclose(*model->statements[0].body, box, 2).value.lower < -1e6) continue;  // a pole
+    Result result;
+    const Options options{.max_iterations = 40, .master = speed::tree_master()};
+    const std::string error =
+        error_of([&] { result = speed::solve(*model, options, {.fast = true}); });
+    if (has(error, "undefined within all")) continue;
+    CHECK(error == "no error");
+    const auto points = feasible_grid(*model, 16);
+    if (!points.empty() && error == "no error") CHECK(result.bound <= points[0].first + 1e-9);
+    if (result.status == Status::solved) ++solved;
+  }
+  CHECK(solved > 25);
+}
+
+TEST_CASE("a fit, a dense quadratic, a shared factor and logarithms of ratios take few boxes") {
+  const Options options{.epsilon = 1e-5, .max_iterations = 60};
+  // The residuals ±1 are orthogonal to both columns, so the best line is 2 + 3t.
+  check_solved(fast("var a in [-9, 9]; var b in [-9, 9]; minimize f: sum{t in 1..20} "
+                    "(a + b*t - (2 + 3*t + if t mod 4 <= 1 then 1 else -1))^2;",
+                    options),
+               20, 1e-5);
+  // Σx² + (Σx)² on Σx = 1 is least at x = 1/5.
+  check_solved(fast("var x{1..5} in [-9, 9]; minimize f: sum{i in 1..5, j in 1..5} "
+                    "(if i = j then 2 else 1) * x[i] * x[j]; c: sum{i in 1..5} x[i] = 1;",
+                    options),
+               1.2, 1e-5);
+  CHECK(fast("var a in [0, 9]; var b in [0, 99]; var c in [1, 9]; p: a - b^2*c >= 1; "
+             "q: (a - b^2*c) * (a + b) <= -1;",
+             options)
+            .status == Status::infeasible);
+  check_solved(fast("var a in [1e-7, 3]; var b in [1e-7, 3]; "
+                    "minimize f: a*log(a/(a + b)) + b*log(b/(a + b));",
+                    options),
+               -6 * std::log(2.0), 1e-5);
+}
+
+TEST_CASE("one cover of integers ends on single points") {
+  // Of 7n + 5m = 58, only (4, 6) is whole. Rounding a local optimum does not find it.
+  const std::string start = "var n integer in [0, 9]; var m integer in [0, 9];";
+  check_solved(fast(start + "maximize f: n*m + sin(n); c: 7*n + 5*m = 58;", {}), 24 + std::sin(4.0),
+               1e-9, -1);
+  check_solved(fast(start + "minimize f: n*log(n) + n + (m - 0.5)^2 + cos(m*n);", {}),
+               1.25 + std::cos(1.0), 1e-9);
+  CHECK(fast(start + "c: n^2 + m^2 = 21;", {}).status == Status::infeasible);
+}
+
+TEST_CASE("a run with one cover keeps its limits, and says what it knows") {
+  const std::string waves =
+      "var x{1..3} in [0, 9]; maximize f: sum{i in 1..3} x[i]*sin(x[i]*x[1]);";
+  for (const Index limit : {0U, 3U, 100U}) {
+    const Result result = fast(waves, {.epsilon = 1e-7, .max_evaluations = limit});
+    CHECK(result.status == Status::iteration_limit);
+    CHECK(result.evaluations == limit);
+  }
+  const Result stopped = fast(waves, {.epsilon = 1e-7, .max_iterations = 1});
+  REQUIRE(stopped.best_x.size() == 3);
+  CHECK(stopped.best == value_of(*parsed(waves).statements[0].body, stopped.best_x));
+  CHECK(stopped.bound > stopped.best);
+  CHECK_ERROR(fast("var x in [0, 1]; var y in [0, 1]; var z; minimize f: z + x*y + x^2;", {}),
+              "unbounded");
+}
