@@ -8,12 +8,14 @@
 #include <fstream>
 #include <sstream>
 
+#include "extras/speed/masters.hpp"
 #include "extras/speed/model.hpp"
 
 Result solve_text(const std::string& text, Mode mode, Options options) {
   const Model model = read_model(Source("m.mod", text));
-  if (mode != Mode::big_m && mode != Mode::fast_big_m) options.master = speed::tree_master();
-  if (mode == Mode::automatic) options.master = speed::automatic_master(nullptr);
+  std::string master = mode == Mode::tree ? "tree" : "auto";
+  if (mode == Mode::big_m || mode == Mode::fast_big_m) master = "big-m";
+  options.master = speed::master_named(master, mode >= Mode::fast);
   if (mode < Mode::fast) return solve(model, options);
   if (mode != Mode::fast_terms) return speed::solve(model, options, {.fast = true});
   const Result result = speed::solve(problem_of(model, options), options, {.fast = true});

@@ -29,11 +29,13 @@ class LocalSearch {
   }
 
   // The best feasible point on the way from x, or an empty vector. x must satisfy the linear rows.
-  Vector from(Vector x) {
+  // The first tangents touch at `first`, if that is given.
+  Vector from(Vector x, const Vector& first = {}) {
     constexpr int choosing_steps = 6, descending_steps = 25, most_steps = 50;
     constexpr double first_reach = 0.5, shrinking = 0.85;  // shares of an input's bounds
     Vector best;
-    for (int step = 0; step < most_steps && place_tangents(x); ++step) {
+    for (int step = 0; step < most_steps; ++step) {
+      if (!place_tangents(x, step == 0 && !first.empty() ? first : x)) break;
       if (is_feasible(x)) {
         const Vector before = best;
         keep_better(problem_, best, x);
@@ -44,7 +46,7 @@ class LocalSearch {
       Vector next = dive(bounds_near(x, reach, step < choosing_steps));
       if (next.empty()) break;
       next.resize(x.size());
-      if (next == x) break;
+      if (next == x && step > 0) break;
       x = std::move(next);
     }
     return best;
@@ -160,11 +162,11 @@ class LocalSearch {
   }
 
   // False if some f_i has no tangent at all.
-  bool place_tangents(const Vector& x) {
+  bool place_tangents(const Vector& x, const Vector& touch) {
     on_graphs_ = true;
     for (Index i = 0; i < anchors_.size(); ++i) {
       const Nonlinearity& f = problem_.nonlinearities[i];
-      const std::optional<Linear> plane = tangent_towards(i, f.inputs_of(x));
+      const std::optional<Linear> plane = tangent_towards(i, f.inputs_of(touch));
       if (!plane) return false;
       const double tolerance = feasibility / f.scale;
       if (anchors_[i] != f.inputs_of(x) || std::abs(plane->at(x)) > tolerance) on_graphs_ = false;

@@ -16,9 +16,9 @@ using slr::feasibility, slr::Incumbent, slr::Repair;
 inline bool is_power_of_two_or_zero(Index count) { return (count & (count - 1)) == 0; }
 
 inline Vector searched_from(const Vector& x, const Problem& problem, const Covers& covers,
-                            const Limits& limits) {
+                            const Limits& limits, const Vector& first = {}) {
   try {
-    return LocalSearch(problem, covers, limits).from(x);
+    return LocalSearch(problem, covers, limits).from(x, first);
   } catch (const Numerics&) {  // costs only this attempt
     return {};
   }
@@ -34,8 +34,11 @@ class Repairer {
     Vector best = fixer_(step);
     // With a single nonlinearity, the splits themselves soon improve a feasible point.
     const bool needed = best.empty() || step.covers.size() > 1;
-    if (search_ && needed && is_power_of_two_or_zero(step.k) && !step.split_points.empty())
-      keep_better(problem_, best, searched_from(step.x, problem_, step.covers, limits_));
+    if (!search_ || !needed || !is_power_of_two_or_zero(step.k) || step.split_points.empty())
+      return best;
+    keep_better(problem_, best, searched_from(step.x, problem_, step.covers, limits_));
+    // x^k is a corner, at which f is often flat or undefined.
+    if (best.empty()) best = searched_from(step.x, problem_, step.covers, limits_, centres(step));
     return best;
   }
 
@@ -44,6 +47,15 @@ class Repairer {
   Limits limits_;
   bool search_;
   Fixer fixer_;
+
+  static Vector centres(const Iteration& step) {  // of the active boxes, as one point
+    Vector x = step.x;
+    for (Index i = 0; i < step.covers.size(); ++i) {
+      const Vector point = step.active_cell(i).point();
+      for (Index d = 0; d < point.size(); ++d) x[step.covers[i].f.inputs[d]] = point[d];
+    }
+    return x;
+  }
 };
 
 // Wraps the master of a run, so that a long search neither holds up the local search nor goes on
