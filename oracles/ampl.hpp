@@ -287,12 +287,42 @@ class Reader {
 
 }  // namespace ampl
 
-// The data files are read as data sections of the model.
+// The same text, with blanks for the quotes around each number. Says whether it found any.
+inline bool unquote_numbers(std::string& content) {
+  bool found = false;
+  for (Index open = content.find_first_of("'\""); open != std::string::npos;
+       open = content.find_first_of("'\"", open + 1)) {
+    const Index close = content.find_first_not_of("0123456789.+-eE", open + 1);
+    if (close == std::string::npos || content[close] != content[open]) continue;
+    if (!parse_number(std::string_view(content).substr(open + 1, close - open - 1))) continue;
+    content[open] = ' ';
+    content[close] = ' ';
+    found = true;
+  }
+  return found;
+}
+
+// The data files are read as data sections of the model. To AMPL, '1' is a name and not the number
+// 1. Where that leaves a model unreadable, as after an export that quotes every field, it is read
+// with numbers.
 inline Model read_model_with_data(Source model, const std::vector<Source>& data,
                                   const BlackBoxes& black_boxes = {}) {
-  Model result{std::move(model)};
-  ampl::Reader(result, black_boxes).read(data);
-  return result;
+  const auto read = [&](const std::vector<Source>& files) {
+    Model result{model};
+    ampl::Reader(result, black_boxes).read(files);
+    return result;
+  };
+  try {
+    return read(data);
+  } catch (const Error&) {
+    std::vector<Source> files = data;
+    bool changed = unquote_numbers(model.content);
+    for (Source& file : files) changed = unquote_numbers(file.content) || changed;
+    if (!changed) throw;
+    Model result = read(files);
+    result.notes.emplace_back("numbers in quotes were read as numbers");
+    return result;
+  }
 }
 
 inline Model read_model(Source source, const BlackBoxes& black_boxes = {}) {

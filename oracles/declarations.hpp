@@ -41,7 +41,7 @@ class Declarations : public Expressions {
         restrict_to_set(entity, 1);
       else if (in.accept("symbolic"))
         entity.symbolic = true;
-      else if (in.accept("default"))
+      else if (!entity.fallback && in.accept("default"))
         entity.fallback = constant();
       else if (accept_definition(entity))
         entity.definition = constant();

@@ -121,16 +121,13 @@ class SetEvaluator {
   }
 
   Range range_of(const Node& node) {
-    constexpr double almost_a_step = 1 - 1e-9;  // as in 0..0.3 by 0.1, which has 2.9999… steps
+    constexpr double lost_in_rounding = 1e-9;  // of a step: 0..0.3 by 0.1 has 2.9999… steps
     const double from = constant(node.parts[0]);
     const double to = constant(node.parts[1]);
     const double step = node.parts.size() > 2 ? constant(node.parts[2]) : 1;
     if (step == 0 || std::isinf(step) || std::isinf(from))
       fail(node.place, "a range needs a finite start and a finite step that is not 0");
-    const double steps = (to - from) / step;
-    if (steps > -1 && steps - std::floor(steps) > almost_a_step)
-      fail(node.place, "rounding decides whether " + text(to) +
-                           " is in this range; move its end by half a step");
+    const double steps = (to - from) / step + lost_in_rounding;
     return {from, step, std::max(std::floor(steps) + 1, 0.0)};
   }
 

@@ -140,7 +140,7 @@ class Symbols {
   }
   Entity& declare(Entity entity) {
     const std::string name(entity.name);
-    if (is_one_of(name, {"sum", "if", "in", "Infinity"}))
+    if (is_one_of(name, {"sum", "if", "in", "not", "Infinity"}))
       fail(entity.place, name + " is a reserved word");
     if (find(name) != nullptr) fail(entity.place, name + " is declared twice");
     Entity& added = entities.emplace_back(std::move(entity));

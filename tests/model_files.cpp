@@ -80,6 +80,10 @@ TEST_CASE("a member is read whole, and is what it looks like") {
                  "-.5 −2;") == Names{"x[South-West]", "x[7b]", "x[Mt.Blanc]", "x[1-2]", "x[l'an]",
                                      "x[a b]", "x[10]", "x[-0.5]", "x[-2]"});
   CHECK(names_of("set A := 1..3; var x{{'A', 'i'}};") == Names{"x[A]", "x[i]"});
+  CHECK(value("sum{i in S} i*p[i]", "set S; param p{S};",
+              "data; set S := '1' \"2\"; param p := 1 '5' 2 7;") == 19);
+  check_refused({{"param not := 2; var x >= not + 1;", "not is a reserved word"},
+                 {"param p default 3 default 4; var x;", "found 'default'"}});
   CHECK(names_of("var x{{1, '1'}};") == Names{"x[1]", "x['1']"});
   CHECK(value("sum{i in 1..2, j in {'i'}} p[j]", "param p{{'i'}} := 5;") == 10);
   CHECK(value("p['.'] + p['param']", "set S; param p{S};",
@@ -107,8 +111,8 @@ TEST_CASE("sets of tuples, and operations on sets") {
   check_refused(
       {{sets + "set P within A cross B; var x; data; set P := (3, a);", "3,a in P breaks"},
        {arcs + "var x{i in E};", "expected a set of dimension 1, but this has 2"},
-       {"var x{1..2, 1..2}; c: x[1] <= 1;", "x takes 2 subscripts, not 1"},
-       {"var x{0..0.3 by 0.1};", "rounding decides whether 0.3 is in this range"}});
+       {"var x{1..2, 1..2}; c: x[1] <= 1;", "x takes 2 subscripts, not 1"}});
+  CHECK(names_of("var x{0..0.3 by 0.1};").size() == 4);  // although 0.3/0.1 is 2.9999…
 }
 
 TEST_CASE("defined variables are substituted") {
