@@ -267,11 +267,11 @@ TEST_CASE("a fit, a dense quadratic, a shared factor and logarithms of ratios ta
                     "(a + b*t - (2 + 3*t + if t mod 4 <= 1 then 1 else -1))^2;",
                     options),
                20, 1e-5);
-  // Σx² + (Σx)² on Σx = 1 is least at x = 1/5.
+  // With A = (1/(i + j)), xᵀAx − 2·1ᵀAx + 1ᵀA1 is (x − 1)ᵀA(x − 1), and A is positive definite.
   check_solved(fast("var x{1..5} in [-9, 9]; minimize f: sum{i in 1..5, j in 1..5} "
-                    "(if i = j then 2 else 1) * x[i] * x[j]; c: sum{i in 1..5} x[i] = 1;",
+                    "(x[i]*x[j] - 2*x[i] + 1) / (i + j);",
                     options),
-               1.2, 1e-5);
+               0, 1e-5);
   CHECK(fast("var a in [0, 9]; var b in [0, 99]; var c in [1, 9]; p: a - b^2*c >= 1; "
              "q: (a - b^2*c) * (a + b) <= -1;",
              options)
@@ -290,6 +290,31 @@ TEST_CASE("one cover of integers ends on single points") {
   check_solved(fast(start + "minimize f: n*log(n) + n + (m - 0.5)^2 + cos(m*n);", {}),
                1.25 + std::cos(1.0), 1e-9);
   CHECK(fast(start + "c: n^2 + m^2 = 21;", {}).status == Status::infeasible);
+}
+
+TEST_CASE("random problems in two integers agree with trying them all") {
+  Random random(5);
+  for (int trial = 0; trial < 60; ++trial) {
+    const Vector c = random.in(Box(3, {-2, 2}));
+    const std::string source =
+        "var n integer in [0, 3]; var m integer in [0, 3]; minimize f: sin(" + text(c[0], 3) +
+        "*n*m + n) + cos(" + text(c[1], 3) + "*m - n); c: sin(n*n + m) <= " + text(c[2] / 3, 3) +
+        ";";
+    INFO(source);
+    const auto points = feasible_grid(parsed(source), 3);
+    REQUIRE(!points.empty());  // n = 2 and m = 1 give −0.96
+    check_solved(fast(source, {.epsilon = 1e-6}), points[0].first, 1e-6);
+  }
+}
+
+TEST_CASE("a point that only just fails does not make a model infeasible") {
+  // With z = 0 the rows miss each other by 1e-6. That point's value rules out z = 1.
+  const Result result = fast(
+      "var x{1..40} in [0, 1]; var z binary := 0; minimize f: z + sum{i in 1..40} (x[i] - 0.5)^2; "
+      "a: x[1] - x[2] + z >= 1e-6; b: x[2] - x[1] >= 0;",
+      {});
+  REQUIRE(result.status == Status::solved);
+  CHECK(result.bound <= 1);
 }
 
 TEST_CASE("a run with one cover keeps its limits, and says what it knows") {

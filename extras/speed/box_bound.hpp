@@ -35,19 +35,16 @@ class BoxBounder {
     for (Index j = 0; j < hint.size(); ++j) hint[j] = whole_[j].nearest(hint[j]);
     tape_.lines[0].bounds.upper = cutoff;
     narrowing_.start(box);
-    Box& ranges = narrowing_.ranges;
-    if (!narrow()) return {};
-    const double relaxed =
-        relaxation_.bound(ranges, cutoff, hint.empty() ? hint : tape_.values_at(hint));
+    constexpr Index rounds = 8;
+    work_ += rounds * tape_.steps.size();
+    if (!narrowing_.run(rounds, limits_)) return {};
+    const Box& ranges = narrowing_.ranges;
+    const double relaxed = relaxation_.bound(ranges, cutoff, hint);
     if (relaxed >= cutoff) return {};
-    relaxation_.cut_by_costs(ranges, cutoff);
-    if (!narrow()) return {};
-    BoxBound result{.bound = std::max(relaxed, ranges[tape_.lines[0].step].lower),
-                    .box = {ranges.begin(), ranges.begin() + std::ssize(box)},
-                    .x = relaxation_.point(),
-                    .blame = handed_down(relaxation_.blame())};
-    for (Index j = 0; j < box.size(); ++j) result.x[j] = result.box[j].nearest(result.x[j]);
-    return result;
+    return {.bound = std::max(relaxed, ranges[tape_.lines[0].step].lower),
+            .box = {ranges.begin(), ranges.begin() + std::ssize(box)},
+            .x = relaxation_.point(),
+            .blame = handed_down(relaxation_.blame())};
   }
 
  private:
@@ -57,12 +54,6 @@ class BoxBounder {
   Narrowing narrowing_;
   Relaxation relaxation_;
   Index work_ = 0;
-
-  bool narrow() {
-    constexpr Index rounds = 8;
-    work_ += rounds * tape_.steps.size();
-    return narrowing_.run(rounds, limits_);
-  }
 
   // How much argument n of a step moves it: by its width in a sum, and by its relative width else.
   double influence(const Step& step, Index n) const {
@@ -104,12 +95,7 @@ inline Index side_to_cut(const Box& cell, const std::vector<Index>& inputs,
 }
 
 // Where to cut a side: halfway between its centre and x, so that each half has at least a quarter.
-// A wide side is cut at 0 or by orders of magnitude.
 inline double place_to_cut(Interval side, double x, bool integer) {
-  constexpr double wide = 1e3;
-  const double near = side.distance(0), far = magnitude(side);
-  if (far > wide && side.lower < 0 && side.upper > 0) return 0;
-  if (far > wide * (1 + near)) return std::copysign(std::sqrt(far * (1 + near)), side.centre());
   if (integer && std::abs(x - std::round(x)) > integrality) return x;
   return (side.centre() + side.nearest(x)) / 2;
 }

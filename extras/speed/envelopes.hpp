@@ -47,10 +47,9 @@ inline bool is_defined_inside(const Curve& curve, Interval range) {
 
 class Envelopes {
  public:
-  // `values` is the point that the rows should cut off, and `hint` a good point or empty. Like
-  // `ranges`, they have an entry for each step.
-  Envelopes(const Box& ranges, const Vector& values, const Vector& hint)
-      : ranges_(ranges), values_(values), hint_(hint) {}
+  // `values` is the point that the rows should cut off. Like `ranges`, it has an entry for each
+  // step.
+  Envelopes(const Box& ranges, const Vector& values) : ranges_(ranges), values_(values) {}
 
   // Offers rows for step s to `take`, which says whether it took one.
   void offer(const Step& step, Index s, const std::function<bool(const Envelope&)>& take) const {
@@ -68,27 +67,23 @@ class Envelopes {
 
  private:
   const Box& ranges_;
-  const Vector &values_, &hint_;
+  const Vector& values_;
 
-  // Tangents at a good point make the relaxation of a convex model exact at once.
+  // The tangent if the curve bends away from the point, and else the secant.
   void offer_for_curve(const Curve& curve, Index w, Index u, const auto& take) const {
     constexpr double inset = 1e-9;  // of the range; a slope may be infinite at its end
     const Interval range = ranges_[u];
     if (!is_defined_inside(curve, range)) return;
     const double margin = inset * (range.bounded() ? range.width() : 1);
     const double at = Interval{range.lower + margin, range.upper - margin}.nearest(values_[u]);
-    const auto line = [&](double slope, double touch) {
+    const auto line = [&](double slope) {
       return std::isfinite(slope) &&
-             take({{{1, w}, {-slope, u}}, offsets(curve, range, slope, touch)});
-    };
-    const auto tangent = [&](double touch) {
-      return line(curve.slope(exactly(touch)).centre(), touch);
+             take({{{1, w}, {-slope, u}}, offsets(curve, range, slope, at)});
     };
     const bool bends_away = scaled(curve.at(at) - values_[w], curve.bend(range)).upper > 0;
-    const bool has_hint = !hint_.empty() && range.distance(hint_[u]) == 0;
-    if (bends_away && ((has_hint && tangent(hint_[u])) || tangent(at))) return;
+    if (bends_away && line(curve.slope(exactly(at)).centre())) return;
     const auto height = [&](double end) { return curve.range(exactly(end)).centre(); };
-    if (range.bounded()) line((height(range.upper) - height(range.lower)) / range.width(), at);
+    if (range.bounded()) line((height(range.upper) - height(range.lower)) / range.width());
   }
 
   // w = a·b. For any numbers p and q, w − q·a − p·b = (a − p)(b − q) − p·q.

@@ -60,7 +60,8 @@ class OneCover {
   Problem problem() {
     Problem problem = model_.variables;
     problem.bounds = bounds_;
-    const Variable eta = problem.add_variable(model_.statements[0].name);
+    const Variable eta =
+        problem.add_variable((model_.sense < 0 ? "-" : "") + model_.statements[0].name);
     problem.minimize(eta);
     problem.sense = model_.sense;
     Nonlinearity v{"the model", eta.index, inputs_, nullptr, nullptr};

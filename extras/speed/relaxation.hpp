@@ -32,7 +32,7 @@ class Relaxation {
   Index work() const { return work_ + lp_.work / 10; }  // in steps of the tape
 
   // A lower bound on the tape's first line, where its steps are within `ranges` and the other lines
-  // hold. It stops early at `cutoff`. `hint`, if not empty, has the steps' values at a good point.
+  // hold. It stops early at `cutoff`. `hint` is a good point, or empty.
   double bound(const Box& ranges, double cutoff, const Vector& hint) {
     constexpr int most_rounds = 30, most_slow_rounds = 3;
     constexpr double slow_share = 0.05;  // of the way to the cutoff
@@ -40,9 +40,9 @@ class Relaxation {
     double best = -infinity;
     for (int round = 0, slow = 0; round < most_rounds && slow < most_slow_rounds; ++round) {
       if (!add_violated_rows(hint, round == 0) && round > 0) break;
-      last_bound_ = lp_.solve() - blur_[tape_.lines[0].step];
-      const double gain = last_bound_ - best;
-      best = std::max(best, last_bound_);
+      const double proven = lp_.solve() - blur_[tape_.lines[0].step];
+      const double gain = proven - best;
+      best = std::max(best, proven);
       if (best >= cutoff) break;
       const bool pays = round < 2 || gain >= slow_share * (cutoff - best);
       slow = pays ? 0 : slow + 1;
@@ -54,19 +54,6 @@ class Relaxation {
     Vector x;
     for (Index j = 0; j < tape_.variables; ++j) x.push_back(ranges_[j].nearest(lp_.value(j)));
     return x;
-  }
-
-  // The bound counts each column at its cheap end. Too far from that, the objective would pass the
-  // cutoff.
-  void cut_by_costs(Box& ranges, double cutoff) const {
-    if (!std::isfinite(cutoff - last_bound_)) return;
-    for (Index c = 0; c < columns_.size(); ++c) {
-      const Interval cost = lp_.reduced_costs()[c];
-      const double least = (cost * ranges_[columns_[c]]).lower;
-      if (holds_zero(cost) || !std::isfinite(least)) continue;
-      const Interval room = exactly(cutoff) - exactly(last_bound_) + exactly(least);
-      ranges[columns_[c]] = intersect(ranges[columns_[c]], Interval{-infinity, room.upper} / cost);
-    }
   }
 
   // Each step's share of the blame for a weak bound. It goes mostly by what the step's error at the
@@ -100,7 +87,6 @@ class Relaxation {
   std::vector<Index> owners_;   // the step that each row encloses, or 0
   Box ranges_;
   Vector blur_;  // how far a step's form may be off, because its coefficients are rounded
-  double last_bound_ = -infinity;
   Index work_ = 0;
 
   static void normalise(Vector& shares) {  // to the sum 1, unless they are all but nothing
@@ -168,9 +154,10 @@ class Relaxation {
       add_if_violated({{{1, line.step}}, line.bounds + Interval{-feasibility, feasibility}}, 0,
                       values);
     }
-    if (!hint.empty()) add_planes(slice(hint, 0, tape_.variables), values);
+    // The planes at a convex model's optimum make the bound exact at once.
+    if (!hint.empty()) add_planes(hint, values);
     if (!first) add_planes(point(), values);
-    const Envelopes envelopes(ranges_, values, hint);
+    const Envelopes envelopes(ranges_, values);
     for (const Index s : columns_)
       envelopes.offer(tape_.steps[s], s,
                       [&](const Envelope& row) { return add_if_violated(row, s, values); });
