@@ -119,7 +119,7 @@ struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::vector<Index> inputs;
   Function function;
   std::function<Estimate(const Box&)> estimate;
-  // These six are for extensions. Part 3 explains them.
+  // A student can skip these six, which are for extensions. Part 3 explains them.
   bool partial = false;
   double scale = 1;
   std::function<void(const Estimate&, Cell&)> tighten{};
@@ -163,7 +163,7 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   Index max_evaluations = unlimited;
   std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
-  std::function<void(double bound, const Vector& x)> on_node{};     // of a master's search
+  std::function<void(const struct SearchNode&)> on_node{};  // hears how a master is getting on
   double seconds() const;
   void check() const;
   void check_room(Index count, const char* things) const;
@@ -259,8 +259,7 @@ struct Options {
 struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
   Status status;
   std::string reason;
-  double bound = -infinity;        // what an unfinished master has proven
-  std::optional<Answer> answer{};  // with Status::solved, if that bound is enough already
+  std::optional<Answer> answer{};  // for extensions, with Status::solved
 };
 struct Run {  // the bookkeeping around Algorithm 1
   const Problem& problem;
@@ -270,16 +269,17 @@ struct Run {  // the bookkeeping around Algorithm 1
   Covers covers{};
   Index iterations = 0;
   double bound = -infinity;
+  double open_bound = -infinity;  // of a master that has not ended
   Vector best_x{};
   Iteration solve_master();  // calls `master`, and starts the record of iteration k
-  void prepare_to_split(Iteration& step);
+  void record(Iteration& step);
   bool report(Iteration& step) const;
   std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
   Result finished(Status status, Iteration& last);
   Result stopped(const Stop& stop) const;
 };
 
-// The paper's part calls these helpers of Part 3, and says there what each does.
+// Helpers of Part 3. Where the paper's part calls one, a comment says what for.
 inline void allow_for_oracle(Cell& cell, const Estimate& estimate);
 inline Problem linear_part(const Problem& problem, const Covers& covers);
 inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
@@ -306,14 +306,13 @@ inline Interval output_bounds(const Box& box, double value, const Lipschitz& lip
 // Departure: L_i may differ from box to box, as it does in Sections 4 and 5.
 // Departure: the range stays inside the parent's, so that the master's bound never gets worse.
 inline void Cover::add(const Box& box, const Cell& parent) {
-  const Estimate estimate = checked_estimate(box);
-  Cell cell{box};
-  cell.lipschitz = estimate.lipschitz;                          // L_i
-  cell.value = checked_value(cell, estimate, parent);           // f_i(m)
+  const Estimate estimate = checked_estimate(box);  // from f_i's oracle; an error if unusable
+  Cell cell{.box = box, .lipschitz = estimate.lipschitz};       // L_i
+  cell.value = checked_value(cell, estimate, parent);           // f_i(m), checked against L_i
   cell.range = output_bounds(box, cell.value, cell.lipschitz);  // (5)
   allow_for_oracle(cell, estimate);  // widens it if f_i(m) is inexact, or not to be had
   cell.range = intersect(cell.range, parent.range);
-  keep(std::move(cell), estimate);  // among the cells of (3)
+  keep(std::move(cell), estimate);  // adds it to the union (3)
 }
 
 // Lemma 3.2: M(k) as the MILP (6), which solve_big_m() solves. add_big_m_row() adds a row that
@@ -372,7 +371,7 @@ inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double la
 
 // ---- Section 3.3: Algorithm 1
 
-// Proposition 3.4: the 2^l boxes that meet in `point`. Each input doubles the list of parts.
+// Proposition 3.4: the 2^l boxes that meet in `point`. Each side's two halves double the parts.
 // Departure: a fixed input has no interior and is not cut. An integer is cut between two values.
 inline std::vector<Box> split(const Box& box, const Vector& point,
                               const std::vector<bool>& integer = {}) {
@@ -401,13 +400,15 @@ inline Covers initial_covers(const Problem& problem, const Limits& limits = {}) 
 }
 
 // Line 8: whether |f_i(x_I) − x_r| ≤ ε for all i. Line 14 reads the outcome for each i in `step`.
-// Departure: the little that x^k misses of the linear rows is taken out of ε.
+// Departure: the little that x^k misses of the linear rows is taken out of ε, and the violation is
+// the difference plus the error of f_i's value, in the units of the user's constraint.
 inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon) {
   const double allowed = epsilon_left(step, epsilon);
   for (Index i = 0; i < covers.size(); ++i) {
     const Nonlinearity& f = covers[i].f;
     const double value = covers[i].evaluate(f.inputs_of(step.x), step.active_cell(i));
-    const double violation = record_violation(step, i, value, std::abs(value - step.x[f.output]));
+    const double difference = std::abs(value - step.x[f.output]);
+    const double violation = record_violation(step, i, value, difference);
     step.violated.push_back(violation > allowed);
   }
   require_precision(step, epsilon);  // an error, if doubles are too coarse for this ε
@@ -415,7 +416,8 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
 }
 
 // Algorithm 1. The numbers on the right are its lines, and Options holds the steps from above.
-// Departure: line 12 is solved only for the violated f_i, because line 17 would ignore the rest.
+// Departure: lines 11 and 12 run only for the violated f_i, because line 17 would ignore the rest.
+// Departure: a limit, the callback, or an extension with a good enough point can end the loop.
 inline Result solve(const Problem& problem, const Options& options = {}) {
   Run run{problem, options};
   Covers& covers = run.covers;
@@ -428,14 +430,14 @@ inline Result solve(const Problem& problem, const Options& options = {}) {
         return run.finished(Status::infeasible, step);                                  // 5
       if (options.check(step, covers, options.epsilon))                                 // 8
         return run.finished(Status::solved, step);                                      // 9
-      run.prepare_to_split(step);
+      run.record(step);  // for the callback, and in case a limit stops the run
       for (Index i = 0; i < covers.size(); ++i) {                                       // 13
         if (!step.violated[i]) continue;                                                // 14, 17
         const Index j = step.active[i];                                                 // 11
         step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda);// 12
         covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));        // 15
       }
-      if (const auto result = run.early_end(step)) return *result;
+      if (const auto result = run.early_end(step)) return *result;  // calls the callback
     }
     // clang-format on
   } catch (const Stop& stop) {
@@ -491,9 +493,11 @@ struct Error : std::runtime_error {
 };
 
 struct Numerics : Error {
-  explicit Numerics(const std::string& where)
-      : Error("epsilon is below what the arithmetic can prove " + where +
-              "; raise epsilon, narrow the bounds, or change units so that values are nearer 1") {}
+  explicit Numerics(
+      const std::string& where,
+      const std::string& advice =
+          "raise epsilon, narrow the bounds, or change units so that values are nearer 1")
+      : Error("epsilon is below what the arithmetic can prove " + where + "; " + advice) {}
 };
 
 // Values of f that what was stated about f rules out. `excess` is how far off they are.
@@ -978,6 +982,18 @@ inline void require_precision(const Iteration& step, double epsilon) {
 
 // ---- Limits and bookkeeping
 
+// A node of a search: no point of `problem` within `covers` is below `bound`, and x is the optimum
+// of the node's linear program. A master may search other problems on its way, so check which.
+struct SearchNode {
+  const Problem& problem;
+  const Covers& covers;
+  double bound;
+  const Vector& x;
+  bool is_about(const Problem& one, const Covers& its) const {
+    return &problem == &one && &covers == &its;
+  }
+};
+
 inline double Limits::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
@@ -1015,6 +1031,20 @@ inline Limits Options::limits() const {
           .max_evaluations = max_evaluations};
 }
 
+// How closely a feasible point meets a constraint. A tiny limit, as in ≤ 1e-12, sets the scale.
+inline double feasibility_for(Interval bounds) {
+  double scale = 1;
+  for (const double end : {bounds.lower, bounds.upper})
+    if (end != 0) scale = std::min(scale, std::abs(end));
+  return feasibility * scale;
+}
+
+inline bool meets_rows(const Problem& problem, const Vector& x) {
+  return std::ranges::all_of(problem.constraints, [&](const Constraint& row) {
+    return holds(row.body, row.bounds, x, feasibility_for(row.bounds));
+  });
+}
+
 // x^k with each output moved to f's value, if that is a feasible point of (1). Else empty.
 inline Vector moved_onto_graphs(const Iteration& step) {
   const Problem& problem = step.problem;
@@ -1028,9 +1058,7 @@ inline Vector moved_onto_graphs(const Iteration& step) {
     if (problem.integer[f.output] && value != std::round(value)) return {};
     if (std::ranges::any_of(f.inputs, [&](Index j) { return x[j] != step.x[j]; })) return {};
   }
-  for (const Constraint& row : problem.constraints)
-    if (!holds(row.body, row.bounds, x, feasibility)) return {};
-  return x;
+  return meets_rows(problem, x) ? x : Vector{};
 }
 
 // Replaces `best` by `point`, unless that is empty or no better.
@@ -1043,7 +1071,12 @@ inline Iteration Run::solve_master() {
   if (iterations >= options.max_iterations)
     throw Stop{Status::iteration_limit, "reached the iteration limit"};
   limits.check_room(count_boxes(covers), "boxes");
-  Solution found = master(problem, covers, limits);
+  Limits watched = limits;
+  watched.on_node = [this](const SearchNode& node) {
+    if (node.is_about(problem, covers)) open_bound = std::max(open_bound, node.bound);
+  };
+  Solution found = master(problem, covers, watched);
+  open_bound = -infinity;
   if (found.bound == -infinity)
     throw Error("the objective is unbounded, if the problem is feasible at all");
   bound = std::max(bound, found.bound);
@@ -1056,7 +1089,7 @@ inline Iteration Run::solve_master() {
           .active = std::move(found.active)};
 }
 
-inline void Run::prepare_to_split(Iteration& step) {
+inline void Run::record(Iteration& step) {
   keep_better(problem, best_x, moved_onto_graphs(step));  // now, since a limit may stop the split
   step.split_points.resize(covers.size());
 }
@@ -1069,7 +1102,7 @@ inline bool Run::report(Iteration& step) const {
 inline std::optional<Result> Run::early_end(Iteration& step) {
   const bool wanted = report(step);
   if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
-    return stopped({Status::solved, answer->reason, bound, answer});
+    return stopped({Status::solved, answer->reason, answer});
   if (wanted) return std::nullopt;
   return stopped({Status::interrupted, "stopped by the callback"});
 }
@@ -1082,13 +1115,13 @@ inline Result Run::finished(Status status, Iteration& last) {
   report(last);
   if (status == Status::infeasible) return stopped({status, ""});
   keep_better(problem, best_x, moved_onto_graphs(last));
-  return stopped({status, "", bound, Answer{last.x, last.violation, ""}});
+  return stopped({status, "", Answer{last.x, last.violation, ""}});
 }
 
 inline Result Run::stopped(const Stop& stop) const {
   Result result{.status = stop.status,
                 .reason = stop.reason,
-                .bound = problem.sense * std::max(bound, stop.bound),
+                .bound = problem.sense * std::max(bound, open_bound),
                 .iterations = iterations,
                 .evaluations = *limits.evaluations,
                 .boxes = count_boxes(covers),
@@ -1398,18 +1431,11 @@ struct OpenNodes : std::multimap<double, Node> {
     push(bound, std::move(node));
     return true;
   }
-  // Visits nodes until one gives a solution. If a limit is reached first, the bound of the node in
-  // hand, which was the lowest, still holds.
+  // Visits nodes until one gives a solution.
   Solution search(const auto& visit) {
     while (!this->empty()) {
       auto [bound, node] = pop();
-      const double lowest = bound;
-      try {
-        if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
-      } catch (Stop& stop) {
-        stop.bound = std::max(stop.bound, lowest);
-        throw;
-      }
+      if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
     }
     return {};
   }
@@ -1448,7 +1474,9 @@ inline std::vector<Interval> branches(Interval bounds, double value) {
 class BigMSearch {
  public:
   BigMSearch(const Problem& problem, const Covers& covers, const Limits& limits)
-      : limits_(limits),
+      : problem_(problem),
+        covers_(covers),
+        limits_(limits),
         first_z_(problem.names.size()),
         milp_(big_m_model(problem, covers)),
         lp_(milp_, limits) {
@@ -1466,6 +1494,8 @@ class BigMSearch {
     const Cover* cover;
     Index j;
   };
+  const Problem& problem_;
+  const Covers& covers_;
   Limits limits_;
   Index first_z_;  // the z follow x, in the order of the covers' leaves
   Problem milp_;
@@ -1481,7 +1511,7 @@ class BigMSearch {
     if (relaxed.bound == infinity) return std::nullopt;
     if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000))
       return std::nullopt;
-    if (limits_.on_node) limits_.on_node(bound, relaxed.x);
+    if (limits_.on_node) limits_.on_node({problem_, covers_, bound, relaxed.x});
 
     Solution found{bound, relaxed.x};
     const Index none = found.x.size();

@@ -40,6 +40,7 @@ class AllowedPoints {
 
   // The nearest allowed point of a box, in the 1-norm with each side as its unit.
   std::optional<Vector> operator()(const Box& box, const Vector& wanted) const {
+    if (!solve_big_m(within(box_at(wanted)), {}, limits_).x.empty()) return wanted;
     Problem nearest = within(box);
     for (Index d = 0; d < box.size(); ++d) {
       if (box[d].width() == 0) continue;
@@ -48,7 +49,6 @@ class AllowedPoints {
       nearest.add_constraint(wanted[d] - Variable{inputs_[d]} <= distance);
       nearest.objective += Lipschitz{1, Norm::inf}.across(box) / box[d].width() * distance;
     }
-    if (!solve_big_m(within(box_at(wanted)), {}, limits_).x.empty()) return wanted;
     const Vector x = solve_big_m(nearest, {}, limits_).x;
     if (x.empty()) return std::nullopt;
     Vector point;
@@ -63,8 +63,10 @@ class AllowedPoints {
 
   Problem within(const Box& box) const {
     Problem part = rows_;
-    for (Index d = 0; d < box.size(); ++d)
-      part.bounds[inputs_[d]] = intersect(part.bounds[inputs_[d]], box[d]);
+    for (Index d = 0; d < box.size(); ++d) {
+      const Index j = inputs_[d];
+      part.bounds[j] = intersect(part.bounds[j], part.integer[j] ? integers_in(box[d]) : box[d]);
+    }
     return part;
   }
 };

@@ -98,11 +98,11 @@ class Driver {
     return !point.x.empty() && problem.sense * point.objective - bound <= gap;
   }
 
-  // Ends the run from inside a master, whose search has proven `bound`.
+  // Ends the run from inside a master, which has reported `bound` through Limits::on_node.
   void end_if_close(double bound) const {
     if (!closes_gap(best, bound)) return;
     const Answer answer = answer_at(best.x);
-    throw Stop{Status::solved, answer.reason, bound, answer};
+    throw Stop{Status::solved, answer.reason, answer};
   }
 
   const Fixer& fixer() {

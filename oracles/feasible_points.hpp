@@ -45,7 +45,8 @@ class Fixer {
       if (!confine(bounds, f, box_at(f.inputs_of(x)), output(i))) return {};
     }
     try {
-      return lp_->solve(bounds).x;
+      const Vector found = lp_->solve(bounds).x;
+      return !found.empty() && meets_rows(problem_, found) ? found : Vector{};
     } catch (const Numerics&) {  // costs only this point
       return {};
     }

@@ -176,7 +176,8 @@ class Translator : Translation {
     const auto estimate = [f, name, constant = row.lipschitz,
                            curvature = row.curvature](const Box& box) {
       if (!f->opaque && box == box_at(centre(box)) && overflows(f, centre(box)))
-        throw Numerics("for " + name + ", which overflows");  // the point is not infeasible
+        throw Numerics("for " + name + ", which overflows",
+                       "narrow its inputs' bounds");  // the point is not infeasible
       Estimate derived = estimate_of(f, box);
       if (!constant && !curvature) return derived;
       return Estimate{.lipschitz = {constant.value_or(infinity)},

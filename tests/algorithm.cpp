@@ -195,6 +195,21 @@ TEST_CASE("the subproblem, the split and an early answer are seams") {
   CHECK_ERROR(solve(figure_1(), options), "one number for each input");
 }
 
+TEST_CASE("a search of another problem that is stopped proves nothing about this one") {
+  Problem other;  // whose search takes more than five nodes, and has the bound 0
+  Linear sum;
+  for (int j = 0; j < 21; ++j) sum += other.add_integer("z", 0, 1);
+  other.add_constraint(2 * sum == 21);
+  const auto in_master = [&](const Problem&, Covers&, const Limits& limits) {
+    return solve_big_m(other, {}, limits);
+  };
+  CHECK(solve(figure_1(), {.max_boxes = 5, .master = in_master}).bound == infinity);
+  const auto in_function = [&](const Vector&) {
+    return solve_big_m(other, {}, {.max_boxes = 5}).bound;
+  };
+  CHECK(solve(figure_1(in_function)).bound == infinity);
+}
+
 TEST_CASE("lack of memory inside GLPK is an exception, after which GLPK works again") {
   Problem problem;
   for (int j = 0; j < 20'000; ++j) problem.objective += problem.add_variable("v", 0, 1);

@@ -52,6 +52,9 @@ TEST_CASE("an integer input gets only integers, and its constant need hold only 
   Problem step = highest([](const Vector& v) { return 1 - v[0]; }, {{0, 1}}, constant(1));
   step.integer[0] = true;
   CHECK(Cover(step, 0).cells[0].range.distance(1) == 0);
+  step.nonlinearities[0].estimate = [](const Box&) { return Estimate{.derivatives = {{-1, -1}}}; };
+  speed::add_slopes(step);
+  CHECK_NEAR(Cover(step, 0).cells[0].band.centre(), 1, 1e-12);  // y + n = 1
 }
 
 TEST_CASE("no input leaves its bounds, and a fixed one arrives exactly") {
@@ -82,6 +85,14 @@ TEST_CASE("a black box is never called where the rows forbid it") {
   CHECK_ERROR(
       with_function(replaced(model, "<= 0.7", "= 0.7") + "let g.curvature := 2;", f, true, {}),
       "needs a Lipschitz constant too");
+  const auto plane = [](const Vector& v) {
+    REQUIRE((v[0] == std::round(v[0]) && v[0] + v[1] <= 1.5 + 1e-8));
+    return v[0] + v[1];
+  };
+  check_solved(with_function("var n binary; var x in [0, 1]; maximize g: f(n, x); c: n + x <= 1.5; "
+                             "let g.curvature := 1;",
+                             plane, true, {.max_boxes = 1000}),
+               1.5, 0.01, -1);
   // The rows leave only 0 and [2, 5], although their relaxation leaves all of [0, 5].
   const auto off_or_on = [](const Vector& v) {
     REQUIRE((v[0] < 1e-8 || v[0] > 2 - 1e-8));
@@ -138,11 +149,33 @@ TEST_CASE("black boxes in constraints: an equation, a slack one, and two that bi
                     true, {.epsilon = 1e-6});
   check_solved(slack, 3, 1e-9, -1);
   CHECK(slack.evaluations == 2);  // the two ends
+  const auto plane = with_function(
+      "var a in [0, 2]; var b in [0, 4]; maximize g: a + b; c: f(a, b) <= 20; "
+      "let c.lipschitz := 3.2;",
+      hills, true, {.epsilon = 1e-6});
+  check_solved(plane, 6, 1e-9, -1);
+  CHECK(plane.evaluations == 2);  // the centre, and the answer
   const auto both = with_function(
       "var x in [0, 3]; maximize g: f(x); c: f(x/2) <= 0.5; "
       "let g.lipschitz := 1; let c.curvature := 0.25;",
       sine, true, {.epsilon = 1e-4});
   check_solved(both, std::sin(pi / 3), 3e-4, -1);
+}
+
+TEST_CASE("a point that may be the best is worth the other black boxes' values") {
+  Problem problem = highest(hills, {{0, 2}, {0, 4}}, constant(3.2));
+  const Variable heat = problem.add_variable("heat", -infinity, 100);
+  problem.add_nonlinear(heat, {{0}, {1}}, hills, Lipschitz{3.2});
+  const Result result = quickly(problem, 1e-3, {.max_evaluations = 40});
+  CHECK(result.best > hills({1, 2}) + 0.1);  // that centre is all that the slack one's cover has
+}
+
+TEST_CASE("extrapolation magnifies the errors of values") {
+  // The true f is 0, and its values are off by ±0.1 like a chessboard.
+  const auto noise = [](const Vector& v) { return 0.1 * (2 * v[0] - 1) * (2 * v[1] - 1); };
+  const speed::Interpolation from_square(noise, {{0, 1}, {0, 1}});
+  CHECK_NEAR(from_square.at({2, 2}), 0.9, 1e-12);
+  CHECK_NEAR(from_square.error_on(box_at({2, 2}), {.error = 0.1, .curvature = 0}), 0.9, 1e-12);
 }
 
 TEST_CASE("each band from a curvature holds the graph at fresh random points") {

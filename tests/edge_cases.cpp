@@ -81,6 +81,15 @@ TEST_CASE("a tiny bound is not dropped") {
   expect("var x in [0, 1e12]; maximize f: 1e-12 * x; c: x <= 5e11;", 0.5);
 }
 
+TEST_CASE("a point that misses a tiny limit by its whole size is not called feasible") {
+  const std::string start = "var x in [0, 1]; var y in [0, 1]; minimize f: x^2 + y^2;";
+  for (const std::string rest : {"c: 1e-10*x*y >= 5e-11;", "c: 1e-10*x*y - 5e-11 >= 0;"})
+    for (const Mode mode : {Mode::tree, Mode::fast, Mode::fast_terms}) {
+      const Result result = solve_text(start + rest, mode, {.epsilon = 0.1});
+      CHECK((result.best_x.empty() || result.best >= 1 - 1e-6));  // at x = y = √½
+    }
+}
+
 TEST_CASE("very large and very small scales") {
   expect("var x in [0, 3e-12]; maximize f: sin(1e12 * x);", 1);
   expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);

@@ -21,6 +21,10 @@ class LocalSearch {
         moving_(continuous_inputs(problem)),
         elastic_(elastic(problem, moving_)),
         lp_(elastic_, unchecked(limits)) {
+    for (const Interval bounds : problem.bounds) tolerances_.push_back(feasibility_for(bounds));
+    for (const Constraint& row : problem.constraints)
+      for (auto [j, a] : row.body.terms)
+        tolerances_[j] = std::min(tolerances_[j], feasibility_for(row.bounds));
     for (const Cover& cover : covers) {
       const auto smooth = std::ranges::find_if(
           cover.cells, [](const Cell& cell) { return !std::isnan(cell.value); });
@@ -60,6 +64,7 @@ class LocalSearch {
   Problem elastic_;
   LinearProgram lp_;
   std::vector<Vector> anchors_;  // where each f_i last had a tangent
+  Vector tolerances_;            // for each variable, the least of its rows
   bool on_graphs_ = false;       // whether the last x satisfied (1c)
 
   static Limits unchecked(Limits limits) {  // we check the points ourselves, and need no bound
@@ -109,11 +114,7 @@ class LocalSearch {
   }
 
   bool is_feasible(Vector x) const {
-    const auto is_met = [&](const Constraint& row) {
-      return holds(row.body, row.bounds, x, feasibility);
-    };
-    return on_graphs_ && round_integers(problem_, x) == x.size() &&
-           std::ranges::all_of(problem_.constraints, is_met);
+    return on_graphs_ && round_integers(problem_, x) == x.size() && meets_rows(problem_, x);
   }
 
   // ∂f/∂x_d by a small step into the bounds, or by a whole one for an integer input.
@@ -168,7 +169,7 @@ class LocalSearch {
       const Nonlinearity& f = problem_.nonlinearities[i];
       const std::optional<Linear> plane = tangent_towards(i, f.inputs_of(touch));
       if (!plane) return false;
-      const double tolerance = feasibility / f.scale;
+      const double tolerance = tolerances_[f.output] / f.scale;
       if (anchors_[i] != f.inputs_of(x) || std::abs(plane->at(x)) > tolerance) on_graphs_ = false;
       set_elastic_row(i, *plane);
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "../../oracles/ampl.hpp"
+#include "../../oracles/parts.hpp"
 #include "../../oracles/random_problem.hpp"
 #include "newton.hpp"
 
@@ -28,7 +29,10 @@ class Multistart {
   Point nearly;    // the best with a violation far below ε, which may end a run as well
 
   Multistart(const Model& model, const Tape& tape, const Limits& limits)
-      : model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {}
+      : model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {
+    for (const Statement& row : model.statements)
+      tolerances_.push_back(feasibility_for(shifted(row)));
+  }
 
   Index work() const { return newton_.work + starts_ * 10 * steps_; }
 
@@ -37,15 +41,18 @@ class Multistart {
     limits_.count_evaluation();
     Point point{x, model_.sense * value_of(*model_.statements[0].body, x)};
     if (!std::isfinite(point.value)) return {x, infinity, infinity};
+    bool is_feasible = true;
     for (Index n = 1; n < model_.statements.size(); ++n) {
       const double value = value_of(*model_.statements[n].body, x);
       if (!std::isfinite(value)) return {x, infinity, infinity};
-      point.violation = std::max(point.violation, model_.statements[n].bounds.distance(value));
+      const double violation = model_.statements[n].bounds.distance(value);
+      point.violation = std::max(point.violation, violation);
+      if (violation > tolerances_[n]) is_feasible = false;
     }
-    if (point.violation <= feasibility && point.value < feasible.value) feasible = point;
+    if (is_feasible && point.value < feasible.value) feasible = point;
     // A point that is not quite feasible has to be clearly better.
     const double tolerance = limits_.tolerance / 10;
-    const double handicap = point.violation <= feasibility ? 0 : tolerance;
+    const double handicap = is_feasible ? 0 : tolerance;
     if (point.violation <= tolerance && point.value + handicap < nearly.value) nearly = point;
     return point;
   }
@@ -91,8 +98,14 @@ class Multistart {
   Limits limits_;
   Index steps_;
   Newton newton_;
+  Vector tolerances_;  // for each statement
   Random random_{1};
   Index starts_ = 0;
+
+  static Interval shifted(const Statement& row) {  // its bounds, with its constant moved there
+    const double constant = take_apart(row.body).linear.constant;
+    return {row.bounds.lower - constant, row.bounds.upper - constant};
+  }
 
   double random_in(Interval side, double size) {
     const double base = side.nearest(0), reach = size * (1 + std::abs(base));

@@ -43,7 +43,7 @@ class Newton {
       minimise_merit();
       const bool settled = update_multipliers();
       const double before = std::exchange(violation, largest_violation(tape_, values_));
-      if (violation <= feasibility / 10 && settled) break;
+      if (violation <= feasibility / 1000 && settled) break;
       if (violation > fast * before) penalty_ *= 10;
       stalls = violation > stalled * before ? stalls + 1 : 0;
     }

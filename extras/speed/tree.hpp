@@ -71,7 +71,7 @@ class TreeSearch {
     node.origin.reset();
     if (found.bound == infinity) return std::nullopt;
     if (open_.postpones(node, bound, found.bound, tie_)) return std::nullopt;
-    if (limits_.on_node && !found.x.empty()) limits_.on_node(bound, found.x);
+    if (limits_.on_node && !found.x.empty()) limits_.on_node({problem, covers_, bound, found.x});
     if (branch(problem, node, bound, found)) return std::nullopt;
     found.bound = std::min(found.bound, bound);
     open_.push(bound, std::move(node));  // M(k+1) starts here

@@ -68,13 +68,17 @@ inline void search_during_masters(Driver& run) {
   run.options.master = [&run, master = run.options.master, count = std::make_shared<Count>()](
                            const Problem& problem, Covers& covers, Limits limits) {
     count->nodes = 0;
-    limits.on_node = [&run, &covers, count](double bound, Vector x) {
+    limits.on_node = [&run, &problem, &covers, count,
+                      also = limits.on_node](const SearchNode& node) {
+      if (also) also(node);
+      if (!node.is_about(problem, covers)) return;
       if (++count->nodes == count->due) {
         count->due *= 2;
-        x.resize(run.problem.names.size());
-        run.best.offer(run.problem, searched_from(x, run.problem, covers, run.limits));
+        Vector x = node.x;
+        x.resize(problem.names.size());  // without the binaries of (6)
+        run.best.offer(problem, searched_from(x, problem, covers, run.limits));
       }
-      if (count->nodes >= Count{}.due) run.end_if_close(bound);
+      if (count->nodes >= Count{}.due) run.end_if_close(node.bound);
     };
     return master(problem, covers, limits);
   };
