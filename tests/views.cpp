@@ -44,6 +44,12 @@ gas::Network short_line() {
 }
 }  // namespace
 
+TEST_CASE("a run that ends at another point does not claim that its last x was good enough") {
+  const views::History history({.epsilon = 0.1});
+  CHECK(has(views::about_check(history, {0, 1, 0, 0, 0.05, true}), "within ε"));
+  CHECK(has(views::about_check(history, {0, 1, 0, 0, 7, true}), "Another point"));
+}
+
 TEST_CASE("the table thins out, and a printed bound is still a bound") {
   std::ostringstream out;
   const Result result = solve(figure_1(), {.epsilon = 1e-4,
@@ -53,6 +59,8 @@ TEST_CASE("the table thins out, and a printed bound is still a bound") {
   CHECK(result.iterations > 200);
   CHECK(std::ranges::count(out.str(), '\n') < 45);
   CHECK(has(out.str(), " " + std::to_string(result.iterations - 1) + " "));
+  CHECK(views::fixed_within(1.01325, {1.01325, 70}) == "1.01325");
+  CHECK(views::fixed_within(1.01325, {1, 70}) == "1.013");
   CHECK(views::bound_text(2.0 / 3, 1) == "0.66666666");
   CHECK(views::bound_text(1.0 / 3, -1) == "0.33333334");
 }

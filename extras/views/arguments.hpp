@@ -24,7 +24,7 @@ The method:
   --lambda L                 margin of the split point, in (0, 1/2]
                              (0.25; 0.5 for bilevel, --fast and --oracle)
   --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
-  --fast                     go beyond the paper: slopes, presolve, upper bounds
+  --fast                     go beyond the paper: tighter boxes, local search
   --gap G                    also stop at a feasible point within G of the bound
   --box R                    solve, verify: assume -R and R for bounds that are
                              needed, missing and not implied; the result says so

@@ -51,4 +51,11 @@ inline std::string value_text(double value, Interval bounds, double tolerance) {
   return text(value, 17);
 }
 
+// A value with three decimals, or with more where those would put it outside its bounds.
+inline std::string fixed_within(double value, Interval bounds) {
+  const double shown = parse_number(fixed(value, 3)).value_or(value);
+  if (bounds.distance(shown) <= bounds.distance(value)) return fixed(value, 3);
+  return value_text(value, bounds, infinity);
+}
+
 }  // namespace slr::views

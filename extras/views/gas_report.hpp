@@ -70,7 +70,7 @@ class NetworkReport {
     Rows rows{{"node", "pressure, bar", "supply, kg/s", "allowed, bar"}};
     for (Index u = 0; u < network_.nodes.size(); ++u) {
       const gas::Node& node = network_.nodes[u];
-      rows.push_back({node.name, fixed(result_.x[u], 3), fixed(supply[u], 3),
+      rows.push_back({node.name, fixed_within(result_.x[u], node.pressure), fixed(supply[u], 3),
                       about_limits(node.pressure, result_.x[u])});
     }
     return rows;
@@ -91,7 +91,7 @@ class NetworkReport {
     return {arc.name,
             network_.nodes[arc.from].name,
             network_.nodes[arc.to].name,
-            fixed(result_[network_.flow(a)], 3),
+            fixed_within(result_[network_.flow(a)], arc.flow),
             fixed(change(arc), 3),
             state(arc)};
   }

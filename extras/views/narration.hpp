@@ -46,6 +46,8 @@ inline std::string about_master(const History::Step& step) {
 inline std::string about_check(const History& history, const History::Step& step) {
   const std::string largest = "The largest violation is " + text(step.violation, 4);
   const std::string epsilon = "ε = " + text(history.epsilon);
+  if (step.violated == 0 && step.violation > history.epsilon)  // only beyond the paper
+    return "Another point is known that is close enough to the bound. Return that.";
   if (step.violated == 0) return largest + ", within " + epsilon + ". Return xᵏ.";
   if (history.nonlinearities == 1) return "xᵏ is not good enough for " + epsilon + ".";
   return largest + ". For " + epsilon + ", " + std::to_string(step.violated) + " of " +
