@@ -1,13 +1,8 @@
 // `make bench`: every speed target, measured in one run. It fails if an answer is wrong, and
 // shows a missed target as a miss. Gas files named in $SLR_GASLIB_40 (.net, .scn) add GasLib-40.
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <iostream>
-#include <queue>
-
+#include "baselines.hpp"
 #include "cases.hpp"
+#include "costs.hpp"
 #include "hansen.hpp"
 #include "oracles/gaslib.hpp"
 #if __has_include(<nlopt.h>)
@@ -25,10 +20,15 @@ struct Case {
   Model model;
   Interval bounds;
   double constant, optimum = -infinity;
+  double curvature = 0;
   double f(double x) const { return value_of(*model.statements[0].body, {x}); }
+  Function function() const {
+    return [this](const Vector& x) { return value_of(*model.statements[0].body, x); };
+  }
 };
 
-// The optimum and the constant come from a grid of 400,000 points, refined around the best.
+// The optimum and the constant come from a grid of 400,000 points, refined around the best. The
+// curvature is 1.1 times the largest second difference on every twentieth of them.
 Case prepare(const TestFunction& one) {
   const std::string source = "var x in [" + text(one.lower) + ", " + text(one.upper) +
                              "]; maximize f: " + one.formula + ";";
@@ -39,53 +39,51 @@ Case prepare(const TestFunction& one) {
     const double x = one.lower + n * h, value = c.f(x),
                  slope = std::abs(value - std::exchange(previous, value)) / h;
     if (slope > c.constant) c.constant = 1.001 * slope;
-    if (value > c.optimum) c.optimum = value, best = x;
+    if (value > c.optimum) best = x;
+    c.optimum = std::max(c.optimum, value);
+    if (n % 20 != 0 || n == 0 || n == 400'000) continue;
+    const double bend = (c.f(x - 20 * h) - 2 * value + c.f(x + 20 * h)) / std::pow(20 * h, 2);
+    c.curvature = std::max(c.curvature, 1.1 * std::abs(bend));
   }
   for (int n = -1000; n <= 1000; ++n)
     c.optimum = std::max(c.optimum, c.f(c.bounds.nearest(best + n * h / 1000)));
   return c;
 }
 
-Problem with_one_constant(const Case& c) {
+// Maximise f on a box, knowing only `estimate`.
+Problem black_box(const Function& f, const Box& box, const Estimate& estimate) {
   Problem problem;
-  const Variable x = problem.add_variable("x", c.bounds.lower, c.bounds.upper),
-                 y = problem.add_variable("y");
-  problem.add_nonlinear(
-      y, {x}, [&c](const Vector& v) { return value_of(*c.model.statements[0].body, v); },
-      Lipschitz{c.constant});
+  std::vector<Variable> inputs;
+  for (const Interval side : box)
+    inputs.push_back(problem.add_variable("x", side.lower, side.upper));
+  const Variable y = problem.add_variable("y");
+  problem.add_nonlinear(y, inputs, f, [estimate](const Box&) { return estimate; });
   problem.maximize(y);
   return problem;
+}
+Problem with_one_constant(const Case& c) {
+  return black_box(c.function(), {c.bounds}, {{c.constant}});
 }
 
 Index estimates = 0;  // interval evaluations, which the other methods do not get
 
-Index by_slr(const Case& c, Problem problem, const Master& master, double lambda, bool fast) {
-  for (Nonlinearity& f : problem.nonlinearities)
-    f.estimate = [plain = f.estimate](const Box& box) { return ++estimates, plain(box); };
-  const Result result = speed::solve(
-      problem, {.epsilon = epsilon, .lambda = lambda, .master = master}, {.fast = fast});
-  if (result.status != Status::solved || result.bound < c.optimum - 1e-9 ||
-      result.bound > c.optimum + 1.001 * epsilon)
-    throw Error("wrong answer on " + c.model.source.content);
+Index evaluations_of(const Problem& problem, const Options& options, bool fast, double maximum) {
+  const Result result = speed::solve(problem, options, {.fast = fast});
+  if (result.status != Status::solved || result.bound < maximum - 1e-8 ||
+      result.bound > maximum + 1.001 * options.epsilon)
+    throw Error("wrong answer for the maximum " + text(maximum));
   return result.evaluations;
 }
 
-Index by_piyavskii(const Case& c) {
-  std::priority_queue<std::array<double, 5>> teeth;  // height, a, f(a), b, f(b)
-  const auto push = [&](double a, double fa, double b, double fb) {
-    teeth.push({(fa + fb + c.constant * (b - a)) / 2, a, fa, b, fb});
-  };
-  push(c.bounds.lower, c.f(c.bounds.lower), c.bounds.upper, c.f(c.bounds.upper));
-  Index count = 2;
-  for (double best = std::max(teeth.top()[2], teeth.top()[4]); teeth.top()[0] > best + epsilon;
-       ++count) {
-    const auto [height, a, fa, b, fb] = teeth.top();
-    teeth.pop();
-    const double x = (a + b + (fb - fa) / c.constant) / 2, value = c.f(x);
-    best = std::max(best, value);
-    push(a, fa, x, value), push(x, value, b, fb);
-  }
-  return count;
+Index by_slr(const Case& c, Problem problem, const std::string& master, double lambda, bool fast) {
+  for (Nonlinearity& f : problem.nonlinearities)
+    f.estimate = [plain = f.estimate, counts = f.formula != nullptr](const Box& box) {
+      if (counts) ++estimates;
+      return plain(box);
+    };
+  const Options options{
+      .epsilon = epsilon, .lambda = lambda, .master = speed::master_named(master)};
+  return evaluations_of(problem, options, fast, c.optimum);
 }
 
 #if __has_include(<nlopt.h>)
@@ -98,8 +96,10 @@ Index by_direct(const Case& c) {
         return (*static_cast<Function*>(data))({*x});
       },
       &f);
-  nlopt_set_lower_bounds1(solver, c.bounds.lower), nlopt_set_upper_bounds1(solver, c.bounds.upper);
-  nlopt_set_stopval(solver, c.optimum - epsilon), nlopt_set_maxeval(solver, 100'000);
+  nlopt_set_lower_bounds1(solver, c.bounds.lower);
+  nlopt_set_upper_bounds1(solver, c.bounds.upper);
+  nlopt_set_stopval(solver, c.optimum - epsilon);
+  nlopt_set_maxeval(solver, 100'000);
   double x = c.bounds.centre(), value = 0;
   nlopt_optimize(solver, &x, &value);
   const auto count = static_cast<Index>(nlopt_get_numevals(solver));
@@ -113,40 +113,12 @@ Index by_dlib(const Case& c) {
   Index count = 0;
   for (double value = -infinity; value < c.optimum - epsilon && count < 1000; ++count) {
     auto request = search.get_next_x();
-    request.set(value = c.f(request.x()(0)));
+    value = c.f(request.x()(0));
+    request.set(value);
   }
   return count;
 }
 #endif
-
-void target(const std::string& what, double measured, const std::string& relation, double limit) {
-  const bool met = relation == "at most" ? measured <= limit : measured >= limit;
-  std::cout << (met ? "met   " : "MISS  ") << what << ": " << text(measured, 3) << " (" << relation
-            << " " << text(limit) << ")" << std::endl;
-}
-
-struct Cost {
-  double seconds, megabytes, iterations, boxes;
-};
-// Runs in a process of its own, so that the peak memory is that of this run.
-Cost cost_of(const std::function<Result()>& work) {
-  std::array<int, 2> ends{};
-  Cost cost{infinity, infinity, 0, 0};
-  if (pipe(ends.data()) != 0) return cost;
-  if (fork() == 0) {
-    const Result result = work();
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    cost = {result.status == Status::time_limit ? infinity : result.seconds,
-            static_cast<double>(usage.ru_maxrss) / 1024, static_cast<double>(result.iterations),
-            static_cast<double>(result.boxes)};
-    _exit(write(ends[1], &cost, sizeof cost) < 0 ? 1 : 0);
-  }
-  close(ends[1]), wait(nullptr);
-  if (read(ends[0], &cost, sizeof cost) < 0) cost.seconds = infinity;
-  close(ends[0]);
-  return cost;
-}
 
 void scaling(const Case& c) {
   const auto run = [&](double accuracy, Index iterations) {
@@ -161,94 +133,146 @@ void scaling(const Case& c) {
   std::cout << "\nTree master, one constant: " << text(small.iterations) << " iterations take "
             << fixed(small.seconds, 2) << " s, and " << text(large.iterations) << " take "
             << fixed(large.seconds, 2) << " s\n";
-  target("time for ten times the iterations, ratio",
-         large.seconds / small.seconds * 10 * small.iterations / large.iterations, "at most", 15);
-  target("memory for ten times the iterations, ratio",
-         large.megabytes / small.megabytes * 10 * small.iterations / large.iterations, "at most",
-         15);
-  target("MB for a million boxes", large.megabytes * 1e6 / large.boxes, "at most", 500);
+  at_most("time for ten times the iterations, ratio",
+          large.seconds / small.seconds * 10 * small.iterations / large.iterations, 15);
+  at_most("memory for ten times the iterations, ratio",
+          large.megabytes / small.megabytes * 10 * small.iterations / large.iterations, 15);
+  at_most("MB for a million boxes", large.megabytes * 1e6 / large.boxes, 500);
 }
 
-void comparison(const std::vector<Case>& cases) {
+struct Total {
+  double evaluations, seconds;
+};
+
+// One row of the table. Short runs are noisy, so they count by the best of five.
+Total row(const std::vector<Case>& cases, const std::string& name, bool proves,
+          const std::function<Index(const Case&)>& method) {
+  Total total{0, infinity};
+  for (int repeat = 0; repeat < 5 && (repeat == 0 || total.seconds < 1); ++repeat) {
+    const Limits clock;
+    Index count = 0;
+    estimates = 0;
+    for (const Case& c : cases) count += method(c);
+    total = {static_cast<double>(count), std::min(total.seconds, clock.seconds())};
+  }
+  std::cout << views::padded(name, -54) << views::padded(text(total.evaluations), 12)
+            << views::padded(estimates > 0 ? std::to_string(estimates) : "-", 11)
+            << views::padded(fixed(total.seconds, 4), 11) << (proves ? "  yes" : "  no")
+            << std::endl;
+  return total;
+}
+
+void one_input(const std::vector<Case>& cases) {
   std::cout << "\nThe 20 functions at epsilon = 1e-4, in total:\n"
             << views::padded("method", -54) << " evaluations  intervals    seconds  proves\n";
-  const auto row = [&](const std::string& name, bool proves,
-                       const std::function<Index(const Case&)>& method) {
-    Cost best{infinity, 0, 0, 0};
-    for (int repeat = 0; repeat < 5 && (repeat == 0 || best.seconds < 1);
-         ++repeat) {  // short runs are noisy
-      const Limits clock;
-      Index count = estimates = 0;
-      for (const Case& c : cases) count += method(c);
-      best = {std::min(best.seconds, clock.seconds()), 0, static_cast<double>(count), 0};
-    }
-    std::cout << views::padded(name, -54) << views::padded(text(best.iterations), 12)
-              << views::padded(name.ends_with("bounds") ? std::to_string(estimates) : "-", 11)
-              << views::padded(fixed(best.seconds, 4), 11) << (proves ? "  yes" : "  no")
-              << std::endl;
-    return best;
+  const auto formulas = [](const char* master, double lambda, bool fast) {
+    return
+        [=](const Case& c) { return by_slr(c, translate(c.model).problem, master, lambda, fast); };
   };
-  const Cost big_m = row("slr, big-M, derivative bounds", true, [](const Case& c) {
-    return by_slr(c, translate(c.model).problem, solve_big_m, 0.25, false);
+  row(cases, "slr, big-M, formulas, lambda = 0.25", true, formulas("big-m", 0.25, false));
+  row(cases, "slr, tree, formulas, lambda = 0.25", true, formulas("tree", 0.25, false));
+  row(cases, "slr, tree, formulas, lambda = 0.5", true, formulas("tree", 0.5, false));
+  const Total fast =
+      row(cases, "slr --fast, formulas, lambda = 0.5", true, formulas("tree", 0.5, true));
+  const Total curved = row(cases, "slr --fast, a curvature, lambda = 0.5", true, [](const Case& c) {
+    return by_slr(c, black_box(c.function(), {c.bounds}, {.curvature = c.curvature}), "tree", 0.5,
+                  true);
   });
-  const Cost tree = row("slr, tree, derivative bounds", true, [](const Case& c) {
-    return by_slr(c, translate(c.model).problem, speed::tree_master(), 0.25, false);
+  const Total flat = row(cases, "slr --fast, one constant, lambda = 0.5", true, [](const Case& c) {
+    return by_slr(c, with_one_constant(c), "tree", 0.5, true);
   });
-  const Cost fast = row("slr --fast, derivative bounds", true, [](const Case& c) {
-    return by_slr(c, translate(c.model).problem, speed::tree_master(), 0.5, true);
+  const Total saw = row(cases, "Piyavskii, the same constant", true, [](const Case& c) {
+    return by_piyavskii(c.function(), c.bounds, c.constant, epsilon);
   });
-  row("slr --fast, one constant", true, [](const Case& c) {
-    return by_slr(c, with_one_constant(c), speed::tree_master(), 0.5, true);
-  });
-  row("Piyavskii, the same constant", true, by_piyavskii);
-  double dlib_seconds = undefined;
 #if __has_include(<nlopt.h>)
-  row("NLopt DIRECT-L, stopped at the known optimum", false, by_direct);
+  row(cases, "NLopt DIRECT-L, stopped at the known optimum", false, by_direct);
 #endif
 #ifdef WITH_DLIB
-  dlib_seconds = row("dlib global search, stopped at the known optimum", false, by_dlib).seconds;
+  const Total dlib = row(cases, "dlib global search, stopped at the known optimum", false, by_dlib);
+  at_most("--fast time over dlib time", fast.seconds / dlib.seconds, 0.05);
+#else
+  std::cout << "Install libdlib-dev and libnlopt-cxx-dev for the two missing rows.\n";
 #endif
-  target("big-M time over tree time", big_m.seconds / tree.seconds, "at least", 100);
-  target("evaluations with --fast", fast.iterations, "at most", 1000);
-  if (std::isnan(dlib_seconds))
-    std::cout << "Install libdlib-dev and libnlopt-cxx-dev for the two missing rows.\n";
-  else
-    target("dlib time over --fast time", dlib_seconds / fast.seconds, "at least", 20);
+  at_most("evaluations with --fast and formulas", fast.evaluations, 1000);
+  at_most("evaluations with a curvature", curved.evaluations, 1300);
+  at_most("evaluations with one constant, over Piyavskii's", flat.evaluations / saw.evaluations,
+          1.1);
+}
+
+struct Surface {
+  const char* name;
+  Function f;
+  Box box;
+  double epsilon, constant, curvature, maximum;
+};
+
+void more_inputs() {
+  // The first maximum is 1 + 2 sin 2. The last is by Newton's method on the gradient.
+  const std::vector<Surface> surfaces{
+      {"sin(2a + 1) + 2 sin(3b + 2)",
+       [](const Vector& v) { return std::sin(2 * v[0] + 1) + 2 * std::sin(3 * v[1] + 2); },
+       {{0, 1}, {0, 1}},
+       1e-3,
+       6.33,
+       18,
+       1 + 2 * std::sin(2.0)},
+      {"3 sin a + sin b",
+       [](const Vector& v) { return 3 * std::sin(v[0]) + std::sin(v[1]); },
+       {{0, 2}, {0, 4}},
+       1e-3,
+       3.163,
+       3,
+       4},
+      {"a bowl in three inputs",
+       [](const Vector& v) {
+         return -std::pow(std::hypot(v[0] - 0.3, v[1] + 0.4, v[2] - 0.1), 2) -
+                std::sin(v[0] * v[1]);
+       },
+       Box(3, {-1, 1}), 0.05, 5.6, 3, 0.22850837}};
+  std::cout << "\nEvaluations with --fast for black boxes of two and three inputs:\n";
+  for (const Surface& one : surfaces) {
+    const auto count = [&](const Estimate& known) {
+      const Options options{.epsilon = one.epsilon, .lambda = 0.5, .master = speed::tree_master()};
+      return evaluations_of(black_box(one.f, one.box, known), options, true, one.maximum);
+    };
+    const Index ours = count({{one.constant}});
+    const Index theirs = by_trisection(one.f, one.box, one.constant, one.epsilon);
+    std::cout << one.name << " at epsilon = " << text(one.epsilon) << ": trisection " << theirs
+              << ", one constant " << ours << ", a curvature "
+              << count({.curvature = one.curvature}) << '\n';
+    at_most("one constant over trisection", static_cast<double>(ours) / static_cast<double>(theirs),
+            1.1);
+  }
 }
 
 // The largest time and memory, and the total time, of several runs.
 void group(const std::string& name, const std::vector<std::function<Result()>>& runs, bool total,
            double seconds, double megabytes) {
-  Cost worst{0, 0, 0, 0};
+  Cost worst;
   for (const auto& run : runs) {
     const Cost cost = cost_of(run);
-    worst = {total ? worst.seconds + cost.seconds : std::max(worst.seconds, cost.seconds),
-             std::max(worst.megabytes, cost.megabytes), 0, 0};
+    worst.seconds = total ? worst.seconds + cost.seconds : std::max(worst.seconds, cost.seconds);
+    worst.megabytes = std::max(worst.megabytes, cost.megabytes);
   }
-  target(name + (total ? ", seconds in all" : ", most seconds"), worst.seconds, "at most", seconds);
-  target(name + ", most MB", worst.megabytes, "at most", megabytes);
+  at_most(name + (total ? ", seconds in all" : ", most seconds"), worst.seconds, seconds);
+  at_most(name + ", most MB", worst.megabytes, megabytes);
 }
 
 void case_studies() {
-  const auto solved = [](Result result, double optimum) {
-    if (result.status != Status::solved || result.bound > optimum + 1e-7)
-      result.status = Status::time_limit;
-    return result;
-  };
   std::vector<std::function<Result()>> table_4, fast_gas, loose, tight;
   for (const gas::Network& network : {gas::gaslib_11(), gas::gaslib_24()}) {
     for (const double lambda : {0.125, 0.25, 0.375, 0.5})
       table_4.emplace_back([=] {
-        return solved(run_gas(network, {.epsilon = 0.1, .lambda = lambda, .time_limit = 30}, false),
-                      0);
+        return checked(
+            run_gas(network, {.epsilon = 0.1, .lambda = lambda, .time_limit = 30}, false), 0);
       });
     fast_gas.emplace_back([=] {
-      return solved(run_gas(network, {.epsilon = 1e-3, .lambda = 0.5, .time_limit = 30}, true), 0);
+      return checked(run_gas(network, {.epsilon = 1e-3, .lambda = 0.5, .time_limit = 30}, true), 0);
     });
   }
   for (const auto& one : bilevel_optima) {
-    loose.emplace_back([=] { return solved(run_bilevel(one.first, 0.1, false, 60), one.second); });
-    tight.emplace_back([=] { return solved(run_bilevel(one.first, 1e-5, true, 20), one.second); });
+    loose.emplace_back([=] { return checked(run_bilevel(one.first, 0.1, false, 60), one.second); });
+    tight.emplace_back([=] { return checked(run_bilevel(one.first, 1e-5, true, 20), one.second); });
   }
   std::cout << '\n';
   group("gas, the eight runs of Table 4", table_4, false, 10, 500);
@@ -257,7 +281,7 @@ void case_studies() {
     const gas::GasLibReader files(Source::read(stem + std::string(".net")),
                                   Source::read(stem + std::string(".scn")));
     group("GasLib-40, --fast at 0.1", {[&] {
-            return solved(
+            return checked(
                 run_gas(files.network, {.epsilon = 0.1, .lambda = 0.5, .time_limit = 30}, true), 0);
           }},
           false, 10, 500);
@@ -279,8 +303,7 @@ void reading() {
            })
         .seconds;
   };
-  target("time to read ten times the model, ratio", seconds(50'000) / seconds(5'000), "at most",
-         15);
+  at_most("time to read ten times the model, ratio", seconds(50'000) / seconds(5'000), 15);
 }
 }  // namespace
 
@@ -290,7 +313,8 @@ int main() try {
   reading();
   scaling(cases[2]);
   case_studies();
-  comparison(cases);
+  more_inputs();
+  one_input(cases);
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

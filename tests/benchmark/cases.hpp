@@ -3,15 +3,20 @@
 
 #include "extras/speed/bilevel.hpp"
 #include "extras/speed/gas.hpp"
-#include "extras/views/log.hpp"
+#include "extras/speed/masters.hpp"
+#include "extras/views/format.hpp"
 #include "oracles/basblib.hpp"
 #include "oracles/gas_instances.hpp"
 
 using namespace slr;
 using views::fixed;
 
-inline Master master_for(bool fast, double tie = 0) {
-  return fast ? speed::tree_master(tie) : speed::automatic_master(nullptr, tie);
+// A wrong bound is an error. A run that any limit stopped counts as out of time.
+inline Result checked(Result result, double minimum) {
+  if (result.bound > minimum + 1e-7)
+    throw Error("the bound " + text(result.bound) + " cuts off the optimum " + text(minimum));
+  if (result.status != Status::solved) result.status = Status::time_limit;
+  return result;
 }
 
 inline Result run_bilevel(const std::string& name, double epsilon, bool fast, double seconds,
@@ -21,12 +26,12 @@ inline Result run_bilevel(const std::string& name, double epsilon, bool fast, do
                       {.epsilon = epsilon,
                        .lambda = 0.5,
                        .time_limit = seconds,
-                       .master = master_for(fast, speed::bilevel_tie(epsilon))},
+                       .master = speed::master_named("auto", fast, speed::bilevel_tie(epsilon))},
                       {.fast = fast}, constants);
 }
 
 inline Result run_gas(const gas::Network& network, Options options, bool fast) {
-  options.master = master_for(fast);
+  options.master = speed::master_named("auto", fast);
   return speed::solve(network, options, {.fast = fast});
 }
 
