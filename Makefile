@@ -45,7 +45,7 @@ $(BUILD)/%: %.cpp
 # The suites are compiled as one file, because the headers take most of the time.
 $(BUILD)/tests/suites.cpp: tests
 	@mkdir -p $(@D)
-	printf '#include "%s"\n' $(SUITES) > $@
+	printf '#include "%s"  // NOLINT(bugprone-suspicious-include)\n' $(SUITES) > $@
 
 TEST_FLAGS ?= -O0
 $(BUILD)/tests/suites: $(BUILD)/tests/suites.cpp
