@@ -56,8 +56,13 @@ inline Interval operator*(Interval a, Interval b) {
   return outward(below_underflow(lower, a, b), -below_underflow(-upper, -a, b));
 }
 inline Interval operator*(double factor, Interval a) {
-  if (std::abs(factor) != 1) return exactly(factor) * a;
-  return outward(scaled(factor, a).lower, scaled(factor, a).upper);  // the same, but sooner
+  constexpr double moderate = 1e-100;  // a product of two such numbers does not underflow
+  const auto is_plain = [](double x) { return x == 0 || std::abs(x) > moderate; };
+  if (a.empty() || !is_plain(a.lower) || !is_plain(a.upper) || !is_plain(factor) ||
+      std::isinf(factor))
+    return exactly(factor) * a;
+  const Interval product = scaled(factor, a);  // the same, but sooner
+  return outward(product.lower, product.upper);
 }
 
 inline Interval inverse(Interval a) {

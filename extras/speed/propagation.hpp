@@ -20,10 +20,10 @@ class Propagation {
     implied = bounds = start;
     std::vector<bool> moved(start.size(), true);
     for (int round = 0; round < most_rounds && std::ranges::count(moved, true) > 0; ++round) {
-      const Box before = implied;
+      before_ = implied;
       if (!shrink_around(moved, rows, cells)) return false;
       for (Index j = 0; j < moved.size(); ++j)
-        moved[j] = implied[j].width() < worthwhile * before[j].width();
+        moved[j] = implied[j].width() < worthwhile * before_[j].width();
     }
     return true;
   }
@@ -45,7 +45,12 @@ class Propagation {
   static constexpr double worthwhile = 0.9;  // a bound has moved if its width fell to this share
   static constexpr Index most_cells = 32;    // deeper hulls cost more than they give
   const Covers& covers_;
-  Box rest_;  // rest_[n]: the sum of a row's terms from n on
+  // Working space, kept between calls because allocating it is slow.
+  Box rest_;                          // rest_[n]: the sum of a row's terms from n on
+  Box before_;                        // the implied bounds before a round
+  Box part_;                          // what is visible of one cell
+  Box boxes_, parts_;                 // the hulls of some cells, and of what is visible of them
+  std::vector<Index> queue_, found_;  // of visible_cells()
 
   // One round over the covers and the rows that hold a variable that has moved.
   bool shrink_around(const std::vector<bool>& moved, const std::vector<Constraint>& rows,
@@ -90,42 +95,44 @@ class Propagation {
 
   // Visible cells that together hold what is visible of cell `top`, found breadth first. As long
   // as a single one does, `top` moves down to it.
-  std::vector<Index> visible_cells(const Cover& cover, unsigned& top, Box& part) const {
-    std::vector<Index> found, queue{top};
-    for (Index next = 0; next < queue.size(); ++next) {
-      const Cell& cell = cover.cells[queue[next]];
-      const Index waiting = queue.size() - next;
-      if (waiting == 1 && found.empty()) top = static_cast<unsigned>(queue[next]);
+  const std::vector<Index>& visible_cells(const Cover& cover, unsigned& top) {
+    found_.clear();
+    queue_.assign(1, top);
+    for (Index next = 0; next < queue_.size(); ++next) {
+      const Cell& cell = cover.cells[queue_[next]];
+      const Index waiting = queue_.size() - next;
+      if (waiting == 1 && found_.empty()) top = static_cast<unsigned>(queue_[next]);
       if (cell.children == 0 || waiting >= most_cells) {
-        found.push_back(queue[next]);
+        found_.push_back(queue_[next]);
         continue;
       }
       for (Index j = cell.first_child; j < cell.first_child + cell.children; ++j)
-        if (visible_part(cover.f, cover.cells[j], part)) queue.push_back(j);
+        if (visible_part(cover.f, cover.cells[j], part_)) queue_.push_back(j);
     }
-    return found;
+    return found_;
   }
 
   bool shrink_by_cover(Index i, unsigned& top) {
     const Cover& cover = covers_[i];
     const Index l = cover.f.inputs.size();
-    Box part(l + 1);
-    if (!visible_part(cover.f, cover.cells[top], part)) return false;
-    Box boxes(l, nothing), parts(l, nothing);  // the hulls of the cells, and of what is visible
+    part_.resize(l + 1);
+    if (!visible_part(cover.f, cover.cells[top], part_)) return false;
+    boxes_.assign(l, nothing);
+    parts_.assign(l, nothing);
     Interval ranges = nothing, outputs = nothing, band = nothing;
-    for (const Index j : visible_cells(cover, top, part)) {
+    for (const Index j : visible_cells(cover, top)) {
       const Cell& cell = cover.cells[j];
-      visible_part(cover.f, cell, part);
+      visible_part(cover.f, cell, part_);
       for (Index d = 0; d < l; ++d) {
-        boxes[d] = hull(boxes[d], cell.box[d]);
-        parts[d] = hull(parts[d], part[d]);
+        boxes_[d] = hull(boxes_[d], cell.box[d]);
+        parts_[d] = hull(parts_[d], part_[d]);
       }
       ranges = hull(ranges, cell.range);
-      outputs = hull(outputs, part.back());
+      outputs = hull(outputs, part_.back());
       const Vector& slope = cover.cells[top].slope;
-      if (!slope.empty()) band = hull(band, band_along(slope, cell, part));
+      if (!slope.empty()) band = hull(band, band_along(slope, cell, part_));
     }
-    return confine(bounds, cover.f, boxes, ranges) && confine(implied, cover.f, parts, outputs) &&
+    return confine(bounds, cover.f, boxes_, ranges) && confine(implied, cover.f, parts_, outputs) &&
            shrink_by_band(i, cover.cells[top], band);
   }
 
