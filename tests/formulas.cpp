@@ -282,6 +282,13 @@ TEST_CASE("a fit, a dense quadratic, a shared factor and logarithms of ratios ta
                -6 * std::log(2.0), 1e-5);
 }
 
+TEST_CASE("a sum of separate curves is not searched in all its combinations") {
+  // x·sin(x) has two crests on [0, 10], and the higher one solves tan(x) = −x.
+  check_solved(fast("var x{1..20} in [0, 10]; maximize f: sum{i in 1..20} x[i]*sin(x[i]);",
+                    {.max_iterations = 50}),
+               20 * 7.9786657124 * std::sin(7.9786657124), 0.01, -1);
+}
+
 TEST_CASE("one cover of integers ends on single points") {
   // Of 7n + 5m = 58, only (4, 6) is whole. Rounding a local optimum does not find it.
   const std::string start = "var n integer in [0, 9]; var m integer in [0, 9];";

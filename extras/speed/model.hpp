@@ -26,8 +26,18 @@ inline NonlinearPart nonlinear_part(const Model& model) {
   return part;
 }
 
+// Whether the model is only an objective that adds up curves, none of whose variables also occurs
+// linearly. Each curve's own cover then finds its optimum, where one cover would try combinations.
+inline bool is_sum_of_curves(const Model& model, const NonlinearPart& part) {
+  const Parts objective = take_apart(model.statements[0].body);
+  const auto is_curve = [](const auto& term) { return variables_of(term.second).size() == 1; };
+  const auto is_curved = [&](const auto& term) { return part.variables.contains(term.first); };
+  return model.statements.size() == 1 && std::ranges::all_of(objective.terms, is_curve) &&
+         std::ranges::none_of(objective.linear.terms, is_curved);
+}
+
 // Whether a search on the model's formulas is possible, and worth more than covers of its terms.
-// Those are hard to beat on a curve, or on a single surface, with moderate bounds.
+// Those are hard to beat on curves, or on a single surface, with moderate bounds.
 inline bool needs_whole_formulas(const Model& model) {
   constexpr Index most_variables = 200;  // Newton's method uses dense matrices
   const auto is_stated = [](const Statement& row) {
@@ -37,8 +47,8 @@ inline bool needs_whole_formulas(const Model& model) {
   if (std::ranges::any_of(model.statements, is_stated)) return false;
   const NonlinearPart part = nonlinear_part(model);
   const auto is_vast = [&](Index j) { return magnitude(model.variables.bounds[j]) >= vast; };
-  return part.variables.size() > (part.terms == 1 ? 2U : 1U) ||
-         std::ranges::any_of(part.variables, is_vast);
+  if (std::ranges::any_of(part.variables, is_vast)) return true;
+  return part.variables.size() > (part.terms == 1 ? 2U : 1U) && !is_sum_of_curves(model, part);
 }
 
 class WholeModel {
