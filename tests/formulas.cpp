@@ -299,6 +299,14 @@ TEST_CASE("one cover of integers ends on single points") {
   CHECK(fast(start + "c: n^2 + m^2 = 21;", {}).status == Status::infeasible);
 }
 
+TEST_CASE("a cover whose last boxes are infeasible points does not forget the best point") {
+  // Only n = 0 is feasible. Its value cuts it out of the first box, which leaves n = 1 and n = 2.
+  check_solved(fast("var n integer in [0, 2] := 0; var m in [1, 1]; maximize f: n*m; "
+                    "c: (if n = 0 or n = 1.5 then 0 else 1) <= 0.5;",
+                    {}),
+               0, 1e-9, -1);
+}
+
 TEST_CASE("random problems in two integers agree with trying them all") {
   Random random(5);
   for (int trial = 0; trial < 60; ++trial) {
