@@ -3,7 +3,7 @@
 // preprint's numbers. Compile as C++20 and link with -lglpk.
 //
 // Skim Part 1, the words. The paper starts at the heading "Section 3.1" of Part 2, and a student
-// can stop after Algorithm 1, which is solve(). Parts 3 and 4, the fine print and GLPK, are for
+// can stop after Algorithm 1. Parts 3 and 4, the fine print and the solvers of M(k), are for
 // maintainers. "Departure" marks where we differ from the paper.
 #pragma once
 
@@ -155,27 +155,14 @@ struct Problem {
 
 // ---- A run
 
-struct Limits {             // Options::limits() makes them; reaching one ends the run
-  double tolerance = 1e-8;  // how far a linear program's answer may be off
-  double time_limit = infinity;
-  Index max_boxes = 2'000'000;
-  const std::atomic<bool>* interrupt = nullptr;
-  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-  Index max_evaluations = unlimited;
-  std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
-  std::function<void(const struct SearchNode&)> on_node{};  // hears how a master is getting on
-  double seconds() const;
-  void check() const;
-  void check_room(Index count, const char* things) const;
-  void count_evaluation() const;
-};
+struct Limits;  // on time, boxes and evaluations; Part 3 has them
 
 class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of the inputs, (4)
  public:
   Nonlinearity f;
   std::deque<Cell> cells;            // every cell so far; the first is on B(x̲_I, x̄_I)
   Index boxes = 0, evaluations = 0;  // |J_i^k|, and the calls of f
-  Cover(const Problem& problem, Index i, const Limits& limits = {});
+  Cover(const Problem& problem, Index i, const Limits& limits);
   std::vector<Index> leaves() const;                       // the cells not split or dropped
   double evaluate(const Vector& point, const Cell& cell);  // f, checked against the cell's L
   void replace(Index j, const std::vector<Box>& parts);    // box j, by its parts
@@ -188,7 +175,7 @@ class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of
  private:
   std::vector<std::string> names_;
   std::vector<bool> integer_;
-  Limits limits_;
+  std::shared_ptr<const Limits> limits_;
   void add(const Box& box, const Cell& parent);
   Estimate checked_estimate(const Box& box) const;
   double checked_value(Cell& cell, const Estimate& estimate, const Cell& parent);
@@ -228,14 +215,9 @@ struct Result {
   Vector best_x{};          // under any status: the best feasible point of (1) seen, if any
   double operator[](Variable variable) const { return x.at(variable.index); }
 };
-struct Answer {  // a point, known to an extension, with which a run may end as solved
-  Vector x;
-  double violation;
-  std::string reason;
-};
 
 // The four steps of Algorithm 1, as the paper has them. Options can put others in their place.
-inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& = {});
+inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& limits);
 inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon);
 inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double lambda);
 inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector& point);
@@ -244,40 +226,20 @@ using Master = std::function<Solution(const Problem&, Covers&, const Limits&)>;
 struct Options {
   double epsilon = 1e-2, lambda = 0.25;
   double time_limit = infinity;  // seconds
-  Index max_iterations = unlimited, max_boxes = Limits{}.max_boxes;
+  Index max_iterations = unlimited, max_boxes = 2'000'000;
   std::function<bool(const Iteration&)> callback{};  // returns false to stop the run
   const std::atomic<bool>* interrupt = nullptr;      // stops the run once it is true
   Master master = solve_big_m;                       // each run works on its own copy
   std::function<decltype(is_epsilon_feasible)> check = is_epsilon_feasible;
   std::function<decltype(solve_subproblem)> subproblem = solve_subproblem;
-  std::function<decltype(split_at_point)> split = split_at_point;   // the parts must cover box j
-  std::function<std::optional<Answer>(const Iteration&)> answer{};  // asked after the callback
+  std::function<decltype(split_at_point)> split = split_at_point;  // the parts must cover box j
+  std::function<std::optional<struct Answer>(const Iteration&)> answer{};  // for extensions
   Index max_evaluations = unlimited;
   Limits limits() const;
 };
 
-struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
-  Status status;
-  std::string reason;
-  std::optional<Answer> answer{};  // for extensions, with Status::solved
-};
-struct Run {  // the bookkeeping around Algorithm 1
-  const Problem& problem;
-  const Options& options;
-  Limits limits = options.limits();
-  Master master = options.master;
-  Covers covers{};
-  Index iterations = 0;
-  double bound = -infinity;
-  double open_bound = -infinity;  // of a master that has not ended
-  Vector best_x{};
-  Iteration solve_master();  // calls `master`, and starts the record of iteration k
-  void record(Iteration& step);
-  bool report(Iteration& step) const;
-  std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
-  Result finished(Status status, Iteration& last);
-  Result stopped(const Stop& stop) const;
-};
+// Runs Algorithm 1, until it ends or reaches a limit.
+inline Result solve(const Problem& problem, const Options& options = {});
 
 // Helpers of Part 3. Where the paper's part calls one, a comment says what for.
 inline void allow_for_oracle(Cell& cell, const Estimate& estimate);
@@ -393,7 +355,7 @@ inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector
 }
 
 // Line 1: each cover starts with the single box B(x̲_I, x̄_I).
-inline Covers initial_covers(const Problem& problem, const Limits& limits = {}) {
+inline Covers initial_covers(const Problem& problem, const Limits& limits) {
   Covers covers;
   for (Index i = 0; i < problem.nonlinearities.size(); ++i) covers.emplace_back(problem, i, limits);
   return covers;
@@ -416,33 +378,29 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
 }
 
 // Algorithm 1. The numbers on the right are its lines, and Options holds the steps from above.
+// solve() calls it with a `run` that keeps the books.
 // Departure: lines 11 and 12 run only for the violated f_i, because line 17 would ignore the rest.
 // Departure: a limit, the callback, or an extension with a good enough point can end the loop.
-inline Result solve(const Problem& problem, const Options& options = {}) {
-  Run run{problem, options};
+Result algorithm_1(const Problem& problem, const Options& options, auto& run) {
   Covers& covers = run.covers;
-  try {
-    // clang-format off
-    covers = initial_covers(problem, run.limits);                                       // 1
-    while (true) {                                                                      // 2
-      Iteration step = run.solve_master();                                              // 3, 7
-      if (step.x.empty())                                                               // 4
-        return run.finished(Status::infeasible, step);                                  // 5
-      if (options.check(step, covers, options.epsilon))                                 // 8
-        return run.finished(Status::solved, step);                                      // 9
-      run.record(step);  // for the callback, and in case a limit stops the run
-      for (Index i = 0; i < covers.size(); ++i) {                                       // 13
-        if (!step.violated[i]) continue;                                                // 14, 17
-        const Index j = step.active[i];                                                 // 11
-        step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda);// 12
-        covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));        // 15
-      }
-      if (const auto result = run.early_end(step)) return *result;  // calls the callback
+  // clang-format off
+  covers = initial_covers(problem, run.limits);                                          // 1
+  while (true) {                                                                         // 2
+    Iteration step = run.solve_master();  // calls options.master                        // 3, 7
+    if (step.x.empty())                                                                  // 4
+      return run.finished(Status::infeasible, step);                                     // 5
+    if (options.check(step, covers, options.epsilon))                                    // 8
+      return run.finished(Status::solved, step);                                         // 9
+    run.record(step);  // for the callback, and in case a limit stops the run
+    for (Index i = 0; i < covers.size(); ++i) {                                          // 13
+      if (!step.violated[i]) continue;                                                   // 14, 17
+      const Index j = step.active[i];                                                    // 11
+      step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda);   // 12
+      covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));           // 15
     }
-    // clang-format on
-  } catch (const Stop& stop) {
-    return run.stopped(stop);
+    if (const auto result = run.early_end(step)) return *result;  // calls the callback
   }
+  // clang-format on
 }
 
 // ==== Part 3. The fine print =====================================================================
@@ -603,6 +561,63 @@ inline double Lipschitz::across(const Box& box) const {
   return times_norm(box.size(), [&](Index d) { return box[d].width(); });
 }
 
+// ---- Limits, and other ways to end a run
+
+struct Answer {  // a point, known to an extension, with which a run may end as solved
+  Vector x;
+  double violation;
+  std::string reason;
+};
+
+struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
+  Status status;
+  std::string reason;
+  std::optional<Answer> answer{};  // for extensions, with Status::solved
+};
+
+// A node of a search: no point of `problem` within `covers` is below `bound`, and x is the optimum
+// of the node's linear program. A master may search other problems on its way, so check which.
+struct SearchNode {
+  const Problem& problem;
+  const Covers& covers;
+  double bound;
+  const Vector& x;
+  bool is_about(const Problem& one, const Covers& its) const {
+    return &problem == &one && &covers == &its;
+  }
+};
+
+struct Limits {             // Options::limits() makes them; reaching one ends the run
+  double tolerance = 1e-8;  // how far a linear program's answer may be off
+  double time_limit = infinity;
+  Index max_boxes = 2'000'000;
+  const std::atomic<bool>* interrupt = nullptr;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  Index max_evaluations = unlimited;
+  std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
+  std::function<void(const SearchNode&)> on_node{};  // hears how a master is getting on
+
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+  void check() const {
+    if (interrupt != nullptr && *interrupt) throw Stop{Status::interrupted, "interrupted"};
+    if (time_limit < infinity && seconds() >= time_limit)
+      throw Stop{Status::time_limit, "reached the time limit"};
+  }
+  void check_room(Index count, const char* things) const {
+    if (count > max_boxes)
+      throw Stop{Status::iteration_limit,
+                 "reached the limit of " + std::to_string(max_boxes) + " " + things};
+  }
+  void count_evaluation() const {  // before it is made
+    if (*evaluations >= max_evaluations)
+      throw Stop{Status::iteration_limit,
+                 "reached the limit of " + std::to_string(max_evaluations) + " evaluations"};
+    ++*evaluations;
+  }
+};
+
 // ---- Building a problem
 
 inline void require_bounds(Interval a, const std::string& owner) {
@@ -702,11 +717,13 @@ inline Constraint Nonlinearity::band_of(const Cell& cell) const {
   return {body.merged(), cell.band};
 }
 
-inline Cover::Cover(const Problem& problem, Index i, const Limits& limits)
+inline Covers initial_covers(const Problem& problem, const Limits& limits = {});
+
+inline Cover::Cover(const Problem& problem, Index i, const Limits& limits = {})
     : f(problem.nonlinearities.at(i)),
       names_(f.inputs_of(problem.names)),
       integer_(f.inputs_of(problem.integer)),
-      limits_(limits) {
+      limits_(std::make_shared<Limits>(limits)) {
   const Box box = f.inputs_of(problem.bounds);
   for (Index d = 0; d < box.size(); ++d)
     if (box[d].lower <= -huge || box[d].upper >= huge)
@@ -774,8 +791,8 @@ inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted)
 // Every value is a chance to expose a wrong Lipschitz constant.
 inline double Cover::evaluate(const Vector& point, const Cell& cell) {
   constexpr double sloppiness = 1e-9;  // relative; users' functions round more than one operation
-  limits_.check();
-  limits_.count_evaluation();
+  limits_->check();
+  limits_->count_evaluation();
   ++evaluations;
   const double value = f.function(point);
   if (!std::isfinite(value) && f.partial) return undefined;
@@ -785,7 +802,7 @@ inline double Cover::evaluate(const Vector& point, const Cell& cell) {
     return point[d] - (cell.off_centre.empty() ? cell.box[d].centre() : cell.off_centre[d]);
   });
   const double noise =
-      2 * cell.error + sloppiness * (allowed + std::abs(value)) + limits_.tolerance / 100;
+      2 * cell.error + sloppiness * (allowed + std::abs(value)) + limits_->tolerance / 100;
   const double change = std::abs(value - cell.value);
   if (change > allowed + noise)
     throw Contradiction(f.name + " contradicts its Lipschitz constant: it is " + text(value) +
@@ -797,7 +814,7 @@ inline double Cover::evaluate(const Vector& point, const Cell& cell) {
 
 // The oracle's estimate, with weights from the derivatives if it gives no constant.
 inline Estimate Cover::checked_estimate(const Box& box) const {
-  limits_.check();
+  limits_->check();
   if (std::ranges::any_of(box, &Interval::empty)) return {.range = nothing};
   Estimate estimate = f.estimate(box);
   if (estimate.range.empty()) return {.range = nothing};
@@ -980,39 +997,25 @@ inline void require_precision(const Iteration& step, double epsilon) {
                    text(linear_miss(step), 2));
 }
 
-// ---- Limits and bookkeeping
+// ---- The bookkeeping of a run
 
-// A node of a search: no point of `problem` within `covers` is below `bound`, and x is the optimum
-// of the node's linear program. A master may search other problems on its way, so check which.
-struct SearchNode {
+struct Run {
   const Problem& problem;
-  const Covers& covers;
-  double bound;
-  const Vector& x;
-  bool is_about(const Problem& one, const Covers& its) const {
-    return &problem == &one && &covers == &its;
-  }
+  const Options& options;
+  Limits limits = options.limits();
+  Master master = options.master;
+  Covers covers{};
+  Index iterations = 0;
+  double bound = -infinity;
+  double open_bound = -infinity;  // of a master that has not ended
+  Vector best_x{};
+  Iteration solve_master();  // calls `master`, and starts the record of iteration k
+  void record(Iteration& step);
+  bool report(Iteration& step) const;
+  std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
+  Result finished(Status status, Iteration& last);
+  Result stopped(const Stop& stop) const;
 };
-
-inline double Limits::seconds() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-inline void Limits::check() const {
-  if (interrupt != nullptr && *interrupt) throw Stop{Status::interrupted, "interrupted"};
-  if (time_limit < infinity && seconds() >= time_limit)
-    throw Stop{Status::time_limit, "reached the time limit"};
-}
-inline void Limits::check_room(Index count, const char* things) const {
-  if (count > max_boxes)
-    throw Stop{Status::iteration_limit,
-               "reached the limit of " + std::to_string(max_boxes) + " " + things};
-}
-inline void Limits::count_evaluation() const {  // before it is made
-  if (*evaluations >= max_evaluations)
-    throw Stop{Status::iteration_limit,
-               "reached the limit of " + std::to_string(max_evaluations) + " evaluations"};
-  ++*evaluations;
-}
 
 inline Limits Options::limits() const {
   if (std::isnan(epsilon) || epsilon <= 0 || epsilon >= huge)
@@ -1135,6 +1138,15 @@ inline Result Run::stopped(const Stop& stop) const {
   result.objective = problem.sense * objective;
   result.bound = problem.sense * std::min(problem.sense * result.bound, objective);
   return result;
+}
+
+inline Result solve(const Problem& problem, const Options& options) {
+  Run run{problem, options};
+  try {
+    return algorithm_1(problem, options, run);
+  } catch (const Stop& stop) {
+    return run.stopped(stop);
+  }
 }
 
 // ==== Part 4. GLPK: solving (6) reliably =========================================================
@@ -1562,7 +1574,8 @@ class BigMSearch {
   }
 };
 
-inline Solution solve_big_m(const Problem& problem, const Covers& covers, const Limits& limits) {
+inline Solution solve_big_m(const Problem& problem, const Covers& covers,
+                            const Limits& limits = {}) {
   return BigMSearch(problem, covers, limits).solve();
 }
 
