@@ -10,6 +10,7 @@
 #include <glpk.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <charconv>
 #include <chrono>
@@ -113,6 +114,8 @@ struct Cell {  // Ω_i^k(j) = box × range; a cell that was split stays, as its 
 };
 
 using Function = std::function<double(const Vector&)>;
+template <class F>
+concept TakesNumbers = !std::convertible_to<F, Function>;
 struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::string name;
   Index output;
@@ -149,6 +152,10 @@ struct Problem {
                               const Lipschitz& lipschitz, const std::string& name = "");
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, Function f,
                               std::function<Estimate(const Box&)> estimate, std::string name = "");
+  // The same for an f that takes each input as a number, such as [](double a, double b).
+  template <TakesNumbers F, class Known = Lipschitz>
+  Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
+                              const Known& known, const std::string& name = "");
   void minimize(const Linear& goal);
   void maximize(const Linear& goal);
 };
@@ -169,8 +176,9 @@ class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of
   void refine(Index j, const Vector& point);               // the same, with the paper's split
   std::optional<Vector> allowed_point(const Box& box, Vector wanted) const;  // to call f at
   const std::vector<bool>& integer() const { return integer_; }              // for each input
-  const Vector& checked_point(const Vector& point) const;  // an error, unless it fits f
-  std::string at(const Vector& point) const;               // for messages
+  const Vector& checked_point(const Vector& point) const;           // an error, unless it fits f
+  std::string at(const Vector& point) const;                        // for messages
+  std::shared_ptr<const void> identity() const { return limits_; }  // shared only with its copies
 
  private:
   std::vector<std::string> names_;
@@ -200,6 +208,7 @@ struct Iteration {  // one pass through the loop, as the callback sees it at the
   std::vector<bool> violated{};
   std::vector<Vector> split_points{};  // where violated
   double seconds = 0;
+  Index evaluations = 0;  // of the run so far
   const Cell& active_cell(Index i) const { return covers[i].cells[active[i]]; }
 };
 
@@ -213,7 +222,7 @@ struct Result {
   double seconds = 0;
   double best = undefined;  // the objective at best_x
   Vector best_x{};          // under any status: the best feasible point of (1) seen, if any
-  double operator[](Variable variable) const { return x.at(variable.index); }
+  double operator[](Variable variable) const;  // its value in x
 };
 
 // The four steps of Algorithm 1, as the paper has them. Options can put others in their place.
@@ -222,6 +231,7 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
 inline Vector solve_subproblem(Cover& cover, Index j, const Vector& x, double lambda);
 inline std::vector<Box> split_at_point(const Cover& cover, Index j, const Vector& point);
 using Master = std::function<Solution(const Problem&, Covers&, const Limits&)>;
+inline Master default_master();  // solve_big_m() at first, and a quicker search for a large M(k)
 
 struct Options {
   double epsilon = 1e-2, lambda = 0.25;
@@ -229,7 +239,7 @@ struct Options {
   Index max_iterations = unlimited, max_boxes = 2'000'000;
   std::function<bool(const Iteration&)> callback{};  // returns false to stop the run
   const std::atomic<bool>* interrupt = nullptr;      // stops the run once it is true
-  Master master = solve_big_m;                       // each run works on its own copy
+  Master master = default_master();                  // each run works on its own copy
   std::function<decltype(is_epsilon_feasible)> check = is_epsilon_feasible;
   std::function<decltype(solve_subproblem)> subproblem = solve_subproblem;
   std::function<decltype(split_at_point)> split = split_at_point;  // the parts must cover box j
@@ -464,6 +474,23 @@ struct Contradiction : Error {
   Contradiction(const std::string& message, double by) : Error(message), excess(by) {}
 };
 
+inline std::string text(Status status) {
+  constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
+                             "interrupted"};
+  return names.at(static_cast<Index>(status));
+}
+template <class Traits>  // so that this header need not include <ostream>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out, Status status) {
+  return out << text(status);
+}
+
+inline double Result::operator[](Variable variable) const {
+  if (variable.index < x.size()) return x[variable.index];
+  if (!x.empty()) throw std::out_of_range("the result has no such variable");
+  throw std::out_of_range("the result has no point, because its status is " + text(status) +
+                          (best_x.empty() ? "" : "; best_x holds the best feasible point found"));
+}
+
 // ---- Intervals, boxes and linear expressions
 
 inline constexpr Interval nothing{infinity, -infinity};
@@ -532,6 +559,11 @@ inline Linear operator*(double factor, Linear a) {
   return a;
 }
 inline Linear operator*(const Linear& a, double factor) { return factor * a; }
+inline Linear operator/(Linear a, double divisor) {
+  for (auto& term : a.terms) term.second /= divisor;
+  a.constant /= divisor;
+  return a;
+}
 inline Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
 inline Linear operator-(const Linear& a) { return -1.0 * a; }
 inline Linear operator-(Linear a, const Linear& b) { return std::move(a += -b); }
@@ -620,6 +652,26 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
 
 // ---- Building a problem
 
+namespace detail {
+inline std::string name_or_next(const Problem& problem, const std::string& name) {
+  return name.empty() ? "f" + std::to_string(problem.nonlinearities.size() + 1) : name;
+}
+
+// f as a function of a vector. It tries ever more arguments, until f can be called with them.
+template <class F, Index... d>
+Function of_vector(F f, Index inputs, const std::string& name, std::index_sequence<d...>) {
+  constexpr Index count = sizeof...(d);
+  static_assert(count <= max_inputs, "f must take one double for each input, or an slr::Vector");
+  if constexpr (std::is_invocable_v<F&, decltype(1.0 * d)...> || count > max_inputs) {
+    if (count == inputs) return [f](const Vector& v) mutable { return f(v[d]...); };
+    throw Error(name + " has " + std::to_string(inputs) + (inputs == 1 ? " input" : " inputs") +
+                ", but its function takes " + std::to_string(count));
+  } else {
+    return of_vector(f, inputs, name, std::make_index_sequence<count + 1>{});
+  }
+}
+}  // namespace detail
+
 inline void require_bounds(Interval a, const std::string& owner) {
   const bool possible = a.lower <= a.upper && a.lower < huge && a.upper > -huge;
   if (!possible)
@@ -665,7 +717,7 @@ inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<V
                                             Function f,
                                             std::function<Estimate(const Box&)> estimate,
                                             std::string name) {
-  if (name.empty()) name = "f" + std::to_string(nonlinearities.size() + 1);
+  name = detail::name_or_next(*this, name);
   if (!f || !estimate) throw Error(name + " needs a function and a Lipschitz constant");
   if (inputs.size() > max_inputs)
     throw Error(name + " has more inputs than the limit of " + std::to_string(max_inputs));
@@ -681,9 +733,18 @@ inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<V
 inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
                                             Function f, const Lipschitz& lipschitz,
                                             const std::string& name) {
-  if (lipschitz.constant == infinity) throw Error(name + ": the Lipschitz constant is infinite");
+  if (lipschitz.constant == infinity)
+    throw Error(detail::name_or_next(*this, name) +
+                ": the Lipschitz constant is infinite or missing");
   const auto same = [lipschitz](const Box&) { return Estimate{lipschitz}; };
   return add_nonlinear(output, inputs, std::move(f), same, name);
+}
+template <TakesNumbers F, class Known>
+Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
+                                     const Known& known, const std::string& name) {
+  const Function function = detail::of_vector(f, inputs.size(), detail::name_or_next(*this, name),
+                                              std::index_sequence<0>{});
+  return add_nonlinear(output, inputs, function, known, name);
 }
 inline void Problem::minimize(const Linear& goal) {
   objective = checked_linear(*this, goal, "the objective");
@@ -1099,6 +1160,7 @@ inline void Run::record(Iteration& step) {
 
 inline bool Run::report(Iteration& step) const {
   step.seconds = limits.seconds();
+  step.evaluations = *limits.evaluations;
   return !options.callback || options.callback(step);
 }
 
@@ -1149,7 +1211,7 @@ inline Result solve(const Problem& problem, const Options& options) {
   }
 }
 
-// ==== Part 4. GLPK: solving (6) reliably =========================================================
+// ==== Part 4. GLPK: solving M(k) reliably ========================================================
 
 // Makes calls to GLPK, which would print and abort on an internal error. False after such an
 // error; the problem object is then too damaged even to be deleted. `calls` must own nothing that
@@ -1211,13 +1273,10 @@ class LinearProgram {
     for (const Attempt attempt : {warm, rescaled, unscaled, exact}) {
       if (attempt != warm) load(bounds.size());
       for (Index j = 0; j < bounds.size(); ++j) set_bounds(glp_set_col_bnds, j, bounds[j]);
-      if (run_glpk(attempt)) {
-        if (auto solution = confirmed(attempt, bounds)) return std::move(*solution);
-      } else {
-        if (!lp_) load(bounds.size());
-        limits_.check();
-      }
+      if (!run_glpk(attempt)) continue;
+      if (auto solution = confirmed(attempt, bounds)) return std::move(*solution);
     }
+    if (!lp_) load(bounds.size());
     throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
   }
 
@@ -1301,18 +1360,25 @@ class LinearProgram {
     settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
     settings.tol_bnd = attempt == warm ? warm_tolerance : careful_tolerance;
     settings.tol_dj = settings.tol_bnd;
-    // GLPK can cycle on numerical trouble, so it gets many times the pivots that it should need.
-    settings.it_lim = 1000 + 20 * (glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get()));
-    const double milliseconds = 1000 * (limits_.time_limit - limits_.seconds()) + 2;
-    settings.tm_lim = static_cast<int>(std::clamp(milliseconds, 1.0, 2e9));
-    int code = GLP_EFAIL;
-    const bool survived = survives([&](glp_prob* lp) {
-      if (attempt == rescaled) glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
-      code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp, &settings);
-      if (code == 0 && glp_get_status(lp) == GLP_NOFEAS && glp_bf_exists(lp) == 0)
-        code = glp_factorize(lp);
-    });
-    return survived && code == 0;
+    // GLPK cannot be interrupted, so it works in slices. They count pivots, so that runs repeat.
+    // It can cycle on numerical trouble, so it gets many times the pivots that it should need.
+    constexpr int work_per_slice = 10'000'000, least_pivots = 100, exact_pivots = 10;
+    const int size = glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get());
+    int pivots_left = 1000 + 20 * size, code = GLP_EITLIM;
+    const int slice = std::max(work_per_slice / (size + glp_get_num_nz(lp_.get())), least_pivots);
+    const auto scale = [](glp_prob* lp) { glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N); };
+    if (attempt == rescaled && !survives(scale)) return false;
+    while (code == GLP_EITLIM && pivots_left > 0) {
+      limits_.check();
+      settings.it_lim = std::min(attempt == exact ? exact_pivots : slice, pivots_left);
+      pivots_left -= settings.it_lim;
+      const bool survived = survives([&](glp_prob* lp) {
+        code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp, &settings);
+        if (code == 0 && glp_bf_exists(lp) == 0) code = glp_factorize(lp);
+      });
+      if (!survived) return false;
+    }
+    return code == 0;
   }
 
   // GLPK's answer, if our own arithmetic confirms it.
@@ -1577,6 +1643,205 @@ class BigMSearch {
 inline Solution solve_big_m(const Problem& problem, const Covers& covers,
                             const Limits& limits = {}) {
   return BigMSearch(problem, covers, limits).solve();
+}
+
+// ---- The same M(k), on the covers' trees
+
+namespace detail {
+
+// Whether x lies in a cell of f, within `tolerance`.
+inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x,
+                       double tolerance = 0) {
+  double residual = x[f.output];
+  for (Index d = 0; d < cell.box.size(); ++d) {
+    if (cell.box[d].distance(x[f.inputs[d]]) > tolerance) return false;
+    if (!cell.slope.empty()) residual -= cell.slope[d] * x[f.inputs[d]];
+  }
+  return cell.range.distance(x[f.output]) <= tolerance && cell.band.distance(residual) <= tolerance;
+}
+
+// Branch and bound on (6) again, but it branches on the sum of the z below a cell.
+//
+// Splitting makes each cover a tree. A node picks one cell of each cover, and sets the sum of the z
+// of that cell's leaves to 1. This confines x to the cell, so the node's linear program needs no z
+// and no M. If its optimum lies in a leaf of every cover, it is feasible for (6). If not, we
+// replace one cell by its children. Nodes are visited lowest bound first, so the first feasible
+// point is optimal. M(k+1) only refines M(k), so the open nodes and their bounds carry over.
+class CellSearch {
+ public:
+  // With a positive `tie`, the point may be that much worse than the bound, which stays valid.
+  CellSearch(const Problem& problem, const Covers& covers, const Limits& limits, double tie)
+      : covers_(covers),
+        tie_(std::max(tie, limits.tolerance / 1000)),
+        limits_(limits),
+        lp_(problem, limits) {
+    open_.push(-infinity, {std::vector<unsigned>(covers.size(), 0)});
+  }
+  virtual ~CellSearch() = default;
+
+  // Between calls, `problem` may gain or exchange rows, if they are valid for (1).
+  Solution solve(const Problem& problem) {
+    for (Index r = 0; r < problem.constraints.size(); ++r) lp_.set_row(r, problem.constraints[r]);
+    return open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
+  }
+
+ protected:  // The virtual functions are the seam for extensions, which can rule out more nodes.
+  struct Node {
+    std::vector<unsigned> cells;
+    std::shared_ptr<const std::map<Index, Interval>> branched{};  // bounds on integer variables
+    std::optional<unsigned> origin{};  // the cover whose branching made it, until it is solved
+  };
+  const Covers& covers_;
+  Box bounds_;                                     // of the current node
+  std::vector<Constraint> bands_{covers_.size()};  // of its cells, where those have a slope
+  Vector weights_ = Vector(covers_.size(), 1);     // how often branching on each has raised a bound
+
+  // Confines bounds_ and bands_ to the node's cells. False if nothing is left.
+  virtual bool confine_to_cells(const Problem&, Node& node) {
+    for (Index i = 0; i < covers_.size(); ++i) {
+      const Cell& cell = covers_[i].cells[node.cells[i]];
+      if (!confine(bounds_, covers_[i].f, cell.box, cell.range)) return false;
+      bands_[i] = cell.slope.empty() ? Constraint{} : covers_[i].f.band_of(cell);
+    }
+    return true;
+  }
+  // How much room the current node leaves to the output of f_i.
+  virtual double height(Index i) const { return bounds_[covers_[i].f.output].width(); }
+  // May drop and reorder the children of a cell. Among equal bounds, the last is visited first.
+  virtual void arrange(std::vector<Index>&, const Cover&, const Cell&, const Vector&) const {}
+
+ private:
+  double tie_;
+  Limits limits_;
+  LinearProgram lp_;
+  OpenNodes<Node> open_;
+
+  std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
+    constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
+    limits_.check();
+    limits_.check_room(open_.size() / nodes_per_box * (1 + covers_.size() / covers_per_node),
+                       "open nodes, times four");
+    Solution found = relax(problem, node);
+    if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
+    node.origin.reset();
+    if (found.bound == infinity) return std::nullopt;
+    if (open_.postpones(node, bound, found.bound, tie_)) return std::nullopt;
+    if (limits_.on_node && !found.x.empty()) limits_.on_node({problem, covers_, bound, found.x});
+    if (branch_on_integer(problem, node, bound, found)) return std::nullopt;
+    if (branch_on_cover(node, bound, found)) return std::nullopt;
+    found.bound = std::min(found.bound, bound);
+    open_.push(bound, std::move(node));  // M(k+1) starts here
+    return found;
+  }
+
+  Solution relax(const Problem& problem, Node& node) {
+    bounds_ = problem.bounds;
+    if (node.branched)
+      for (auto [j, side] : *node.branched) bounds_[j] = side;
+    if (!confine_to_cells(problem, node)) return {};
+    for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i)
+      if (covers_[i].f.tighten) lp_.set_row(r++, bands_[i]);
+    return lp_.solve(bounds_);
+  }
+
+  // Both ways to branch say whether they did.
+  bool branch_on_integer(const Problem& problem, const Node& node, double bound, Solution& found) {
+    Vector rounded = found.x;
+    const Index j = round_integers(problem, rounded);
+    if (j == rounded.size()) return false;
+    const auto is_inside = [](Interval side, double x) { return side.distance(x) == 0; };
+    if (std::abs(rounded[j] - found.x[j]) < integrality && lp_.accepts(rounded, found.bound) &&
+        std::ranges::equal(bounds_, rounded, is_inside)) {
+      found.x = rounded;
+      return false;
+    }
+    auto branched = node.branched ? *node.branched : std::map<Index, Interval>{};
+    branched.try_emplace(j, problem.bounds[j]);
+    for (const Interval side : branches(branched[j], found.x[j])) {
+      branched[j] = side;
+      open_.push(bound, {node.cells, std::make_shared<const std::map<Index, Interval>>(branched)});
+    }
+    return true;
+  }
+
+  // Of the covers that miss x, takes the one that is tallest here and has helped most so far.
+  bool branch_on_cover(const Node& node, double bound, Solution& found) {
+    const auto score = [&](Index i) { return weights_[i] * covers_[i].f.scale * height(i); };
+    std::optional<Index> chosen;
+    for (Index i = 0; i < covers_.size(); ++i) {
+      if (const auto leaf = leaf_holding(covers_[i], node.cells[i], found.x))
+        found.active.push_back(*leaf);
+      else if (!chosen || score(i) > score(*chosen))
+        chosen = i;
+    }
+    if (!chosen) return false;
+    const Cell& cell = covers_[*chosen].cells[node.cells[*chosen]];
+    std::vector<Index> children;
+    for (Index n = 0; n < cell.children; ++n) children.push_back(cell.first_child + n);
+    arrange(children, covers_[*chosen], cell, found.x);
+    for (const Index j : children) {
+      Node child{node.cells, node.branched, static_cast<unsigned>(*chosen)};
+      child.cells[*chosen] = static_cast<unsigned>(j);
+      open_.push(bound, std::move(child));
+    }
+    return true;
+  }
+
+  // A leaf below `top` that holds x; the node's linear program already confines x to `top`. An
+  // unbounded node has no x, and needs branching only on a cell whose range is infinite.
+  static std::optional<Index> leaf_holding(const Cover& cover, Index top, const Vector& x) {
+    const Interval range = cover.cells[top].range;
+    if (x.empty() && range.lower > -huge && range.upper < huge) return top;
+    for (std::vector<Index> stack{top}; !stack.empty();) {
+      const Index j = stack.back();
+      stack.pop_back();
+      const Cell& cell = cover.cells[j];
+      if (j != top && (x.empty() || !cell_holds(cover.f, cell, x))) continue;
+      if (cell.children == 0) return j;
+      for (Index n = 0; n < cell.children; ++n) stack.push_back(cell.first_child + n);
+    }
+    return std::nullopt;
+  }
+};
+
+// A master that keeps its search for as long as it is called with the same covers.
+template <class Search>
+Master kept_search(double tie = 0) {
+  using Key = std::pair<const Covers*, std::shared_ptr<const void>>;
+  return [tie, last = Key(), search = std::shared_ptr<Search>()](
+             const Problem& problem, const Covers& covers, const Limits& limits) mutable {
+    const Key key{&covers, covers.empty() ? limits.evaluations : covers[0].identity()};
+    if (key != last) search = std::make_shared<Search>(problem, covers, limits, tie);
+    last = key;
+    return search->solve(problem);
+  };
+}
+
+// Big-M while there are few ways to choose one box of each cover, and `tree` after that or after
+// numerical trouble. `note` hears of the change.
+inline Master big_m_then(const Master& tree, const std::function<void(const std::string&)>& note) {
+  return [tree, note, small = true](const Problem& problem, Covers& covers,
+                                    const Limits& limits) mutable {
+    constexpr double most_choices = 32;  // beyond them, big-M takes milliseconds for each master
+    if (!small) return tree(problem, covers, limits);
+    double choices = 1;
+    for (const Cover& cover : covers) choices *= static_cast<double>(cover.boxes);
+    std::string reason = "the covers have grown";
+    try {
+      if (choices <= most_choices) return solve_big_m(problem, covers, limits);
+    } catch (const Numerics&) {
+      reason = "big-M ran into numerical trouble";
+    }
+    small = false;
+    if (note) note(reason + ", so the tree master solves the same M(k) from here on");
+    return tree(problem, covers, limits);
+  };
+}
+
+}  // namespace detail
+
+inline Master default_master() {
+  return detail::big_m_then(detail::kept_search<detail::CellSearch>(), nullptr);
 }
 
 }  // namespace slr

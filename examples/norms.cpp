@@ -5,7 +5,7 @@
 
 int main() {
   using slr::Lipschitz, slr::Norm;
-  const auto f = [](const slr::Vector& v) { return 3 * std::sin(v[0]) + std::sin(v[1]); };
+  const auto f = [](double a, double b) { return 3 * std::sin(a) + std::sin(b); };
   const auto report = [&](const char* name, const auto& knowledge, bool fast) {
     slr::Problem problem;
     const auto a = problem.add_variable("a", 0, 2), b = problem.add_variable("b", 0, 4);

@@ -11,7 +11,7 @@ int main() {
   const auto x = problem.add_variable("x", 0, 3 * pi / 2);
   const auto y = problem.add_variable("y");
   problem.add_nonlinear(
-      y, {x}, [](const slr::Vector& v) { return std::sin(v[0]); }, slr::Lipschitz{1});
+      y, {x}, [](double t) { return std::sin(t); }, slr::Lipschitz{1});
   problem.maximize(y);
 
   // Line 1: a single box, whose range is (5).
@@ -19,7 +19,7 @@ int main() {
   const slr::Interval range = covers[0].cells[0].range;
   std::printf("first box: y in [%.5f, %.5f]\n", range.lower, range.upper);
 
-  // Line 3: every x is optimal for M(0). We go on with the x of Figure 1.
+  // Line 3, as the MILP (6): every x is optimal for M(0). We go on with the x of Figure 1.
   slr::Solution master = slr::solve_big_m(problem, covers);
   master.x[x.index] = 3 * pi / 8;
 

@@ -13,7 +13,7 @@ int main() {
   problem.add_constraint(x1 + 2 * x2 <= 1 + 2.5 * n);
   problem.minimize(y + 0.2 * n);
 
-  const auto f = [](const slr::Vector& v) { return std::sin(v[0]) * std::cos(v[1]); };
+  const auto f = [](double a, double b) { return std::sin(a) * std::cos(b); };
   // |∂f/∂x1| ≤ |cos x1| and |∂f/∂x2| ≤ |sin x2|, and neither moves faster than its argument. These
   // weights (28) vanish at the optimum, so its boxes get flat much sooner than with L = 1.
   const auto estimate = [](const slr::Box& box) {

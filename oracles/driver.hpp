@@ -151,7 +151,9 @@ class Driver {
     if (!step.x.empty()) find_feasible_point(step);
     last_x_ = step.x;
     meter_.paused = true;
-    const bool wanted = !options.callback || options.callback(step);
+    Iteration counted = step;
+    counted.evaluations = meter_.evaluations;
+    const bool wanted = !options.callback || options.callback(counted);
     meter_.paused = false;
     return wanted;
   }

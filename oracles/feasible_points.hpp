@@ -29,8 +29,11 @@ class Fixer {
  public:
   Fixer(const Problem& problem, Limits limits) : problem_(problem) {
     limits.tolerance = std::min(limits.tolerance, feasibility);
-    limits.time_limit = infinity;  // a value that arrives just before a limit still counts
-    limits.interrupt = nullptr;
+    constexpr Index quickly_solved = 1000;  // variables and rows
+    if (problem.names.size() + problem.constraints.size() <= quickly_solved) {
+      limits.time_limit = infinity;  // a value that arrives just before a limit still counts
+      limits.interrupt = nullptr;
+    }
     lp_ = std::make_shared<LinearProgram>(problem, limits);
   }
 

@@ -1,4 +1,5 @@
 // slr.hpp: each step against a calculation by hand, and whole runs against brute force.
+#include <sstream>
 #include <thread>
 
 #include "extras/views/enumeration.hpp"
@@ -240,6 +241,93 @@ TEST_CASE("bad input names its cause") {
   CHECK_ERROR(solve(problem), "back: its input y needs finite bounds");
   CHECK_ERROR(solve(unit_square(sine, Lipschitz::weighted({1}))),
               "one Lipschitz weight for each input");
+}
+
+TEST_CASE("a function may take each input as a number of its own") {
+  Problem problem;
+  const auto a = problem.add_variable("a", 0, 1), b = problem.add_variable("b", 0, 1);
+  const auto y = problem.add_variable("y");
+  const auto no_claim = [](const Box&) { return Estimate{}; };
+  CHECK(problem.add_nonlinear(y, {a}, [](double t) { return 3 * t; }, {3}).function({2}) == 6);
+  CHECK(problem.add_nonlinear(y, {a, b}, std::minus<double>(), no_claim).function({5, 2}) == 3);
+  const auto generic = [](const auto& v) { return v[1]; };
+  CHECK(problem.add_nonlinear(y, {a, b}, generic, Lipschitz{1}).function({5, 2}) == 2);
+}
+
+TEST_CASE("a function that takes another count of numbers than it has inputs is refused") {
+  Problem problem = figure_1();
+  const Variable x{0}, y{1};
+  CHECK_ERROR(problem.add_nonlinear(y, {x}, std::plus<double>(), Lipschitz{1}),
+              "f2 has 1 input, but its function takes 2");
+  CHECK_ERROR(problem.add_nonlinear(y, {x, y}, std::negate<double>(), Lipschitz{1}, "g"),
+              "g has 2 inputs, but its function takes 1");
+}
+
+TEST_CASE("a missing Lipschitz constant is reported under the function's default name") {
+  CHECK_ERROR(figure_1().add_nonlinear({1}, {{0}}, sine, Lipschitz{}), "f2: the Lipschitz");
+}
+
+TEST_CASE("a status prints as its name") {
+  std::ostringstream out;
+  out << Status::solved << ' ' << Status::iteration_limit;
+  CHECK(out.str() == "solved iteration_limit");
+}
+
+TEST_CASE("a linear expression can be divided by a number") {
+  CHECK(((Variable{0} + 3) / 2 - Variable{1} / 4).at({5, 2}) == 3.5);
+}
+
+TEST_CASE("asking a result without a point for a value says why there is none") {
+  const Result stopped = solve(figure_1(), {.max_iterations = 1});
+  CHECK_THROWS_WITH_AS(stopped[Variable{0}],
+                       "the result has no point, because its status is iteration_limit; best_x "
+                       "holds the best feasible point found",
+                       std::out_of_range);
+  CHECK_THROWS_WITH_AS(Result{Status::infeasible}[Variable{0}],
+                       "the result has no point, because its status is infeasible",
+                       std::out_of_range);
+}
+
+TEST_CASE("the header's tree search, big-M and enumeration agree on the same covers") {
+  Random random(12);
+  int compared = 0;
+  for (int trial = 0; trial < 25; ++trial) {
+    Master tree = slr::detail::kept_search<slr::detail::CellSearch>();
+    const auto all = [&](const Problem& problem, Covers& covers, const Limits& limits) {
+      Solution mine = tree(problem, covers, limits);
+      for (const double other : {solve_big_m(problem, covers).bound,
+                                 views::optimum_over_boxes(problem, covers, problem.bounds)})
+        CHECK((mine.bound == other || std::abs(mine.bound - other) < 1e-6));
+      for (Index i = 0; i < mine.active.size(); ++i)
+        CHECK(covers[i].cells[mine.active[i]].children == 0);
+      ++compared;
+      return mine;
+    };
+    solve(random_problem(random), {.max_iterations = 7, .master = all});
+  }
+  CHECK(compared > 80);
+}
+
+TEST_CASE("the default master keeps its open nodes, so that an iteration visits few") {
+  Index nodes = 0;
+  Master master = Options{}.master;
+  const auto counting = [&](const Problem& problem, Covers& covers, Limits limits) {
+    limits.on_node = [&](const SearchNode&) { nodes += covers[0].boxes > 32 ? 1 : 0; };
+    return master(problem, covers, limits);
+  };
+  const Result result = solve(figure_1(), {.epsilon = 1e-4, .master = counting});
+  check_solved(result, 1, 1e-4, -1);
+  CHECK(result.iterations > 200);
+  CHECK(nodes <= 2 * (2 * result.boxes));  // each cell once or twice
+}
+
+TEST_CASE("one default master can serve one run after another") {
+  Master master = Options{}.master;
+  const auto shared = [&](auto&... arguments) { return master(arguments...); };
+  for (const double height : {1.0, 3.0}) {
+    const Problem problem = figure_1([=](const Vector& v) { return height * sine(v); }, height);
+    check_solved(solve(problem, {.epsilon = 1e-3, .master = shared}), height, 1e-3, -1);
+  }
 }
 
 TEST_CASE("an oracle's exception reaches the caller, and the next solve works") {

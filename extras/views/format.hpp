@@ -8,11 +8,7 @@
 
 namespace slr::views {
 
-inline std::string name_of(Status status) {
-  constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
-                             "interrupted"};
-  return names.at(static_cast<Index>(status));
-}
+inline std::string name_of(Status status) { return text(status); }
 
 inline std::string fixed(double number, int decimals) {
   std::array<char, 400> out{};
