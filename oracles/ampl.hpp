@@ -3,28 +3,9 @@
 #pragma once
 
 #include "commands.hpp"
+#include "statements.hpp"
 
 namespace slr {
-
-struct Statement {  // a constraint, or the objective
-  std::string name;
-  Formula body = number(0);
-  Interval bounds{};
-  Index offset = 0;
-  std::optional<double> lipschitz{};  // stated for the whole nonlinear part, in the 2-norm
-  double error = 0;                   // stated for the same part: δ
-  bool swapped = false;               // the body is the right side minus the left
-  std::optional<double> curvature{};  // stated for the same part: |∂²f/∂x_d²| ≤ K for each input
-};
-
-struct Model {
-  Source source;
-  Problem variables{};                               // with no rows and no objective
-  std::vector<Statement> statements{{"objective"}};  // the first is the objective
-  double sense = 1;                                  // −1 to maximise
-  std::vector<std::string> notes{};                  // what was skipped
-  Vector start{};  // for each variable; NaN where the file gives none that can be computed
-};
 
 namespace ampl {
 
@@ -266,7 +247,8 @@ class Reader {
     for (const Source& file : data)
       ScriptReader(file, ScriptReader::File::data, script, black_boxes_).read(late_data);
     has_late_data_ = script.has_late_data;
-    note_skipped(script.skipped);
+    if (!script.skipped.empty())
+      model_.notes.push_back("skipped: " + detail::joined(script.skipped));
     ModelBuilder(script, model_).build();
     for (const auto& [name, function] : black_boxes_) {
       const Entity* entity = script.symbols.find(name);
@@ -276,12 +258,6 @@ class Reader {
     if (model_.variables.names.empty())
       model_.source.fail(model_.source.content.size(),
                          "the model is empty: it declares no variable");
-  }
-
-  void note_skipped(const std::vector<std::string>& skipped) {
-    std::string list;
-    for (const std::string& what : skipped) list += (list.empty() ? "" : ", ") + what;
-    if (!list.empty()) model_.notes.push_back("skipped: " + list);
   }
 };
 

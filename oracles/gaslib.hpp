@@ -17,9 +17,8 @@ class GasLibReader {
     read_network(xml::Reader(net).document());
     file_ = &scenario;
     read_scenario(xml::Reader(scenario).document());
-    std::string list;
-    for (const std::string& name : ignored_) list += (list.empty() ? "" : ", ") + name;
-    if (!list.empty()) notes.push_back("outside the paper's model, and ignored: " + list);
+    if (!ignored_.empty())
+      notes.push_back("outside the paper's model, and ignored: " + detail::joined(ignored_));
   }
 
  private:

@@ -24,9 +24,9 @@ inline std::string spelled(const Member& member, bool quoted = false) {
 }
 
 inline std::string spelled(const Tuple& tuple, bool quoted = false) {
-  std::string list;
-  for (Index n = 0; n < tuple.size(); ++n) list += (n > 0 ? "," : "") + spelled(tuple[n], quoted);
-  return list;
+  std::vector<std::string> members;
+  for (const Member& member : tuple) members.push_back(spelled(member, quoted));
+  return detail::joined(members, ",");
 }
 
 inline std::string subscripted(std::string_view name, const Tuple& key, bool quoted = false) {

@@ -19,7 +19,7 @@ class Program {
         command_(std::move(command)),
         limits_(std::move(limits)),
         digits_(names_.size()) {
-    for (const std::string& name : names_) oracle_ += (oracle_.empty() ? "" : ",") + name;
+    oracle_ = detail::joined(names_, ",");
   }
 
   const std::vector<std::string>& names() const { return names_; }

@@ -3,10 +3,9 @@
 
 #include "data_section.hpp"
 #include "declarations.hpp"
+#include "statements.hpp"
 
 namespace slr {
-
-using BlackBoxes = std::map<std::string, Function>;
 
 namespace ampl {
 

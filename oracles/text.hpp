@@ -13,6 +13,23 @@ inline std::string_view trimmed(std::string_view words) {
   return words.substr(first, words.find_last_not_of(" \t\r\n") - first + 1);
 }
 
+namespace detail {
+
+// The strings of a container, with a separator between each two.
+template <class Strings>
+std::string joined(const Strings& strings, std::string_view separator = ", ") {
+  std::string list;
+  std::string_view before;
+  for (const auto& string : strings) {
+    list += before;
+    list += string;
+    before = separator;
+  }
+  return list;
+}
+
+}  // namespace detail
+
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 inline bool continues_character(char byte) { return (static_cast<unsigned char>(byte) >> 6U) == 2; }

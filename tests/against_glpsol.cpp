@@ -7,12 +7,7 @@
 namespace {
 using Words = std::vector<std::string>;
 using Keys = std::vector<Words>;
-
-std::string joined(const Words& words, const std::string& separator) {
-  std::string list;
-  for (const std::string& word : words) list += (list.empty() ? "" : separator) + word;
-  return list;
-}
+using slr::detail::joined;
 
 Keys product(const std::vector<Words>& sets) {
   Keys keys{{}};
