@@ -7,6 +7,7 @@
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
 #include "extras/views/job.hpp"
+#include "extras/views/process.hpp"
 #include "extras/views/verify_command.hpp"
 #include "oracles/basblib.hpp"
 #include "oracles/gas_instances.hpp"
@@ -16,16 +17,6 @@ namespace {
 using namespace slr;
 using views::Job;
 using views::Report;
-
-std::atomic<bool> interrupted = false;
-
-// A signal that the caller ignores stays ignored, as under nohup.
-void stop_on_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
-    if (std::signal(signal, SIG_IGN) != SIG_IGN)
-      std::signal(signal, [](int) { interrupted = true; });
-  std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, oracles would have no exit code
-}
 
 // ---- slr solve
 
@@ -216,7 +207,7 @@ int run(const views::Arguments& arguments) {
       {"solve", solve_model}, {"gas", solve_gas}, {"bilevel", solve_bilevel}, {"verify", verify}};
   if (!commands.contains(command)) throw Error("unknown command '" + command + "'; see slr --help");
   if (command != "verify") arguments.forbid({"--random", "--seed"});
-  Job job(arguments, interrupted);
+  Job job(arguments, views::detail::interrupted);
   try {
     return commands.at(command)(job);
   } catch (const Stop& stop) {  // while the input was read
@@ -239,10 +230,11 @@ int dispatch(const views::Arguments& arguments) {
 }  // namespace
 
 int main(int count, char** words) {
-  stop_on_signals();
+  slr::views::detail::handle_signals();
   try {
+    slr::views::detail::occupy_closed_streams();
     const int code = dispatch(slr::views::Arguments({words + 1, words + count}));
-    if (!std::cout.flush()) throw slr::Error("cannot write to standard output");
+    slr::views::detail::require_output_written();
     return code;
   } catch (const std::bad_alloc&) {
     std::cerr << "slr: out of memory; --max-boxes limits what a run keeps\n";
