@@ -42,10 +42,19 @@ void describe(Report& report, const Model& model) {
     conditions.constraint_error = std::max(conditions.constraint_error, model.statements[n].error);
 }
 
+Model single_level_model_from(Job& job, const views::Programs& programs) {
+  Model model = model_from(job, programs.functions());
+  if (std::ranges::count(model.statements, "inner_obj", &Statement::name) > 0)
+    job.report.note(
+        "inner_obj counts as a plain constraint here; slr bilevel reads it as the follower's "
+        "objective");
+  return model;
+}
+
 int solve_model(Job& job) {
   job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
-  const Model model = model_from(job, programs.functions());
+  const Model model = single_level_model_from(job, programs);
   describe(job.report, model);
   const Result result = job.solve([&](const Options& options) {
     try {
@@ -57,6 +66,7 @@ int solve_model(Job& job) {
   });
   job.report.summarize(result);
   job.report.show(Report::point_of(result));
+  if (job.report.announce_other_point(result, result.x)) job.report.show(result.best_x);
   return job.report.finish(result);
 }
 
@@ -92,9 +102,11 @@ int solve_gas(Job& job) {
     return speed::solve(network, options, job.settings);
   });
   report.summarize(result);
-  const Result shown =
-      result.x.empty() ? Result{.objective = result.best, .x = result.best_x} : result;
+  const Result best{.objective = result.best, .x = result.best_x};
+  const Result& shown = result.x.empty() ? best : result;
   if (!shown.x.empty()) views::print_network(report.out, network, problem, shown);
+  if (report.announce_other_point(result, result.x))
+    views::print_network(report.out, network, problem, best);
   report.history.extra = views::network_picture(network, shown.x);
   return report.finish(result);
 }
@@ -130,6 +142,8 @@ void show_response(Report& report, const bilevel::Bilevel& model, const Result& 
   else
     report.out << "That pair is feasible, with the objective " << text(response.objective, 8)
                << ", a gap of " << text(gap, 3) << " to the bound.\n";
+  if (report.announce_other_point(result, std::isnan(gap) ? result.x : response.point))
+    report.show(result.best_x);
 }
 
 int solve_bilevel(Job& job) {
@@ -155,7 +169,7 @@ int solve_bilevel(Job& job) {
 int verify_model(Job& job, Index seed, const views::VerifyOutput& out) {
   job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
-  const Model model = model_from(job, programs.functions());
+  const Model model = single_level_model_from(job, programs);
   const Problem problem = problem_of(model, job.remaining(), &job.box);
   if (!job.box.variables.empty())
     job.report.note("the problem is checked" +
@@ -185,7 +199,7 @@ int verify_subject(Job& job, const views::VerifyOutput& out) {
 }
 
 int verify(Job& job) {
-  job.arguments.forbid({"--fast", "--gap", "--html", "--svg", "--write-lp"});
+  job.arguments.forbid({"--fast", "--gap", "--html", "--svg", "--csv", "--write-lp"});
   std::ostringstream json;
   const views::VerifyOutput out{&job.report.out, &json};
   int code = 0;
@@ -205,7 +219,9 @@ int run(const views::Arguments& arguments) {
   const std::string& command = arguments.words[0];
   const std::map<std::string, int (*)(Job&)> commands{
       {"solve", solve_model}, {"gas", solve_gas}, {"bilevel", solve_bilevel}, {"verify", verify}};
-  if (!commands.contains(command)) throw Error("unknown command '" + command + "'; see slr --help");
+  if (!commands.contains(command))
+    throw Error("unknown command '" + command + "'" +
+                views::detail::suggestion(command, {"solve", "gas", "bilevel", "verify"}));
   if (command != "verify") arguments.forbid({"--random", "--seed"});
   Job job(arguments, views::detail::interrupted);
   try {
@@ -230,6 +246,10 @@ int dispatch(const views::Arguments& arguments) {
 }  // namespace
 
 int main(int count, char** words) {
+  if (count == 1) {
+    std::cerr << slr::views::usage;
+    return 2;
+  }
   slr::views::detail::handle_signals();
   try {
     slr::views::detail::occupy_closed_streams();

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "../../oracles/numbers.hpp"
+#include "spelling.hpp"
 
 namespace slr::views {
 
@@ -45,49 +46,68 @@ Output:
   --json                     one JSON object and nothing else
   --html FILE                a page that steps through the run
   --svg FILE                 a picture of the last state
+  --csv FILE                 a table with one line for every iteration
   --write-lp FOLDER          each M(k) as a file for glpsol --lp
-  --help   --version
+  -h, --help   -v, --version
 
 Exit codes: 0 solved, 1 infeasible (verify: a check failed), 2 error, 3 stopped early.
 )";
+
+namespace detail {
+
+inline std::set<std::string> option_names() {
+  return {"--fast",       "--quiet",
+          "--json",       "--help",
+          "--version",    "--eps",
+          "--lambda",     "--master",
+          "--gap",        "--box",
+          "--oracle",     "--cache",
+          "--demand",     "--constants",
+          "--time-limit", "--max-iterations",
+          "--max-boxes",  "--max-evaluations",
+          "--html",       "--svg",
+          "--csv",        "--write-lp",
+          "--random",     "--seed"};
+}
+inline bool is_option(const std::string& name) { return option_names().contains(name); }
+inline bool is_switch(const std::string& name) {
+  return name == "--fast" || name == "--quiet" || name == "--json" || name == "--help" ||
+         name == "--version";
+}
+
+inline std::string option_name(const std::string& word) {
+  if (word == "-h") return "--help";
+  if (word == "-v") return "--version";
+  return word.substr(0, word.find('='));
+}
+
+}  // namespace detail
 
 struct Arguments {
   std::vector<std::string> words;  // the command and its files
   std::multimap<std::string, std::string> options;
 
   explicit Arguments(const std::vector<std::string>& all) {
-    const std::set<std::string> switches{"--fast", "--quiet", "--json", "--help", "--version"};
-    const std::set<std::string> valued{"--eps",
-                                       "--lambda",
-                                       "--master",
-                                       "--gap",
-                                       "--box",
-                                       "--oracle",
-                                       "--cache",
-                                       "--demand",
-                                       "--constants",
-                                       "--time-limit",
-                                       "--max-iterations",
-                                       "--max-boxes",
-                                       "--max-evaluations",
-                                       "--html",
-                                       "--svg",
-                                       "--write-lp",
-                                       "--random",
-                                       "--seed"};
+    using namespace detail;
     for (Index n = 0; n < all.size(); ++n) {
-      const std::string name = all[n] == "-h" ? "--help" : all[n].substr(0, all[n].find('='));
+      const std::string name = option_name(all[n]);
       const bool joined = all[n].size() > name.size();
       if (!name.starts_with('-'))
         words.push_back(all[n]);
-      else if (switches.contains(name) && !joined)
+      else if (!is_option(name))
+        throw Error("unknown option " + all[n] + suggestion(name, option_names()));
+      else if (is_switch(name) && joined)
+        throw Error(name + " takes no value");
+      else if (is_switch(name))
         options.emplace(name, "");
-      else if (!valued.contains(name))
-        throw Error("unknown option " + all[n] + "; see slr --help");
-      else if (!joined && n + 1 == all.size())
+      else if (joined)
+        options.emplace(name, all[n].substr(name.size() + 1));
+      else if (n + 1 == all.size())
         throw Error(name + " needs a value");
+      else if (is_option(option_name(all[n + 1])))
+        throw Error(name + " needs a value, but is followed by the option " + all[n + 1]);
       else
-        options.emplace(name, joined ? all[n].substr(name.size() + 1) : all[++n]);
+        options.emplace(name, all[++n]);
     }
   }
 

@@ -75,6 +75,8 @@ class Job {
     } catch (const OracleFailure& failure) {
       report.fail(stopped({Status::interrupted, failure.what()}));
     }
+    if (arguments.has("--lambda") && !report.lambda_counts)
+      report.note("--lambda had no effect, because this run chose no split point with it");
     return with_effort(result);
   }
 
@@ -104,6 +106,11 @@ class Job {
       iterations_ = k_ + 1;
       boxes_ = count_boxes(covers);
       return solution;
+    };
+    own.subproblem = [this, plain = own.subproblem](Cover& cover, Index j, const Vector& x,
+                                                    double lambda) {
+      report.lambda_counts = true;
+      return plain(cover, j, x, lambda);
     };
     own.callback = [this](const Iteration& step) {
       k_ = step.k + 1;

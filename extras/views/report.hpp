@@ -21,6 +21,7 @@ class Report {
   std::vector<std::string> names;  // of the user's variables
   Box bounds;                      // of the same
   Fields extra_fields;             // for --json
+  bool lambda_counts = false;      // the run has chosen a split point with it
 
   // The run keeps `best`, the objective of the best feasible point, and `box` up to date.
   Report(const Arguments& arguments, const Options& options, const double& best,
@@ -29,6 +30,8 @@ class Report {
         history(options, !arguments.has("--oracle")),
         conditions{.epsilon = options.epsilon},
         arguments_(arguments),
+        lambda_(options.lambda),
+        best_(best),
         box_(box),
         quiet_(arguments.has("--quiet")),
         table_(out, arguments.has("--fast") || arguments.has("--gap") ? &best : nullptr),
@@ -47,7 +50,8 @@ class Report {
     if (!quiet_) table_(step);
     heartbeat_.saw_iteration(seconds);
     if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
-    if (step.seconds > long_run) suggest_fast();
+    if (arguments_.has("--csv")) csv_ += detail::csv_line(step, best_, seconds);
+    if (step.seconds > long_run) suggest_faster_ways();
   }
   void waiting(const std::string& call, const Limits& limits) {
     if (!quiet_) heartbeat_.waiting(call, *limits.evaluations, limits.seconds());
@@ -58,15 +62,21 @@ class Report {
     conditions.assumption = box_assumption(box_.radius, box_.variables);
     print_summary(summary_, result, conditions);
     out << summary_.str();
-    if (result.status == Status::time_limit) suggest_fast();
+    if (result.status == Status::time_limit) suggest_faster_ways();
     announce_best(result);
   }
 
   static const Vector& point_of(const Result& result) {
     return result.x.empty() ? result.best_x : result.x;
   }
-  void show(const Vector& x) {
-    print_point(out, names, x, bounds, conditions.printing_tolerance());
+  void show(const Vector& x) { out << printed(x); }
+
+  // Says whether a feasible point is known that would print differently from x, and announces it.
+  bool announce_other_point(const Result& result, const Vector& x) {
+    if (x.empty() || result.best_x.empty() || printed(x) == printed(result.best_x)) return false;
+    out << "The best feasible point, with the objective "
+        << value_text(result.best, {}, conditions.printing_tolerance()) << ":\n";
+    return true;
   }
 
   // Writes the files and the JSON, and returns the exit code.
@@ -74,6 +84,7 @@ class Report {
     if (arguments_.has("--html"))
       write_file(arguments_.word("--html"), page(history, title(), summary_.str()));
     if (arguments_.has("--svg")) write_file(arguments_.word("--svg"), slide(history));
+    if (arguments_.has("--csv")) write_file(arguments_.word("--csv"), csv_);
     return finish_without_files(result);
   }
   int finish_without_files(const Result& result) {
@@ -102,21 +113,33 @@ class Report {
 
  private:
   const Arguments& arguments_;
+  double lambda_;
+  const double& best_;
   const AssumedBox& box_;
   bool quiet_;
   Table table_;
   Heartbeat heartbeat_;
   std::vector<std::string> notes_;
   std::ostringstream summary_;
+  std::string csv_{detail::csv_header};
   bool suggested_ = false;
 
-  void suggest_fast() {
-    if (arguments_.has("--fast") || names.empty() || suggested_) return;
+  void suggest_faster_ways() {
+    if (names.empty() || suggested_) return;
     suggested_ = true;
-    remark("this run follows the paper; --fast usually needs far fewer boxes");
+    if (!arguments_.has("--fast"))
+      remark("this run follows the paper; --fast usually needs far fewer boxes");
+    if (lambda_counts && lambda_ < 0.5)
+      remark("--lambda 0.5 may help: it splits each box at its centre, without a search");
   }
   void announce_best(const Result& result) {
     if (result.x.empty() && !result.best_x.empty()) out << "The best feasible point so far:\n";
+  }
+
+  std::string printed(const Vector& x) const {
+    std::ostringstream lines;
+    print_point(lines, names, x, bounds, conditions.printing_tolerance());
+    return lines.str();
   }
 
   std::string title() const {
@@ -132,6 +155,15 @@ class Report {
             {"notes", json_list(notes_)}};
   }
 
+  Fields fields_of_settings() const {
+    const bool has_file = arguments_.words.size() > 1;
+    return {{"file", has_file ? json(decoded(arguments_.words[1])) : "null"},
+            {"epsilon", json(conditions.epsilon)},
+            {"lambda", json(lambda_)},
+            {"master", json(arguments_.has("--master") ? arguments_.word("--master") : "auto")},
+            {"fast", arguments_.has("--fast") ? "true" : "false"}};
+  }
+
   void print_json(const std::string& status, const Result& result) const {
     if (!arguments_.has("--json")) return;
     Fields fields = fields_of(result, names);
@@ -139,6 +171,7 @@ class Report {
     for (const auto& field : fields_of_best(result, names)) fields.push_back(field);
     for (const auto& field : fields_of_input()) fields.push_back(field);
     fields.insert(fields.end(), extra_fields.begin(), extra_fields.end());
+    for (const auto& field : fields_of_settings()) fields.push_back(field);
     std::cout << json(fields) << '\n';
   }
 };

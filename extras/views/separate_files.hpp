@@ -37,7 +37,7 @@ inline void require_outside_lp_files(const NamedFile& file, const std::string& f
 
 inline void require_separate_files(const Arguments& arguments) {
   std::vector<NamedFile> files = inputs_of(arguments);
-  for (const std::string option : {"--cache", "--html", "--svg", "--write-lp"}) {
+  for (const std::string option : {"--cache", "--html", "--svg", "--csv", "--write-lp"}) {
     if (!arguments.has(option)) continue;
     const std::string path = arguments.word(option);
     if (path.empty()) throw Error(option + " needs a name");
