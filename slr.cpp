@@ -1,9 +1,10 @@
-// The command line: arguments in, one of four paths, exit code out.
+// The command line: arguments in, one of five paths, exit code out.
 #include <iostream>
 
 #include "extras/speed/bilevel.hpp"
 #include "extras/speed/gas.hpp"
 #include "extras/speed/model.hpp"
+#include "extras/views/ampl_solver.hpp"
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
 #include "extras/views/job.hpp"
@@ -20,14 +21,23 @@ using views::Report;
 
 // ---- slr solve
 
-Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
+Model read_files(const Job& job, const BlackBoxes& black_boxes) {
   const std::vector<std::string> files = job.arguments.files();
   if (files.empty())
     throw Error("slr " + job.arguments.subject() + " needs one model file; see slr --help");
+  if (files[0].ends_with(".nl")) {
+    if (files.size() > 1) throw Error("a .nl file holds its own data, so no file may follow it");
+    if (job.arguments.subject() == "bilevel") throw Error("slr bilevel does not read .nl files");
+    return nl::read_model(nl::File::read(files[0], job.limits), black_boxes);
+  }
   Source source = Source::read(files[0], job.limits);
   std::vector<Source> data;
   for (Index n = 1; n < files.size(); ++n) data.push_back(Source::read(files[n], job.limits));
-  Model model = read_model_with_data(std::move(source), data, black_boxes);
+  return read_model_with_data(std::move(source), data, black_boxes);
+}
+
+Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
+  Model model = read_files(job, black_boxes);
   for (const std::string& note : model.notes) job.report.note(note);
   return model;
 }
@@ -51,7 +61,7 @@ Model single_level_model_from(Job& job, const views::Programs& programs) {
   return model;
 }
 
-int solve_model(Job& job) {
+Result solve_and_show_model(Job& job) {
   job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
   const Model model = single_level_model_from(job, programs);
@@ -67,7 +77,32 @@ int solve_model(Job& job) {
   job.report.summarize(result);
   job.report.show(Report::point_of(result));
   if (job.report.announce_other_point(result, result.x)) job.report.show(result.best_x);
-  return job.report.finish(result);
+  return result;
+}
+
+int solve_model(Job& job) { return job.report.finish(solve_and_show_model(job)); }
+
+// ---- slr STUB -AMPL
+
+std::string message_of(const std::exception& error) {
+  if (dynamic_cast<const std::bad_alloc*>(&error) == nullptr) return error.what();
+  return "out of memory; --max-boxes limits what a run keeps";
+}
+
+// Every ending goes into the .sol file. Only a failure to write that file is thrown.
+void answer_caller(const std::string& stub, const std::vector<std::string>& settings) {
+  views::detail::SolverCall call(stub);
+  try {
+    const views::Arguments arguments = call.arguments(settings);
+    arguments.forbid({"--random", "--seed"});
+    Job job(arguments, views::detail::interrupted);
+    const Result result = solve_and_show_model(job);
+    job.report.finish(result);
+    call.answer(result, job.report.summary_with_notes());
+  } catch (const std::exception& error) {
+    call.answer_with_error(message_of(error));
+    std::cerr << "slr: " << message_of(error) << '\n';
+  }
 }
 
 // ---- slr gas
@@ -253,13 +288,15 @@ int main(int count, char** words) {
   slr::views::detail::handle_signals();
   try {
     slr::views::detail::occupy_closed_streams();
+    if (count > 2 && std::string_view(words[2]) == "-AMPL") {
+      answer_caller(words[1], {words + 3, words + count});
+      return 0;
+    }
     const int code = dispatch(slr::views::Arguments({words + 1, words + count}));
     slr::views::detail::require_output_written();
     return code;
-  } catch (const std::bad_alloc&) {
-    std::cerr << "slr: out of memory; --max-boxes limits what a run keeps\n";
   } catch (const std::exception& error) {
-    std::cerr << "slr: " << error.what() << '\n';
+    std::cerr << "slr: " << message_of(error) << '\n';
   }
   return 2;
 }

@@ -11,14 +11,17 @@ namespace slr::views {
 
 inline constexpr std::string_view usage = R"(Usage:
   slr solve MODEL.mod [DATA.dat ...]   a model in a subset of AMPL
+  slr solve MODEL.nl                   a model that Pyomo, JuMP or AMPL wrote
   slr gas NETWORK.net SCENARIO.scn     a GasLib network; or: gas gaslib-11, gas gaslib-24
   slr bilevel MODEL.mod                a bilevel problem in BASBLib's form
-  slr verify MODEL.mod                 check Section 3's statements on a run
+  slr verify MODEL.mod (or MODEL.nl)   check Section 3's statements on a run
   slr verify --random N [--seed S]     the same on N generated problems
   slr verify bilevel MODEL.mod         the same, and Section 4's on that problem
   slr verify gas NETWORK SCENARIO      the same, and Section 5's on those pipes;
                                        or: verify gas gaslib-11
-  Data files may follow any model file.
+  slr STUB -AMPL [KEY=VALUE ...]       as a solver of Pyomo, JuMP or AMPL; the keys are
+                                       the options, as in time_limit=10 or fast=0
+  Data files may follow any .mod file.
 
 The method:
   --eps E                    tolerance for constraints and objective (0.01)

@@ -66,6 +66,12 @@ class Report {
     announce_best(result);
   }
 
+  std::string summary_with_notes() const {
+    std::string words = summary_.str();
+    for (const std::string& note : notes_) words += "Note: " + note + ".\n";
+    return words;
+  }
+
   static const Vector& point_of(const Result& result) {
     return result.x.empty() ? result.best_x : result.x;
   }

@@ -14,6 +14,9 @@ struct NamedFile {
 // The files that the command reads, and those that its oracles' commands mention.
 inline std::vector<NamedFile> inputs_of(const Arguments& arguments) {
   std::vector<std::string> words = arguments.files();
+  if (!words.empty() && words[0].ends_with(".nl"))
+    for (const char* names : {".col", ".row"})
+      words.push_back(std::filesystem::path(words[0]).replace_extension(names).string());
   for (const std::string& oracle : arguments.values("--oracle"))
     for (const char* separators : {" \t\n=;<>|&()'\"", "='\""})  // the second, for a quoted blank
       for (Index start = oracle.find('='); start != std::string::npos;) {

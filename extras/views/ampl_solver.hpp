@@ -1,0 +1,149 @@
+// slr as a solver of Pyomo, JuMP and AMPL: `slr STUB -AMPL key=value …` answers in STUB.sol.
+// oracles/nl/README.md describes the protocol.
+#pragma once
+
+#include "../../oracles/nl.hpp"
+#include "arguments.hpp"
+#include "output_file.hpp"
+
+namespace slr::views::detail {
+
+// The words of slr_options. A value may stand in quotes, as in oracle="f=sh f.sh".
+inline std::vector<std::string> settings_in(std::string line) {
+  std::ranges::replace_if(
+      line, [](char c) { return c == '\t' || c == '\r' || c == '\n'; }, ' ');
+  line += ' ';
+  std::vector<std::string> settings;
+  for (Index start = line.find_first_not_of(' '); start != std::string::npos;) {
+    Index end = line.find(' ', start);
+    const Index value = std::min(line.find('=', start), end) + 1;
+    if (value < end && (line[value] == '"' || line[value] == '\'')) {
+      // Pyomo does not escape the quotes within a value, so only one that ends a word closes it.
+      end = line.find(std::string{line[value], ' '}, value + 1);
+      if (end == std::string::npos) throw Error("slr_options has a quote that is not closed");
+      line.erase(end, 1).erase(value, 1);
+      --end;
+    }
+    settings.push_back(line.substr(start, end - start));
+    start = line.find_first_not_of(' ', end);
+  }
+  return settings;
+}
+
+// Each key with its option: time_limit for --time-limit.
+inline std::map<std::string, std::string> solver_keys() {
+  std::map<std::string, std::string> keys;
+  for (const std::string& option : option_names()) {
+    std::string key = option.substr(2);
+    std::ranges::replace(key, '-', '_');
+    if (key != "help" && key != "version") keys[key] = option;
+  }
+  return keys;
+}
+
+inline void apply_setting(const std::string& setting, Arguments& arguments) {
+  const Index sign = setting.find('=');
+  const std::string key = setting.substr(0, sign);
+  const std::map<std::string, std::string> keys = solver_keys();
+  if (!keys.contains(key)) {
+    std::set<std::string> known;
+    for (const auto& [name, option] : keys) known.insert(name);
+    throw Error("unknown key '" + key + "'" + suggestion(key, known));
+  }
+  if (sign == std::string::npos) throw Error(key + " needs a value, as in " + key + "=1");
+  const std::string& option = keys.at(key);
+  const std::string value = setting.substr(sign + 1);
+  if (option == "--oracle") {  // the only one that may be repeated; Pyomo sends everything twice
+    if (std::ranges::count(arguments.values(option), value) == 0)
+      arguments.options.emplace(option, value);
+    return;
+  }
+  arguments.options.erase(option);
+  if (!is_switch(option))
+    arguments.options.emplace(option, value);
+  else if (ampl::is_one_of(value, {"1", "True", "true"}))
+    arguments.options.emplace(option, "");
+  else if (!ampl::is_one_of(value, {"0", "False", "false"}))
+    throw Error(key + " must be 0 or 1, but is '" + value + "'");
+}
+
+class SolverCall {
+ public:
+  // Throws if there is no model, or no way to answer.
+  explicit SolverCall(const std::string& stub) : model_path_(stub + ".nl") {
+    std::error_code error;
+    if (stub.ends_with(".nl") && !std::filesystem::exists(model_path_, error)) model_path_ = stub;
+    answer_path_ = model_path_.substr(0, model_path_.rfind('.')) + ".sol";
+    if (!std::filesystem::is_regular_file(model_path_, error))
+      throw Error("cannot read " + model_path_ + ": there is no such plain file");
+    if (is_same_file(answer_path_, model_path_))
+      fail_to_write(answer_path_, "it is also the input");
+    require_writable(answer_path_);
+  }
+
+  // The call of `slr solve` that does the same. `settings` count after those of slr_options.
+  Arguments arguments(const std::vector<std::string>& settings) {
+    header_ = nl::header_of(nl::File::read(model_path_));
+    Arguments all({"--fast"});
+    all.words = {"solve", model_path_};
+    const char* shared = std::getenv("slr_options");
+    for (const std::string& setting : settings_in(shared != nullptr ? shared : ""))
+      apply_setting(setting, all);
+    for (const std::string& setting : settings) apply_setting(setting, all);
+    for (const char* option : {"--cache", "--html", "--svg", "--csv", "--write-lp"})
+      if (all.has(option) && is_same_file(all.word(option), answer_path_))
+        fail_to_write(all.word(option), "it is also the answer to the caller");
+    method_ =
+        all.has("--fast") ? " with fast=1, beyond the paper" : " with fast=0, as in the paper";
+    return all;
+  }
+
+  void answer(const Result& result, const std::string& summary) const {
+    const std::map<Status, int> codes{{Status::solved, 0},
+                                      {Status::infeasible, 200},
+                                      {Status::time_limit, 400},
+                                      {Status::iteration_limit, 401},
+                                      {Status::interrupted, 402}};
+    write(summary, result.x.empty() ? result.best_x : result.x, codes.at(result.status));
+  }
+  void answer_with_error(const std::string& message) const {
+    constexpr int failure = 500;
+    write("error: " + message, {}, failure);
+  }
+
+ private:
+  std::string model_path_, answer_path_;
+  nl::Header header_;
+  std::string method_;
+
+  // The caller's own options come back, each on a line. If the second is 3, a tolerance follows
+  // them, and AMPL wants it after the counts.
+  std::vector<std::string> preamble(Index values) const {
+    std::vector<std::string> lines = header_.options;
+    const bool has_tolerance = lines.size() > 4 && lines[2] == "3";
+    const Index count = lines.size() - (has_tolerance ? 2 : 1);
+    if (lines.size() < 4 || lines[0] != std::to_string(count))
+      lines = {"3", "1", "1", "0"};  // what Pyomo and JuMP send
+    else if (has_tolerance)
+      lines[0] = std::to_string(count + 2);
+    const std::array counts{std::to_string(header_.constraints),
+                            std::string("0"),  // no multipliers
+                            std::to_string(header_.variables), std::to_string(values)};
+    lines.insert(lines.end() - (has_tolerance ? 1 : 0), counts.begin(), counts.end());
+    return lines;
+  }
+
+  void write(const std::string& message, Vector x, int code) const {
+    if (!x.empty()) x.resize(header_.variables);  // a stopped run's point has further variables
+    std::string content;
+    std::istringstream lines("slr " + std::string(version) + method_ + "\n" + decoded(message));
+    for (std::string line; std::getline(lines, line);)
+      if (!trimmed(line).empty()) content += line + "\n";  // an empty line ends the message
+    content += "\nOptions\n";
+    for (const std::string& line : preamble(x.size())) content += line + "\n";
+    for (const double value : x) content += text(value, 17) + "\n";
+    write_file(answer_path_, content + "objno 0 " + std::to_string(code) + "\n");
+  }
+};
+
+}  // namespace slr::views::detail
