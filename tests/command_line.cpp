@@ -4,11 +4,10 @@
 #include <filesystem>
 #include <sstream>
 
-#include "extras/views/summary.hpp"
+#include "extras/views/report.hpp"
 #include "scratch_shell.hpp"
 
-TEST_CASE("each status has its exit code and its JSON") {
-  const Scratch scratch;
+TEST_CASE("a solved run exits with 0 and prints its result as one line of JSON") {
   const Outcome solved = shell("build/slr solve examples/toy.mod --json --eps=1e-3");
   CHECK(solved.code == 0);
   CHECK(solved.out.starts_with("{\"status\": \"solved\""));
@@ -17,9 +16,16 @@ TEST_CASE("each status has its exit code and its JSON") {
   CHECK(solved.number("n") == 2);
   for (const char* key : {"violation", "iterations", "evaluations", "boxes", "seconds"})
     CHECK(solved.number(key) >= 0);  // a missing key gives NaN
+}
+
+TEST_CASE("an infeasible problem exits with 1") {
+  const Scratch scratch;
   CHECK(
       shell("build/slr solve " + scratch.file("none.mod", "var x in [0, 1]; c: x^2 >= 2;")).code ==
       1);
+}
+
+TEST_CASE("a run that a limit stops exits with 3 and keeps a valid bound") {
   const std::map<std::string, std::string> limits{
       {"--max-iterations 3", R"("iteration_limit", "reason": "reached the iteration limit)"},
       {"--max-boxes 5", R"("iteration_limit", "reason": "reached the limit of 5 )"},
@@ -30,19 +36,170 @@ TEST_CASE("each status has its exit code and its JSON") {
     CHECK(has(stopped.out, limit.second));
     CHECK(stopped.number("bound") >= 1);
   }
-  CHECK(has(shell("build/slr --help").out, "--write-lp"));
-  CHECK(has(shell("build/slr --version").out, version));
+}
+
+TEST_CASE("--help lists every option") {
+  const std::string help = shell("build/slr --help").out;
+  for (const std::string& option : views::detail::option_names()) CHECK(has(help, option));
+}
+
+TEST_CASE("the first number that -v and --version print is slr's version, where Pyomo looks") {
+  for (const std::string option : {"-v", "--version"})
+    CHECK(shell("build/slr " + option).out.starts_with("slr " + std::string(version) + " "));
+}
+
+TEST_CASE("slr without arguments fails with the usage") {
+  const Outcome outcome = shell("build/slr");
+  CHECK(outcome.code == 2);
+  CHECK(outcome.err == shell("build/slr --help").out);
+}
+
+TEST_CASE("a mistyped word gets the nearest known one as a suggestion, if one is near") {
+  const std::map<std::string, std::string> advice{{"slove", "did you mean solve?"},
+                                                  {"verfiy", "did you mean verify?"},
+                                                  {"--lamda", "did you mean --lambda?"},
+                                                  {"--epsilon=1", "did you mean --eps?"},
+                                                  {"--time", "did you mean --time-limit?"},
+                                                  {"--max_boxes", "did you mean --max-boxes?"},
+                                                  {"-fast", "did you mean --fast?"},
+                                                  {"--colour", "see slr --help"},
+                                                  {"plot", "see slr --help"}};
+  for (const auto& typed : advice)
+    CHECK_MESSAGE(has(shell("build/slr " + typed.first).err, typed.second), typed.first);
+}
+
+TEST_CASE("the JSON names the run's file and settings") {
+  CHECK(has(
+      shell("build/slr solve examples/sine.mod --json --eps 0.5").out,
+      R"("file": "examples/sine.mod", "epsilon": 0.5, "lambda": 0.25, "master": "auto", "fast": false})"));
+  CHECK(
+      has(shell("build/slr gas gaslib-11 --json --eps 2 --fast --master tree").out,
+          R"("file": "gaslib-11", "epsilon": 2, "lambda": 0.5, "master": "tree", "fast": true})"));
+}
+
+TEST_CASE("--csv has a line for every iteration, and the last agrees with the result") {
+  const Scratch scratch;
+  const Outcome run =
+      shell("build/slr solve examples/sine.mod --json --csv " + scratch.path + "/t");
+  std::istringstream lines(read_file(scratch.path + "/t"));
+  std::string line;
+  std::getline(lines, line);
+  CHECK(line == "k,bound,best,violation,boxes,evaluations,seconds");
+  Vector cells;
+  double k = 0;
+  for (; std::getline(lines, line); ++k) {
+    std::istringstream row(line);
+    cells.clear();
+    for (std::string cell; std::getline(row, cell, ',');) cells.push_back(std::stod(cell));
+    REQUIRE(cells.size() == 7);
+    CHECK(cells[0] == k);
+  }
+  REQUIRE(k == run.number("iterations"));
+  Index column = 1;
+  for (const char* key : {"bound", "best", "violation", "boxes", "evaluations"})
+    CHECK_MESSAGE(std::abs(cells[column++] - run.number(key)) < 1e-9, key);
+}
+
+TEST_CASE("--csv leaves a cell empty where the number is unknown") {
+  const Scratch scratch;
+  scratch.file("m.mod", "var x in [0, 1]; c: x >= 2;");
+  CHECK(in(scratch, "slr solve m.mod --csv t > log; tail -n 1 t").out.starts_with("0,,,,0,0,"));
+}
+
+TEST_CASE("--lambda gets a note exactly where the run did not use it") {
+  const Scratch scratch;
+  scratch.file("curve.mod", "var x in [0, 9]; minimize c: x * sin(x);");
+  scratch.file("linear.mod", "var x in [0, 9]; minimize c: x;");
+  scratch.file("few.mod",
+               "var x{1..3} in [0, 3]; minimize c: sin(x[1] * x[2]) + cos(x[2] * x[3]) + x[1];");
+  scratch.file("box.mod", "function f; var x in [0, 1]; minimize c: f(x); let c.lipschitz := 2;");
+  const auto is_noted = [&](const std::string& call) {
+    return has(in(scratch, "slr solve --quiet --max-iterations 4 " + call).out,
+               "Note: --lambda had no effect");
+  };
+  CHECK(is_noted("linear.mod --lambda 0.3"));
+  CHECK(is_noted("few.mod --lambda 0.3 --fast"));
+  CHECK(is_noted("box.mod --lambda 0.3 --fast --oracle f=echo"));
+  CHECK(!is_noted("box.mod --lambda 0.5 --oracle f=echo"));
+  CHECK(!is_noted("curve.mod --lambda 0.3"));
+  CHECK(!is_noted("linear.mod"));
+}
+
+TEST_CASE("a slow run suggests --lambda 0.5 where that would change it") {
+  const auto suggests = [](double lambda, bool lambda_counts) {
+    const views::Arguments arguments({"solve", "m.mod", "--json"});
+    const AssumedBox box;
+    views::Report report(arguments, {.lambda = lambda}, undefined, box);
+    report.names = {"x"};
+    report.lambda_counts = lambda_counts;
+    report.summarize({.status = Status::time_limit});
+    return has(report.summary_with_notes(), "Note: --lambda 0.5 may help");
+  };
+  CHECK(suggests(0.25, true));
+  CHECK(!suggests(0.5, true));
+  CHECK(!suggests(0.25, false));
+}
+
+TEST_CASE("solve points a file with inner_obj to slr bilevel") {
+  const std::string call = " examples/linear-bilevel.mod --quiet --max-iterations 1";
+  CHECK(has(shell("build/slr solve" + call).out, "slr bilevel reads it"));
+  CHECK(!has(shell("build/slr bilevel" + call).out, "slr bilevel reads it"));
+}
+
+TEST_CASE("a feasible point is printed too, where it is not the one returned") {
+  const Outcome both = shell(
+      "build/slr solve examples/sine.mod --eps 0.2 --quiet | "
+      "sed -n '/^The best feasible point/,$s/.* = //p'");
+  double x = undefined, y = undefined;
+  std::istringstream(both.out) >> x >> y;
+  CHECK_NEAR(y, std::sin(x), 1e-7);
+  const Scratch scratch;
+  scratch.file("m.mod", "var x in [1, 9]; minimize c: x;");
+  CHECK(!has(in(scratch, "slr solve m.mod").out, "The best feasible point"));
+}
+
+TEST_CASE("output that cannot be written is exit code 2") {
+  const Scratch scratch;
+  scratch.file("m.mod", read_file("examples/sine.mod"));
+  std::vector<std::string> calls{"slr solve m.mod >&-", "slr solve m.mod --json >&-",
+                                 "slr verify m.mod --eps 0.5 >&-", "slr --help >&-",
+                                 "ulimit -f 1; slr solve m.mod > log"};
+  if (std::filesystem::exists("/dev/full")) calls.emplace_back("slr solve m.mod > /dev/full");
+  for (const std::string& call : calls) {
+    const Outcome outcome = in(scratch, call);
+    CHECK_MESSAGE(outcome.code == 2, call);
+    CHECK_MESSAGE(has(outcome.err, "cannot write to standard output"), call);
+  }
+}
+
+TEST_CASE("no log goes into the cache when a standard stream is closed") {
+  const Scratch scratch;
+  scratch.file("m.mod", "function f; var x in [0, 1]; minimize c: f(x); let c.lipschitz := 2;");
+  scratch.file("f.sh", "echo noise >&2; echo $1");
+  const auto cache_after = [&](const std::string& closed) {
+    in(scratch,
+       "rm -f values; slr solve m.mod --eps 0.3 --oracle 'f=sh f.sh' --cache values " + closed);
+    return read_file(scratch.path + "/values");
+  };
+  const std::string plain = cache_after("");
+  REQUIRE(has(plain, "0.5"));
+  for (const std::string closed : {">&-", "2>&-", "<&-", "<&- >&- 2>&-"})
+    CHECK_MESSAGE(cache_after(closed) == plain, closed);
 }
 
 TEST_CASE("a bad call gives one message and exit code 2") {
   const std::string sine = "solve examples/sine.mod ";
   const std::map<std::string, std::string> calls{
-      {"", "no command"},
+      {"--fast", "no command"},
       {"sovle", "unknown command 'sovle'"},
       {"solve", "one model file"},
       {"solve absent.mod", "cannot read absent.mod"},
       {sine + "--epsilon 1", "unknown option --epsilon"},
       {sine + "--eps", "--eps needs a value"},
+      {sine + "--html --fast", "--html needs a value, but is followed by the option --fast"},
+      {sine + "--csv --eps=1", "--csv needs a value"},
+      {sine + "--fast=1", "--fast takes no value"},
+      {"verify examples/sine.mod --csv t", "--csv does not apply"},
       {sine + "--eps 0,1", "--eps needs a number"},
       {sine + "--lambda 0.7", "lambda must lie in"},
       {sine + "--master cplex", "--master cannot be"},
@@ -97,12 +254,20 @@ TEST_CASE("a failed run leaves an old output file alone") {
   const Scratch scratch;
   const std::string page = scratch.file("page.html", "old");
   CHECK(has(shell("build/slr solve examples/too-flat.mod --html " + page).err, "contradicts"));
-  const Outcome full =
-      shell("trap '' XFSZ; ulimit -f 4; build/slr solve examples/sine.mod --quiet --html " + page);
-  CHECK(full.code == 2);
-  CHECK(has(full.err, "cannot write " + page));
   CHECK(read_file(page) == "old");
-  CHECK(shell("ls " + scratch.path).out == "page.html\n");
+}
+
+TEST_CASE("an output beyond the limit on file sizes is an error that leaves only the old file") {
+  const Scratch scratch;
+  const std::string old = scratch.file("output", "old");
+  for (const std::string option : {"--html ", "--svg ", "--csv "}) {
+    const Outcome full =
+        shell("ulimit -f 1; build/slr solve examples/sine.mod --quiet " + option + old);
+    CHECK(full.code == 2);
+    CHECK(has(full.err, "cannot write " + old));
+    CHECK(read_file(old) == "old");
+    CHECK(shell("ls " + scratch.path).out == "output\n");
+  }
 }
 
 TEST_CASE("glpsol gets the same value from each written master") {
@@ -147,8 +312,8 @@ TEST_CASE("no output lands on an input or on another output, whatever its path")
        {"m.mod --svg m.mod", "m.mod --html soft", "soft --svg hard", "m.mod --cache here/m.mod",
         "m.mod d.dat --svg d.dat", "m.mod --svg f.sh", "/dev/stdin --svg m.mod < m.mod",
         "m.mod --svg new --html ./new", "m.mod --cache dangling --html here/new",
-        "m.mod --svg new --write-lp new/", "m.mod --svg M7.lp --write-lp here",
-        "M1.lp --write-lp ."}) {
+        "m.mod --svg new --write-lp new/", "m.mod --svg M7.lp --write-lp here", "m.mod --csv hard",
+        "m.mod --csv new --svg new", "M1.lp --write-lp ."}) {
     const Outcome outcome = in(scratch, "slr solve --oracle 'f=sh f.sh' " + call);
     CHECK(outcome.code == 2);
     CHECK_MESSAGE(has(outcome.err, "it is also the"), call, ": ", outcome.err);
@@ -170,16 +335,23 @@ TEST_CASE("no output replaces the log") {
   }
 }
 
-TEST_CASE("an output keeps its permissions, and a link stays a link") {
+TEST_CASE("an output keeps the permissions of the file that it replaces") {
   const Scratch scratch;
   scratch.file("m.mod", "var x in [0, 1]; minimize c: x^2;");
   const Outcome outcome =
       in(scratch,
-         "umask 022; touch own; chmod 600 own; ln -s new link; "
-         "slr solve m.mod --html own --svg link > /dev/null; ls -l link new own | cut -c 1-10");
-  CHECK(outcome.out.starts_with("l"));
-  CHECK(outcome.out.ends_with("-rw-r--r--\n-rw-------\n"));
+         "umask 022; touch own; chmod 600 own; "
+         "slr solve m.mod --html own --svg new > /dev/null; ls -l new own | cut -c 1-10");
+  CHECK(outcome.out == "-rw-r--r--\n-rw-------\n");
   CHECK(has(read_file(scratch.path + "/own"), "<svg"));
+}
+
+TEST_CASE("an output goes through a link, which stays a link") {
+  const Scratch scratch;
+  scratch.file("m.mod", "var x in [0, 1]; minimize c: x^2;");
+  in(scratch, "ln -s new link; slr solve m.mod --svg link");
+  CHECK(std::filesystem::is_symlink(scratch.path + "/link"));
+  CHECK(has(read_file(scratch.path + "/new"), "<svg"));
 }
 
 TEST_CASE("--write-lp removes an earlier run's masters, and nothing else") {
@@ -229,21 +401,25 @@ TEST_CASE("a silent pipe does not outlast the time limit") {
   }
 }
 
-TEST_CASE("data files follow the model, and skipped commands get a note") {
+TEST_CASE("several data files may follow the model") {
   const Scratch scratch;
-  scratch.file("m.mod", "param a; param b; var x in [a, 9]; minimize c: x^2 + b; display x;");
+  scratch.file("m.mod", "param a; param b; var x in [a, 9]; minimize c: x^2 + b;");
   scratch.file("a.dat", "param a := 2;");
   scratch.file("b.dat", "param b := 10;");
   const Outcome outcome = in(scratch, "slr solve m.mod a.dat b.dat --json");
   CHECK_NEAR(outcome.number("objective"), 14, 0.01);
-  CHECK(has(outcome.out, "display"));
+}
+
+TEST_CASE("the JSON's notes name the commands that were skipped") {
+  const Scratch scratch;
+  scratch.file("m.mod", "var x in [0, 9]; minimize c: x; display x;");
+  CHECK(has(in(scratch, "slr solve m.mod --json").out, R"("notes": ["skipped: display"])"));
 }
 
 TEST_CASE("a result that rests on --box says so in each statement") {
   const Scratch scratch;
   scratch.file("open.mod", "var x; var y in [0, 1]; minimize c: sin(x) + y - x / 100;");
   scratch.file("far.mod", "var x; c: x + sin(x) * x / 2 >= 100;");
-  scratch.file("closed.mod", "var x in [0, 1]; minimize c: sin(x);");
   const std::string assumption = "assuming ±5 for the missing bounds of x (--box).";
   CHECK(has(in(scratch, "slr solve open.mod").err, "--box"));
   for (const std::string call : {"open.mod", "open.mod --fast", "open.mod --max-iterations 2"}) {
@@ -257,6 +433,11 @@ TEST_CASE("a result that rests on --box says so in each statement") {
   CHECK(has(in(scratch, "slr solve far.mod --box 5").out, "no feasible point, " + assumption));
   CHECK(has(in(scratch, "slr verify open.mod --box 5").out, assumption));
   CHECK(has(in(scratch, "slr verify open.mod --box 5 --json").out, R"(, "assumed_box": {"radius)"));
+}
+
+TEST_CASE("a result that does not need --box claims no assumption") {
+  const Scratch scratch;
+  scratch.file("closed.mod", "var x in [0, 1]; minimize c: sin(x);");
   CHECK(!has(in(scratch, "slr solve closed.mod --box 5").out, "assum"));
   CHECK(has(in(scratch, "slr solve closed.mod --box 5 --json").out, "\"assumed_box\": null"));
 }
@@ -319,17 +500,20 @@ TEST_CASE("--max-evaluations holds without an oracle too") {
   }
 }
 
-TEST_CASE("verify reports holds and fails by its exit code") {
+TEST_CASE("verify exits with 1 exactly where a statement fails") {
   CHECK(shell("build/slr verify --random 8 --seed 3 --eps 0.05").code == 0);
   const Outcome broken = shell("build/slr verify examples/too-flat.mod");
   CHECK(broken.code == 1);
   CHECK(has(broken.out, "Proposition 3.1  fails"));
 }
 
-TEST_CASE("verify takes gas networks and bilevel problems, with their options") {
+TEST_CASE("verify takes a gas network with its options") {
   const Outcome gas = shell("build/slr verify gas gaslib-11 --demand 0.5 --eps 1");
   CHECK(gas.code == 0);
   CHECK(has(gas.out, "Theorem 5.4"));
+}
+
+TEST_CASE("verify takes a bilevel problem with its options") {
   const Outcome bilevel =
       shell("build/slr verify bilevel examples/bilevel/d_2000_01.mod --constants polytope --eps 1");
   CHECK(bilevel.code == 0);
