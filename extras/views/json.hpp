@@ -22,10 +22,9 @@ inline std::string json(const std::string& words) {
 }
 
 inline std::string json(const Fields& fields) {
-  std::string out;
-  for (const auto& [key, value] : fields)
-    out += (out.empty() ? "" : ", ") + json(key) + ": " + value;
-  return "{" + out + "}";
+  std::vector<std::string> pairs;
+  for (const auto& [key, value] : fields) pairs.push_back(json(key) + ": " + value);
+  return "{" + slr::detail::joined(pairs) + "}";
 }
 
 // An object that has fields, with some more.
@@ -34,9 +33,9 @@ inline std::string with_fields(const std::string& object, const Fields& more) {
 }
 
 inline std::string json_list(const std::vector<std::string>& items) {
-  std::string out;
-  for (const std::string& item : items) out += (out.empty() ? "" : ", ") + json(item);
-  return "[" + out + "]";
+  std::vector<std::string> quoted;
+  for (const std::string& item : items) quoted.push_back(json(item));
+  return "[" + slr::detail::joined(quoted) + "]";
 }
 
 // Of x, only the variables that have a name.

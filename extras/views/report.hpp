@@ -149,10 +149,10 @@ class Report {
   }
 
   std::string title() const {
-    std::string words;
+    std::vector<std::string> words;
     for (const std::string& word : arguments_.words)
-      words += (words.empty() ? "" : " ") + decoded(word.substr(word.rfind('/') + 1));
-    return words;
+      words.push_back(decoded(word.substr(word.rfind('/') + 1)));
+    return slr::detail::joined(words, " ");
   }
 
   Fields fields_of_input() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ostream>
+#include <span>
 
 #include "format.hpp"
 
@@ -20,8 +21,8 @@ struct Conditions {  // under which a result holds
 inline std::string box_assumption(double radius, const std::vector<std::string>& variables) {
   constexpr Index most_names = 5;
   if (variables.empty()) return "";
-  std::string names = variables[0];
-  for (Index n = 1; n < std::min(variables.size(), most_names); ++n) names += ", " + variables[n];
+  std::string names =
+      slr::detail::joined(std::span(variables).first(std::min(variables.size(), most_names)));
   if (variables.size() > most_names)
     names += " and " + std::to_string(variables.size() - most_names) + " more";
   return ", assuming ±" + text(radius, 15) + " for the missing bounds of " + names + " (--box)";
