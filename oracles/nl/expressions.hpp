@@ -21,7 +21,7 @@ class Expressions {
     const ampl::Deeper deeper(depth_);
     ampl::require_depth(place, depth_);
     budget.charge(place);
-    const Formula f = node(kind, place);
+    Formula f = node(kind, place);
     ampl::require_depth(place, f->depth);
     return f;
   }

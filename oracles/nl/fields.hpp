@@ -30,7 +30,8 @@ class Fields {
   }
   bool at_end() {
     next_line();
-    return order_ ? next_ == bytes_.size() : trimmed(bytes_.substr(next_)).empty();
+    if (order_) return next_ == bytes_.size();
+    return bytes_.find_first_not_of(" \t\r\n", next_) == std::string_view::npos;
   }
   bool has_field() {  // on this line of text
     next_ = std::min(bytes_.find_first_not_of(" \t\r", next_), bytes_.size());
