@@ -32,6 +32,7 @@ class Reader {
                    leader,
                    outer_.size(),
                    {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
+    drop_large_terms_in_x(result);
     if (const std::optional<Vector> x = corner_without_answer(result))
       result.notes.push_back("Assumption 1 fails: the follower has no feasible point" + place(*x) +
                              ". Beyond the paper, such an x counts as infeasible for the leader");
@@ -145,6 +146,24 @@ class Reader {
                          linear(row, take_apart(term->args[square ? 0 : 1]), otherwise));
     }
     return result;
+  }
+
+  // Terms in x alone change neither the follower's choice nor f − φ. Large ones would drown both
+  // in rounding and in the constants. Others stay, since they often complete a square.
+  static void drop_large_terms_in_x(Bilevel& model) {
+    constexpr double large = 8;  // times the size of the other terms
+    Quadratic& f = model.follower.f;
+    Quadratic rest = f;
+    rest.constant = 0;
+    for (Index k = 0; k < model.follower.leaders; ++k) {
+      rest.c[k] = 0;
+      std::fill_n(rest.q[k].begin(), model.follower.leaders, 0);
+    }
+    if (f.error_on(model.box()) <= large * rest.error_on(model.box())) return;
+    f = rest;
+    model.notes.emplace_back(
+        "the follower's objective has large terms without y. They change none of its choices, so "
+        "f and phi leave them out");
   }
 
   // Each finite side of the follower's constraints and of its bounds, as a row of (C D −b).

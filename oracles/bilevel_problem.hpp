@@ -2,6 +2,7 @@
 #pragma once
 
 #include "follower.hpp"
+#include "interval.hpp"
 
 namespace slr::bilevel {
 
@@ -28,7 +29,10 @@ struct Response {
 inline bool satisfies_rows(const Bilevel& model, const Vector& point) {
   constexpr double absolute = 1e-10, relative = 1e-13;  // rounding; a response is exact otherwise
   return std::ranges::all_of(model.region.constraints, [&](const Constraint& row) {
-    return row.bounds.distance(row.body.at(point)) <= absolute + relative * row.body.size_at(point);
+    double reach = 0;  // a row in small units gets a tolerance in those units
+    for (auto [j, a] : row.body.terms) reach += std::abs(a) * magnitude(model.region.bounds[j]);
+    const double allowed = absolute * std::min(1.0, reach) + relative * row.body.size_at(point);
+    return row.bounds.distance(row.body.at(point)) <= allowed;
   });
 }
 

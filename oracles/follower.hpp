@@ -3,7 +3,7 @@
 // A point z lists the leader's variables x and then the follower's variables y.
 #pragma once
 
-#include "matrix.hpp"
+#include "elimination.hpp"
 
 namespace slr::bilevel {
 
@@ -42,6 +42,8 @@ inline double independence(const Matrix& rows) {
 // The QP may be nonconvex, so we try every active set. That finds a global optimum: some optimum
 // lies inside a face of the polytope on which f is strictly convex (if not, slide along a flat
 // direction to a smaller face), and there it is the only solution of that face's KKT system.
+//
+// Every tolerance is relative to the terms at hand, so the answers do not depend on units.
 class Follower {
  public:
   Quadratic f;
@@ -56,6 +58,7 @@ class Follower {
       if (length == 0) continue;
       for (double& entry : row) entry /= length;
     }
+    find_reach();
     std::vector<Index> active;
     enumerate(active);
   }
@@ -63,28 +66,26 @@ class Follower {
 
   bool allows(const Vector& z) const {
     return std::ranges::all_of(rows, [&](const Vector& row) {
+      const double excess = dot(z, row) + row.back();
+      if (excess <= 0) return true;
       double size = std::abs(row.back());
-      for (Index k = 0; k < z.size(); ++k) size += std::abs(row[k] * z[k]);
-      return dot(z, row) + row.back() <= row_tolerance * (size + 1);
+      for (Index k = 0; k < z.size(); ++k)
+        size += std::abs(row[k]) * std::max(std::abs(z[k]), least_share * reach_[k]);
+      return std::isfinite(excess) && excess <= row_tolerance * size;
     });
   }
 
   // The optimal points (x, y) that the active sets give; none if the follower is infeasible.
   Matrix responses(const Vector& x) const {
     Matrix best;
-    double least = infinity;
     Vector z = x;
     z.resize(f.c.size());
-    for (const Matrix& piece : pieces_) {
-      for (Index k = 0; k < followers(); ++k) z[leaders + k] = dot(x, piece[k]) + piece[k].back();
+    for (const Elimination& piece : pieces_) {
+      piece.solve(z);
       if (!allows(z)) continue;
-      const double value = f.at(z);
-      const double tie = tie_tolerance * std::abs(value);
-      if (value < least - tie) {
-        best.clear();
-        least = value;
-      }
-      if (value <= least + tie) best.push_back(z);
+      const double change = best.empty() ? 0 : rise(best[0], z);
+      if (change < 0) best.clear();
+      if (change <= 0) best.push_back(z);
     }
     return best;
   }
@@ -105,12 +106,16 @@ class Follower {
   }
 
  private:
+  using Elimination = slr::detail::Elimination;
+  using Equation = slr::detail::Equation;
+
   static constexpr double row_tolerance = 1e-12;  // relative; what solving for y may lose
+  static constexpr double least_share = 4e-3;     // of y's reach; a row may miss by its last digits
   static constexpr double tie_tolerance = 1e-13;  // relative; values this close are both optimal
-  static constexpr double singular = 1e-13;       // zero but for rounding, among rows of length 1
   static constexpr double sign_tolerance = 1e-9;  // a unit vector's smaller entries have no sign
 
-  std::vector<Matrix> pieces_;  // for each active set, y as an affine map of x
+  std::vector<Elimination> pieces_;  // for each active set, the equations that give y
+  Vector reach_;  // for each entry of z, the largest size that its bounds allow; 0 for x
   double hoffman_ = 0;
 
   Vector part_in_y(const Vector& row) const { return slice(row, leaders, f.c.size()); }
@@ -130,17 +135,37 @@ class Follower {
                   std::to_string(max_active_sets));
   }
 
+  void find_reach() {
+    reach_.resize(f.c.size());
+    for (const Vector& row : rows) {
+      const Linear body = linear_of(slice(row, 0, f.c.size()));
+      if (body.terms.size() != 1) continue;
+      const auto [k, a] = body.terms[0];
+      if (k >= leaders) reach_[k] = std::max(reach_[k], std::abs(row.back() / a));
+    }
+  }
+
+  // f(to) − f(from) for the same x, or 0 for a tie. It is the step in y times the gradient halfway,
+  // so terms in x alone play no part.
+  double rise(const Vector& from, const Vector& to) const {
+    double sum = 0, size = 0;
+    for (Index k = leaders; k < to.size(); ++k) {
+      const double step = to[k] - from[k];
+      if (step == 0) continue;
+      const double slope = (f.slope(k, from) + f.slope(k, to)) / 2;
+      sum += step * slope;
+      size += std::abs(to[k] * slope) + std::abs(step * f.c[k]);
+      for (Index j = 0; j < to.size(); ++j) size += std::abs(step * f.q[k][j] * to[j]);
+    }
+    return std::abs(sum) <= tie_tolerance * size ? 0 : sum;
+  }
+
   // Visits the set J of active rows and each set that adds later rows, while D_J has full rank.
   void enumerate(std::vector<Index>& active) {
-    Matrix normals;  // D_J
-    for (const Index r : active) normals.push_back(part_in_y(rows[r]));
-    const std::vector<Eigenpair> pairs = eigenpairs(gram_matrix(normals));
-    if (std::ranges::any_of(pairs, [](const Eigenpair& pair) { return pair.value < singular; })) {
-      if (independence(normals) < singular) return;
-      throw Error("some of the follower's constraints are too close to parallel; rescale y");
-    }
-    raise_hoffman(pairs);
-    add_piece(active);
+    const std::optional<Elimination> face = face_of(active);
+    if (!face) return;
+    raise_hoffman(active, *face);
+    add_piece(*face);
     if (active.size() == followers()) return;
     for (Index r = active.empty() ? 0 : active.back() + 1; r < rows.size(); ++r) {
       active.push_back(r);
@@ -149,55 +174,69 @@ class Follower {
     }
   }
 
+  // The rows J as equations, each solved for the y that can move it most. Nothing if they are
+  // dependent. We start from the last rows, the bounds, so that those hold exactly.
+  std::optional<Elimination> face_of(const std::vector<Index>& active) const {
+    constexpr double least_pivot = 1e-7;  // of its terms; a smaller one has lost half its digits
+    Elimination face;
+    for (Index n = active.size(); n-- > 0;) {
+      const auto row = face.reduced(Equation(rows[active[n]]));
+      const auto effect = [&](Index k) {
+        return std::abs(row.entries[k]) * (reach_[k] > 0 ? reach_[k] : 1);
+      };
+      const std::vector<Index> all = indices_between(leaders, f.c.size());
+      if (std::ranges::none_of(all, effect)) return std::nullopt;
+      const Index p = std::ranges::max(all, {}, effect);
+      if (std::abs(row.entries[p]) < least_pivot * row.sizes[p])
+        throw Error("some of the follower's constraints are too close to parallel");
+      face.add(row, p);
+    }
+    return face;
+  }
+
   // L_H is the largest 1/‖D_Jᵀv‖ over independent rows J and unit vectors v ≥ 0 (Peña, Vera and
   // Zuluaga). A best v is an eigenvector of D_J·D_Jᵀ on its own support, which is one of our J.
-  void raise_hoffman(const std::vector<Eigenpair>& pairs) {
-    for (const auto& [value, v] : pairs) {
+  //
+  // Mixed units can make an eigenvalue too small to compute. But all of them multiply to at least
+  // the pivots' squared product, and the others, whose sum is at most |J|, to less than 3.
+  void raise_hoffman(const std::vector<Index>& active, const Elimination& face) {
+    constexpr double least_accurate = 1e-11;  // among rows of length 1
+    Matrix normals;                           // D_J
+    for (const Index r : active) normals.push_back(part_in_y(rows[r]));
+    double volume = 1;
+    for (Index n = 0; n < active.size(); ++n) volume *= face.equations[n].entries[face.pivots[n]];
+    for (const auto& [value, v] : eigenpairs(gram_matrix(normals))) {
       const bool one_sign =
           std::ranges::min(v) > -sign_tolerance || std::ranges::max(v) < sign_tolerance;
-      if (one_sign) hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
+      if (value < least_accurate)
+        hoffman_ = std::max(hoffman_, std::sqrt(3) / std::abs(volume));
+      else if (one_sign)
+        hoffman_ = std::max(hoffman_, 1 / std::sqrt(value));
     }
   }
 
-  // Solves the KKT system of an active set: ∇_y f + D_Jᵀμ = 0, and the rows J as equations.
-  void add_piece(const std::vector<Index>& active) {
-    Matrix system;
-    for (Index k = 0; k < followers(); ++k) system.push_back(stationarity(k, active));
-    for (const Index r : active) system.push_back(equation(rows[r], Vector(active.size())));
-    std::optional<Matrix> solution = solve_system(system);
-    if (!solution) return;
-    solution->resize(followers());  // y, without μ
-    pieces_.push_back(*solution);
-  }
-
-  // Row k of ∇_y f + D_Jᵀμ = 0. f is scaled to a curvature of 1, like the rows' lengths.
-  Vector stationarity(Index k, const std::vector<Index>& active) const {
-    Vector slope(f.c.size() + 1), multipliers(active.size());
-    if (active.size() == followers()) {  // a vertex does not depend on f, which would add rounding
-      multipliers[k] = 1;
-      return equation(slope, multipliers);
+  // Adds to a face's equations that f's slope along it is zero, if f is strictly convex there.
+  void add_piece(Elimination piece) {
+    std::map<Index, Equation> slopes;  // of f in each y that is still free
+    for (Index k = leaders; k < f.c.size(); ++k) {
+      Vector slope = f.q[k];
+      slope.push_back(f.c[k]);
+      slopes.emplace(k, slope);
     }
-    slope = f.q[leaders + k];
-    slope.push_back(f.c[leaders + k]);
-    if (const double scale = curvature(); scale > 0)
-      for (double& entry : slope) entry /= scale;
-    for (Index n = 0; n < active.size(); ++n) multipliers[n] = rows[active[n]][leaders + k];
-    return equation(slope, multipliers);
-  }
-
-  double curvature() const {
-    double largest = 0;
-    for (Index k = leaders; k < f.c.size(); ++k) largest = std::max(largest, length_in_y(f.q[k]));
-    return largest;
-  }
-
-  // row·(x, y, 1) + multipliers·μ = 0, with the unknowns y and μ first, and x and 1 on the right.
-  Vector equation(const Vector& row, const Vector& multipliers) const {
-    Vector entries = part_in_y(row);
-    entries.insert(entries.end(), multipliers.begin(), multipliers.end());
-    for (Index k = 0; k < leaders; ++k) entries.push_back(-row[k]);
-    entries.push_back(-row.back());
-    return entries;
+    for (Index n = 0; n < piece.pivots.size(); ++n) {  // the chain rule: a pivot moves with them
+      const Index p = piece.pivots[n];
+      const Equation& row = piece.equations[n];
+      const auto of_pivot = slopes.extract(p);
+      for (auto& [k, slope] : slopes)
+        slope.subtract(row.entries[k] / row.entries[p], row.sizes[k] / row.entries[p],
+                       of_pivot.mapped());
+    }
+    for (const auto& [k, slope] : slopes) {
+      const Equation stationary = piece.reduced(slope);
+      if (stationary.entries[k] <= 0) return;  // the curvature that is left in y_k
+      piece.add(stationary, k);
+    }
+    pieces_.push_back(std::move(piece));
   }
 };
 

@@ -65,7 +65,8 @@ struct Eigenpair {
 // and the pairs' vectors with them. False if that entry is negligible already.
 inline bool rotate_axes(Matrix& a, std::vector<Eigenpair>& pairs, Index p, Index q) {
   constexpr double negligible = 1e-17;  // relative to the diagonal, whose last digit it cannot move
-  if (std::abs(a[p][q]) <= negligible * (std::abs(a[p][p]) + std::abs(a[q][q]))) return false;
+  const double diagonal = std::sqrt(std::abs(a[p][p])) * std::sqrt(std::abs(a[q][q]));
+  if (std::abs(a[p][q]) <= negligible * diagonal) return false;
   const double angle = std::atan(2 * a[p][q] / (a[q][q] - a[p][p])) / 2;
   const double cosine = std::cos(angle), sine = std::sin(angle);
   const auto rotate = [&](double& u, double& v) {

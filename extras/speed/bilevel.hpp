@@ -13,13 +13,15 @@
 
 namespace slr::speed {
 
-// Changes the terms of f in x alone so that f = rest + Σ root², and returns the rest.
-inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linear>& roots) {
-  constexpr double least_curvature = 1e-4;  // relative; a flatter square would be huge
+// Changes the terms of f in x alone so that f = rest + Σ root², and returns the rest. `box` holds
+// the bounds of z, which are taken as ±1 if it is empty.
+inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linear>& roots,
+                                  const Box& box = {}) {
+  constexpr double least_curvature = 1e-4;  // beside the slope; a flatter square would be huge
   const Index n = follower.leaders, size = follower.f.c.size();
   const Quadratic f = follower.f;
-  double largest = 0;
-  for (const Vector& row : f.q) largest = std::max(largest, std::sqrt(dot(row, row)));
+  Vector reach(size, 1);
+  std::ranges::transform(box, reach.begin(), magnitude);
   Quadratic rest(size);
   // In the eigenvectors u of the y-block, f is a sum of terms ½·value·(uᵀy)² + (uᵀy)·shift(x).
   for (const auto& [value, u] : eigenpairs(f.restricted_to(indices_between(n, size)).q)) {
@@ -28,7 +30,7 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
       along += u[k] * Variable{n + k};
       shift += u[k] * linear_of(slice(f.q[n + k], 0, n), f.c[n + k]);
     }
-    if (value > least_curvature * largest)
+    if (value * along.size_at(reach) > least_curvature * shift.size_at(reach))
       roots.push_back((std::sqrt(value / 2) * (along + (1 / value) * shift)).merged());
     else
       rest.add_product(1, along, value / 2 * along + shift);
@@ -50,10 +52,12 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
   Meter meter{.limits = options.limits()};
   bilevel::Bilevel model = original;
   std::vector<Linear> roots;
-  const Quadratic rest = complete_squares(model.follower, roots);
+  const Quadratic rest = complete_squares(model.follower, roots, model.box());
   bilevel::Formulation form = formulate(model, constants, meter.limits, rest, roots);
-  // With roots, the rest of f shares its half of ε with their tangents.
-  if (!roots.empty()) form.problem.nonlinearities.back().scale *= 1.5;
+  // The tangents of the roots take their share of ε from the rest of f, or else from φ.
+  std::vector<Nonlinearity>& all = form.problem.nonlinearities;
+  if (!roots.empty())
+    for (Index i = all.size() == 1 ? 0 : 1; i < all.size(); ++i) all[i].scale *= 1.5;
   also_tighten(form.problem.nonlinearities[0],
                PlaneAbovePhi(*form.follower, meter.evaluations, meter.limits));
 

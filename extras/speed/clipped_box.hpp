@@ -64,9 +64,10 @@ class ClippedBox {
     if (faces.size() + 1 < free_sides_) return;  // no edge joins them
     faces.push_back(next_face_);
     const double room = std::max(-excess.at(inner.x), 0.0);
-    const double share = room / (room + excess.at(outer.x));
+    // Measured from the outer end, so that a vertex that only just fails moves by just as much.
+    const double share = excess.at(outer.x) / (room + excess.at(outer.x));
     Vector x = inner.x;
-    for (Index d = 0; d < x.size(); ++d) x[d] += share * (outer.x[d] - inner.x[d]);
+    for (Index d = 0; d < x.size(); ++d) x[d] = std::lerp(outer.x[d], inner.x[d], share);
     vertices_.push_back({x, faces});
   }
 };

@@ -25,22 +25,25 @@ inline Vector slope_between_corners(const Box& box, const Matrix& points, const 
 
 // The same for any points. It is 0 in the directions in which they hardly spread.
 inline Vector fitted_slope(const Matrix& points, const Vector& values) {
-  constexpr double least_spread = 1e-10;  // squared, and relative to the total
+  constexpr double least_spread = 1e-10;  // squared
   const Index size = points[0].size();
   Matrix offsets(size);  // from the mean; one row for each coordinate
-  double total = 0;
+  Vector units(size);    // so that each coordinate spreads by 1, or not at all
   for (Index d = 0; d < size; ++d) {
     double mean = 0;
     for (const Vector& x : points)
       mean += (x[d] - points[0][d]) / static_cast<double>(points.size());
     for (const Vector& x : points) offsets[d].push_back(x[d] - points[0][d] - mean);
-    total += dot(offsets[d], offsets[d]);
+    const double length = std::sqrt(dot(offsets[d], offsets[d]));
+    units[d] = length > sum_rounding * std::abs(points[0][d]) ? length : infinity;
+    for (double& offset : offsets[d]) offset /= units[d];
   }
   Vector rises, trend, slope(size);
   for (const double value : values) rises.push_back(value - values[0]);
   for (const Vector& row : offsets) trend.push_back(dot(row, rises));
   for (const auto& [spread, u] : eigenpairs(gram_matrix(offsets)))
-    if (spread > least_spread * total) subtract_multiple(slope, -dot(u, trend) / spread, u);
+    if (spread > least_spread) subtract_multiple(slope, -dot(u, trend) / spread, u);
+  for (Index d = 0; d < size; ++d) slope[d] /= units[d];
   return slope;
 }
 

@@ -1,0 +1,63 @@
+// Gaussian elimination whose decisions do not depend on units.
+//
+// An entry counts as zero only if it is tiny beside the terms that it was computed from, and those
+// change with the units as the entry does.
+#pragma once
+
+#include "matrix.hpp"
+
+namespace slr::detail {
+
+struct Equation {  // entries·(z, 1) = 0
+  Vector entries;
+  Vector sizes;  // for each entry, the largest term that went into it
+
+  explicit Equation(Vector row) : entries(std::move(row)), sizes(entries) {
+    for (double& size : sizes) size = std::abs(size);
+  }
+
+  // `factor_size` is the largest term that went into the factor.
+  void subtract(double factor, double factor_size, const Equation& other) {
+    constexpr double noise = 1e-14;  // what some dozens of roundings leave, relative to the terms
+    if (factor == 0) return;
+    for (Index k = 0; k < entries.size(); ++k) {
+      if (other.entries[k] == 0) continue;
+      entries[k] -= factor * other.entries[k];
+      sizes[k] = std::max(sizes[k], std::abs(factor) * other.sizes[k]);
+      sizes[k] = std::max(sizes[k], std::abs(factor_size * other.entries[k]));
+      if (std::abs(entries[k]) <= noise * sizes[k]) entries[k] = 0;
+    }
+  }
+};
+
+// Equations, each solved for one entry of z, its pivot, which the later ones do not hold.
+struct Elimination {
+  std::vector<Equation> equations;
+  std::vector<Index> pivots;
+
+  // The same equation, without the pivots so far.
+  Equation reduced(Equation equation) const {
+    for (Index n = 0; n < pivots.size(); ++n) {
+      const Index p = pivots[n];
+      const double entry = equations[n].entries[p];
+      equation.subtract(equation.entries[p] / entry, equation.sizes[p] / entry, equations[n]);
+    }
+    return equation;
+  }
+
+  void add(Equation reduced_equation, Index pivot) {
+    equations.push_back(std::move(reduced_equation));
+    pivots.push_back(pivot);
+  }
+
+  // Sets the pivots' entries of z from its other entries.
+  void solve(Vector& z) const {
+    for (const Index p : pivots) z[p] = 0;
+    for (Index n = pivots.size(); n-- > 0;) {
+      const Vector& row = equations[n].entries;
+      z[pivots[n]] -= (dot(z, row) + row.back()) / row[pivots[n]];
+    }
+  }
+};
+
+}  // namespace slr::detail
