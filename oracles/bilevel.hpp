@@ -46,19 +46,33 @@ inline Result solve_formulation(const Bilevel& model, const Formulation& form, O
   // Only true answers count as feasible. A master's point may pass for one and yet rest on a
   // square that is too low.
   Incumbent best;
+  const Limits limits = options.limits();
+  const auto offer_near = [&](const Vector& point) {
+    const Vector near = best_response_near(model, point, limits);
+    if (!near.empty()) best.offer(form.problem, feasible_pair(model, form, near));
+  };
+  Index next_search = 16;  // it takes many of the follower's answers, so ever more rarely
   driving.repair = [&](const Iteration& step) {
-    Vector pair = feasible_pair(model, form, step.x);
-    best.offer(form.problem, pair);
-    return pair;
+    best.offer(form.problem, feasible_pair(model, form, step.x));
+    if (step.k >= next_search) {
+      next_search *= 2;
+      offer_near(step.x);
+    }
+    return best.x;
   };
   Result result = method(form.problem, options, driving);
   for (const Vector& point : {result.x, result.best_x})
     if (!point.empty()) best.offer(form.problem, feasible_pair(model, form, point));
+  try {
+    const bool is_close = std::abs(best.objective - result.bound) <= options.epsilon;
+    if (!result.x.empty() && !is_close) offer_near(result.x);
+  } catch (const Stop&) {  // the run is solved, and only this search ends
+  }
   if (driving.best != nullptr) *driving.best = best;
   result.best = best.objective;
   result.best_x = best.x;
   if (!best.x.empty()) result.best_x.resize(model.region.names.size());
-  const double gap = driving.gap.value_or(0) + options.limits().tolerance;
+  const double gap = driving.gap.value_or(0) + limits.tolerance;
   return assess(model, result, options.epsilon, std::max(options.epsilon, gap));
 }
 

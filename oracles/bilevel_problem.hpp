@@ -50,4 +50,37 @@ inline Response respond(const Bilevel& model, Vector point) {
   return best;
 }
 
+// The best true answer near the x of `point`; empty if none meets the leader's constraints.
+//
+// Where the follower's answer jumps, x^k nears the optimum from the wrong side of the jump. So we
+// try the corners of ever smaller boxes, both around x^k and around the best x so far.
+inline Vector best_response_near(const Bilevel& model, const Vector& point,
+                                 const Limits& limits = {}) {
+  constexpr int halvings = 24;  // down to 1e-7 of each side
+  const Problem& region = model.region;
+  Response best;
+  const auto try_corners = [&](Vector x, double share) {
+    Box box;
+    for (Index k = 0; k < model.follower.leaders; ++k) {
+      const double radius = share * region.bounds[k].width();
+      const Interval side = intersect({x[k] - radius, x[k] + radius}, region.bounds[k]);
+      box.push_back(region.integer[k] ? integers_in(side) : side);
+    }
+    if (std::ranges::any_of(box, &Interval::empty)) return;
+    for (const Vector& corner : corners(box)) {
+      limits.check();
+      std::ranges::copy(corner, x.begin());
+      const Response response = respond(model, x);
+      if (std::isnan(response.objective)) continue;
+      if (best.point.empty() || region.sense * (response.objective - best.objective) < 0)
+        best = response;
+    }
+  };
+  for (int n = 0; n <= halvings; ++n) {
+    try_corners(point, std::exp2(-n));
+    if (!best.point.empty()) try_corners(best.point, std::exp2(-n));
+  }
+  return best.point;
+}
+
 }  // namespace slr::bilevel

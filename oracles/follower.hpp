@@ -106,8 +106,8 @@ class Follower {
   }
 
  private:
-  using Elimination = slr::detail::Elimination;
-  using Equation = slr::detail::Equation;
+  using Elimination = detail::Elimination;
+  using Equation = detail::Equation;
 
   static constexpr double row_tolerance = 1e-12;  // relative; what solving for y may lose
   static constexpr double least_share = 4e-3;     // of y's reach; a row may miss by its last digits

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "follower_domain.hpp"
+#include "prices.hpp"
 #include "region.hpp"
 #include "tangents.hpp"
 
@@ -67,15 +68,15 @@ inline Interval slow_range(const Quadratic& f, const Nonlinearity& g, const Cell
 }
 
 // Section 4.2.3 drops each box that misses the linear rows. On the others, f gets its slow
-// constant.
+// constant, unless it is empty.
 inline void use_polytope(Problem& problem, const Quadratic& f, const Limits& limits) {
   const auto region = std::make_shared<Region>(problem, limits);
   for (Index i = 0; i < problem.nonlinearities.size(); ++i) {
     Nonlinearity& g = problem.nonlinearities[i];
-    g.tighten = [region, f, plain = g, is_phi = i == 0](const Estimate&, Cell& cell) {
+    g.tighten = [region, f, plain = g, is_f = i > 0 && !f.c.empty()](const Estimate&, Cell& cell) {
       if (region->misses(plain, cell.box))
         cell.range = nothing;
-      else if (!is_phi && !std::isnan(cell.value))
+      else if (is_f && !std::isnan(cell.value))
         cell.range = intersect(cell.range, slow_range(f, plain, cell, *region));
     };
   }
@@ -112,7 +113,8 @@ inline void set_leader_objective(Formulation& form, const Bilevel& model) {
 }
 
 // The violations of φ and of f each count twice, so that f − φ ≤ ε holds as the user means it.
-inline constexpr double half_of_epsilon = 2;
+inline constexpr double epsilon_shares = 2;
+inline constexpr double half_of_epsilon = epsilon_shares;  // its name in version 1.1
 
 // Without Assumption 1, φ is evaluated only on its domain, and there with a small error.
 inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model,
@@ -141,7 +143,7 @@ inline Variable add_phi(Formulation& form, const Bilevel& model, Constants const
   const Variable eta_1 = form.problem.add_variable("eta1");
   Nonlinearity& phi =
       form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
-  phi.scale = half_of_epsilon;
+  phi.scale = epsilon_shares;
   if (!always_answers) confine_to_domain(phi, model, form.follower, limits);
   return eta_1;
 }
@@ -162,7 +164,7 @@ inline Linear add_follower_objective(Problem& problem, const Quadratic& whole) {
   const auto value = [f](const Vector& point) { return f.at(point); };
   const auto estimate = [f](const Box& box) { return quadratic_estimate(f, box); };
   const Variable eta_2 = problem.add_variable("eta2");
-  problem.add_nonlinear(eta_2, inputs, value, estimate, "f").scale = half_of_epsilon;
+  problem.add_nonlinear(eta_2, inputs, value, estimate, "f").scale = epsilon_shares;
   return eta_2;
 }
 
@@ -175,9 +177,12 @@ inline Formulation formulate(const Bilevel& model, Constants constants, const Li
   Linear follower_value;
   for (const Linear& root : roots) follower_value += add_square(form, root);
   const Variable eta_1 = add_phi(form, model, constants, limits);
-  follower_value += add_follower_objective(form.problem, rest);
+  const bool in_products = detail::has_prices(rest, model.follower.leaders);
+  follower_value += in_products ? detail::add_products(form.problem, rest, epsilon_shares)
+                                : add_follower_objective(form.problem, rest);
   form.problem.add_constraint(follower_value <= eta_1, "follower_is_optimal");
-  if (constants == Constants::polytope) use_polytope(form.problem, rest, limits);
+  if (constants == Constants::polytope)
+    use_polytope(form.problem, in_products ? Quadratic() : rest, limits);
   return form;
 }
 
