@@ -151,9 +151,8 @@ struct Curve {
 
   // The values that are not negative, with those too small for a double counted as one.
   static Interval before_underflow(Interval w) {
-    constexpr double tiniest = std::numeric_limits<double>::min();
     if (w.upper < 0) return nothing;
-    return {w.lower < tiniest ? 0 : w.lower, std::max(w.upper, tiniest)};
+    return {w.lower < detail::tiniest ? 0 : w.lower, std::max(w.upper, detail::tiniest)};
   }
 
   static Interval either_sign(Interval size, Interval u) {

@@ -16,13 +16,51 @@ inline Enclosure enclose_curve(Curve curve, const Enclosure& a) {
   return {curve.range(a.value), curve.slope(a.value) * a.slope, curve.is_defined_on(a.value)};
 }
 
+namespace detail {
+
+// The exponents in b that a negative base allows. Unlike integers_in(), it has no tolerance.
+inline Interval whole_numbers_in(Interval b) { return {std::ceil(b.lower), std::floor(b.upper)}; }
+
+// The exponent of a^b, if only one is possible.
+inline std::optional<double> only_exponent(Interval a, Interval b) {
+  if (a.upper < 0) b = whole_numbers_in(b);
+  return b.width() == 0 ? std::optional(b.lower) : std::nullopt;
+}
+
+// The range of a^b, from its parts with a positive base, the base 0 and a negative base.
+inline Interval power_of_any_base(Interval a, Interval b) {
+  Interval range = exp(b * log(a));
+  if (holds_zero(a) && b.upper > 0) range = join(range, exactly(0));
+  if (holds_zero(a) && holds_zero(b)) range = join(range, exactly(1));
+  if (a.lower >= 0) return range;
+  const Interval negative = intersect(a, {-infinity, 0}), whole = whole_numbers_in(b);
+  if (whole.width() == 0) return join(range, Curve{Op::power, whole.lower}.range(negative));
+  const Interval size = exp(whole * log(-negative));
+  return join(range, join(size, -size));
+}
+
+// The value of an exponent such as n + 1, if the box fixes it at a whole number. Intervals blur
+// that, although it decides whether a negative base is allowed.
+inline std::optional<double> whole_exponent(const Formula& exponent, const Box& box) {
+  const auto is_fixed = [&](Index j) { return box[j].width() == 0; };
+  if (is_number(exponent) || exponent->opaque) return std::nullopt;
+  if (!std::ranges::all_of(variables_of(exponent), is_fixed)) return std::nullopt;
+  const double value = value_of(*exponent, centre(box));
+  return std::fmod(value, 1) == 0 ? std::optional(value) : std::nullopt;
+}
+
+}  // namespace detail
+
 inline Enclosure enclose_power(const Enclosure& a, const Enclosure& b, bool constant) {
   if (constant) return enclose_curve({Op::power, b.value.lower}, a);
-  const Interval size = exp(b.value * log(abs(a.value)));
-  if (a.value.lower > 0)
+  if (a.value.lower > 0) {
+    const Interval size = exp(b.value * log(a.value));
     return {size, size * (b.slope * log(a.value) + b.value * a.slope / a.value)};
-  const Interval at_zero{0, holds_zero(b.value) ? 1.0 : 0.0};
-  return {hull(at_zero, a.value.lower < 0 ? hull(size, -size) : size), {}, false};
+  }
+  if (b.value.width() > 0) return {detail::power_of_any_base(a.value, b.value), {}, false};
+  Enclosure fixed = enclose_curve({Op::power, b.value.lower}, a);
+  if (b.slope != exactly(0)) fixed.slope = {};  // there is no derivative in the exponent
+  return fixed;
 }
 
 inline Enclosure operator-(const Enclosure& a) { return {-a.value, -a.slope, a.continuous}; }
@@ -85,8 +123,10 @@ inline Enclosure enclose(const Term& term, const Box& box, Index along) {
   if (term.op == Op::sum) return enclose_sum(term, box, along);
   if (term.op == Op::choice) return enclose_choice(term, box, along);
   const Enclosure a = enclose(*term.args[0], box, along);
-  const Enclosure b = term.args.size() == 2 ? enclose(*term.args[1], box, along) : a;
+  Enclosure b = term.args.size() == 2 ? enclose(*term.args[1], box, along) : a;
   if (a.value.empty() || b.value.empty()) return {nothing, {}, false};
+  if (term.op == Op::power && a.value.lower <= 0)
+    if (const auto whole = detail::whole_exponent(term.args[1], box)) b.value = exactly(*whole);
   Enclosure result = enclose_step(term, a, b);
   if (const auto u = entropy_argument(term)) result.value = entropy(*u == 0 ? a.value : b.value);
   result.continuous = result.continuous && a.continuous && b.continuous;

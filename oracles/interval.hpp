@@ -8,12 +8,25 @@
 
 namespace slr {
 
+namespace detail {
+
+// Below this size a double loses digits, and a result may underflow to 0.
+inline constexpr double tiniest = std::numeric_limits<double>::min();
+
+// How far a computed number may be off. One that underflowed to 0 is its caller's to see to.
+inline double rounding_of(double x) {
+  const double size = std::abs(x);
+  return size > 0 && size < tiniest ? size : rounding * size;
+}
+
+}  // namespace detail
+
 inline Interval outward(double lower, double upper) {
   constexpr double largest = std::numeric_limits<double>::max();
   if (lower > upper) return nothing;
   lower = std::min(lower, largest);  // an overflow still stands for a finite number
   upper = std::max(upper, -largest);
-  return {lower - rounding * std::abs(lower), upper + rounding * std::abs(upper)};
+  return {lower - detail::rounding_of(lower), upper + detail::rounding_of(upper)};
 }
 inline Interval exactly(double x) { return {x, x}; }
 inline Box box_at(const Vector& point) {
@@ -43,10 +56,9 @@ inline Interval operator+(Interval a, Interval b) {
 inline Interval operator-(Interval a, Interval b) { return a + -b; }
 // The least product of a and b, where that came out too small for a double to be trusted.
 inline double below_underflow(double least, Interval a, Interval b) {
-  constexpr double tiniest = std::numeric_limits<double>::min();
-  if (std::abs(least) >= tiniest) return least;
+  if (std::abs(least) >= detail::tiniest) return least;
   const bool may_be_negative = (a.lower < 0 && b.upper > 0) || (a.upper > 0 && b.lower < 0);
-  return may_be_negative ? -tiniest : 0;
+  return may_be_negative ? -detail::tiniest : 0;
 }
 inline Interval operator*(Interval a, Interval b) {
   if (a.empty() || b.empty()) return nothing;
@@ -77,7 +89,7 @@ inline Interval abs(Interval a) {
 }
 inline Interval exp(Interval a) {
   const Interval result = image(a, [](double x) { return std::exp(x); });
-  return a.empty() ? nothing : hull(result, {result.lower, std::numeric_limits<double>::min()});
+  return a.empty() ? nothing : hull(result, {result.lower, detail::tiniest});
 }
 inline Interval log(Interval a) {
   return a.upper <= 0 ? nothing : image(nonnegative(a), [](double x) { return std::log(x); });
@@ -86,10 +98,12 @@ inline Interval power(Interval a, double exponent) {
   if (exponent < 0) return inverse(power(a, -exponent));
   if (exponent != std::floor(exponent)) a = nonnegative(a);
   if (exponent == 2 || std::fmod(exponent, 2) == 0) a = abs(a);
+  if (a.empty()) return nothing;
   Interval result =
       image(a, [&](double x) { return exponent == 2 ? x * x : std::pow(x, exponent); });
-  if (result == exactly(0) && a != exactly(0))  // an underflow must not look like a pole
-    result = intersect(hull(a, result), {-1e-300, 1e-300});
+  // An end that underflows must keep its sign, or a branch of the inverse would be lost.
+  if (a.lower < 0) result.lower = std::min(result.lower, -detail::tiniest);
+  if (a.upper > 0) result.upper = std::max(result.upper, detail::tiniest);
   return result;
 }
 

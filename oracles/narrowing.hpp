@@ -94,8 +94,8 @@ class Narrowing {
     rest_.assign(sum.args.size() + 1, exactly(0));  // rest_[n]: the sum of the summands from n on
     for (Index n = sum.args.size(); n-- > 1;) rest_[n] = rest_[n + 1] + summand(n);
     for (Index n = 0; n < sum.args.size(); ++n) {
-      if (sum.weights[n] != 0 && !cut(sum.args[n], (1 / sum.weights[n]) * (w - rest_[n + 1])))
-        return false;
+      const bool has_inverse = std::isnormal(sum.weights[n]);
+      if (has_inverse && !cut(sum.args[n], (1 / sum.weights[n]) * (w - rest_[n + 1]))) return false;
       w = w - summand(n);
     }
     return true;

@@ -149,7 +149,7 @@ class Tape {
   Index add_binary(const Formula& f) {
     const Formula &a = f->args[0], &b = f->args[1];
     if (const auto u = entropy_argument(*f)) return add_curve({Op::times}, add(f->args[*u]));
-    if (is_over_number(f)) return add_multiple(1 / b->number, add(a));
+    if (is_over_number(f) && std::isnormal(b->number)) return add_multiple(1 / b->number, add(a));
     if (f->op == Op::over && is_number(a))
       return add_multiple(a->number, add_curve({Op::power, -1}, add(b)));
     if (f->op == Op::power && is_number(b)) return add_curve({Op::power, b->number}, add(a));

@@ -39,9 +39,8 @@ inline Interval offsets(const Curve& curve, Interval range, double slope, double
 
 // Whether a curve is defined on a range, but perhaps for an end at 0.
 inline bool is_defined_inside(const Curve& curve, Interval range) {
-  constexpr double tiniest = std::numeric_limits<double>::min();
-  if (range.lower == 0) range.lower = tiniest;
-  if (range.upper == 0) range.upper = -tiniest;
+  if (range.lower == 0) range.lower = slr::detail::tiniest;
+  if (range.upper == 0) range.upper = -slr::detail::tiniest;
   return range.width() > 0 && curve.is_defined_on(range);
 }
 
@@ -58,6 +57,9 @@ class Envelopes {
     const Index a = step.args[0], b = step.args[1];
     if (step.op == Op::times) return offer_for_product(s, a, b, take);
     if (step.op == Op::over) return offer_for_product(a, s, b, take);
+    if (step.op == Op::power)
+      if (const auto exponent = slr::detail::only_exponent(ranges_[a], ranges_[b]))
+        return offer_for_curve({Op::power, *exponent}, s, a, take);
     for (const Index arg : step.args) {
       if (step.op == Op::max) take({{{1, s}, {-1, arg}}, {0, infinity}});
       if (step.op == Op::min) take({{{1, s}, {-1, arg}}, {-infinity, 0}});
