@@ -5,6 +5,7 @@
 #include "prices.hpp"
 #include "region.hpp"
 #include "tangents.hpp"
+#include "units.hpp"
 
 namespace slr::bilevel {
 
@@ -129,6 +130,19 @@ inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model,
   };
 }
 
+// φ's constant, in the 2-norm or in a weighted one.
+inline std::function<Estimate(const Box&)> phi_estimate_for_any_units(const Bilevel& model,
+                                                                      Constants constants,
+                                                                      const Limits& limits) {
+  Box whole = model.box();
+  const Vector units = detail::units_of(whole);
+  Bilevel rescaled{{}, Quadratic(), 0, detail::in_units(model.follower, units)};
+  rescaled.region.bounds = detail::in_units(whole, units);
+  whole.resize(model.follower.leaders);
+  return detail::for_any_units(phi_estimate(model, constants, limits),
+                               phi_estimate(rescaled, Constants::box), units, whole);
+}
+
 // φ(x) = η₁ of (13d).
 inline Variable add_phi(Formulation& form, const Bilevel& model, Constants constants,
                         const Limits& limits) {
@@ -141,8 +155,8 @@ inline Variable add_phi(Formulation& form, const Bilevel& model, Constants const
     return follower->phi(point);
   };
   const Variable eta_1 = form.problem.add_variable("eta1");
-  Nonlinearity& phi =
-      form.problem.add_nonlinear(eta_1, x, value, phi_estimate(model, constants, limits), "phi");
+  Nonlinearity& phi = form.problem.add_nonlinear(
+      eta_1, x, value, phi_estimate_for_any_units(model, constants, limits), "phi");
   phi.scale = epsilon_shares;
   if (!always_answers) confine_to_domain(phi, model, form.follower, limits);
   return eta_1;
@@ -153,16 +167,21 @@ inline Variable add_phi(Formulation& form, const Bilevel& model, Constants const
 inline Linear add_follower_objective(Problem& problem, const Quadratic& whole) {
   std::vector<Variable> inputs;
   std::vector<Index> used;
+  Box bounds;
   for (Index k = 0; k < whole.c.size(); ++k) {
     if (!whole.curves_in(k) && whole.c[k] == 0) continue;
     inputs.push_back({k});
     used.push_back(k);
+    bounds.push_back(problem.bounds[k]);
   }
   if (std::ranges::none_of(used, [&](Index k) { return whole.curves_in(k); }))
     return linear_of(whole.c, whole.constant);
   const Quadratic f = whole.restricted_to(used);
   const auto value = [f](const Vector& point) { return f.at(point); };
-  const auto estimate = [f](const Box& box) { return quadratic_estimate(f, box); };
+  const Vector units = detail::units_of(bounds);
+  const auto estimate = detail::for_any_units(
+      std::bind_front(quadratic_estimate, f),
+      std::bind_front(quadratic_estimate, detail::in_units(f, units)), units, bounds);
   const Variable eta_2 = problem.add_variable("eta2");
   problem.add_nonlinear(eta_2, inputs, value, estimate, "f").scale = epsilon_shares;
   return eta_2;
