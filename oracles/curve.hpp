@@ -24,20 +24,20 @@ inline std::optional<Index> entropy_argument(const Term& term) {
 }
 
 struct Curve {
-  Op op;                // from Op::abs on; or Op::power; or Op::times, which stands for u·log(u)
+  Op op;                // a function of one argument, Op::power or Op::entropy
   double exponent = 0;  // of a power
 
   double at(double u) const {
-    return op == Op::times ? u * applied(Op::log, u, 0) : applied(op, u, exponent);
+    return kind() == Op::entropy ? u * applied(Op::log, u, 0) : applied(op, u, exponent);
   }
 
   bool is_defined_on(Interval u) const {
-    switch (op) {
+    switch (kind()) {
       case Op::power:
         if (exponent == std::floor(exponent)) return exponent >= 0 || !holds_zero(u);
         return u.lower > 0 || (exponent > 0 && u.lower == 0);
       case Op::sqrt: return u.lower >= 0;
-      case Op::times:
+      case Op::entropy:
       case Op::log:
       case Op::log10: return u.lower > 0;
       case Op::tan: return tan(u).bounded();
@@ -48,9 +48,9 @@ struct Curve {
   }
 
   Interval range(Interval u) const {
-    switch (op) {
+    switch (kind()) {
       case Op::power: return exponent == 0 && !u.empty() ? exactly(1) : power(u, exponent);
-      case Op::times: return u.upper >= 0 ? entropy(u) : nothing;  // with its limit at 0
+      case Op::entropy: return u.upper >= 0 ? entropy(u) : nothing;  // with its limit at 0
       case Op::abs: return abs(u);
       case Op::sqrt: return power(u, 0.5);
       case Op::exp: return exp(u);
@@ -72,9 +72,9 @@ struct Curve {
   // The first derivative. At a kink inside u, it holds both one-sided ones.
   Interval slope(Interval u) const {
     const Interval one = exactly(1);
-    switch (op) {
+    switch (kind()) {
       case Op::power: return exponent == 0 ? exactly(0) : exponent * power(u, exponent - 1);
-      case Op::times: return one + log(u);
+      case Op::entropy: return one + log(u);
       case Op::abs:
         return u == exactly(0) ? Interval{-1, 1}
                                : Interval{u.lower < 0 ? -1.0 : 1.0, u.upper > 0 ? 1.0 : -1.0};
@@ -97,11 +97,11 @@ struct Curve {
 
   // The second derivative. It is infinite at a kink.
   Interval bend(Interval u) const {
-    switch (op) {
+    switch (kind()) {
       case Op::power:
         if (exponent == 2) return exactly(2);
         return exponent * (exponent - 1) * power(u, exponent - 2);
-      case Op::times: return inverse(u);
+      case Op::entropy: return inverse(u);
       case Op::abs: return {0, u.lower < 0 && u.upper > 0 ? infinity : 0};
       case Op::sqrt: return -0.25 * power(u, -1.5);
       case Op::log: return -power(u, -2);
@@ -123,9 +123,9 @@ struct Curve {
   // The part of u on which the curve is defined and may have a value in w.
   Interval preimage(Interval w, Interval u) const {
     using std::numbers::pi;
-    switch (op) {
+    switch (kind()) {
       case Op::power: return exponent == 0 ? u : roots(w, exponent, u);
-      case Op::times: return intersect(u, {0, std::max(w.upper, std::numbers::e)});
+      case Op::entropy: return intersect(u, {0, std::max(w.upper, std::numbers::e)});
       case Op::abs: return either_sign(nonnegative(w), u);
       case Op::sqrt: return intersect(u, power(nonnegative(w), 2));
       case Op::exp: return intersect(u, log(before_underflow(w)));
@@ -145,6 +145,8 @@ struct Curve {
   }
 
  private:
+  Op kind() const { return op == Op::times ? Op::entropy : op; }  // as version 1.1 called it
+
   static double inverse_tanh(double x) { return std::atanh(x); }
   static double inverse_sinh(double x) { return std::asinh(x); }
   static double inverse_cosh(double x) { return std::acosh(x); }

@@ -23,10 +23,9 @@ inline Level level_of(std::string_view word) {
 
 // The operator of a function of formulas, such as sin or max.
 inline std::optional<Op> function_named(std::string_view name) {
-  const auto* const found =
-      std::find(op_names.begin() + static_cast<int>(Op::min), op_names.end(), name);
-  if (found == op_names.end()) return std::nullopt;
-  return static_cast<Op>(found - op_names.begin());
+  for (const auto& function : slr::detail::functions)
+    if (function.name == name) return function.op;
+  return std::nullopt;
 }
 inline bool is_random_function(std::string_view name) {
   return is_one_of(name, {"Uniform", "Uniform01", "Normal", "Normal01", "Irand224", "Beta",

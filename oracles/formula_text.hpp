@@ -7,7 +7,7 @@ namespace slr {
 
 // Whether `arg`, written as `words`, needs no parentheses as an operand of `outer`.
 inline bool binds_tightly(const Formula& arg, const std::string& words, Op outer) {
-  if (arg->op >= Op::min || arg->op == Op::call) return true;
+  if (detail::is_function(arg->op) || arg->op == Op::call) return true;
   if (arg->args.empty()) return words.find_first_of(" -") == std::string::npos;
   if (arg->op == Op::power) return outer != Op::power;
   return arg->op == Op::times && outer == Op::scale;
@@ -31,7 +31,7 @@ inline std::string written(const Formula& f, const std::vector<std::string>& nam
   if (f->op == Op::sum) return written_sum(args);
   if (f->op == Op::scale)
     return (f->number == -1 ? "-" : text(f->number, digits) + "*") + operand(0);
-  if (f->op >= Op::times && f->op < Op::min) return operand(0) + name_of(f->op) + operand(1);
+  if (detail::is_infix(f->op)) return operand(0) + name_of(f->op) + operand(1);
   std::string list;
   for (const std::string& arg : args) list += (list.empty() ? "" : ", ") + arg;
   return (f->black_box ? f->black_box->first : name_of(f->op)) + "(" + list + ")";

@@ -160,8 +160,13 @@ inline Interval flow_bounds(const Arc& arc, Interval forced) {
   return {flow.nearest(forced.lower), flow.nearest(forced.upper)};
 }
 
+struct ArcPlace {                       // where an arc stands in the problem
+  std::optional<Index> nonlinearity{};  // of a pipe
+  std::optional<Variable> open{};       // of a valve
+};
+
 // Adds what (17)–(21) demand of arc a, and returns the arc's share of the objective.
-inline Linear add_arc(Problem& problem, const Network& network, Index a) {
+inline Linear add_arc(Problem& problem, const Network& network, Index a, ArcPlace& place) {
   const Arc& arc = network.arcs[a];
   const Variable p_u = Network::pressure(arc.from);
   const Variable p_v = Network::pressure(arc.to);
@@ -174,6 +179,7 @@ inline Linear add_arc(Problem& problem, const Network& network, Index a) {
       break;
     case Kind::valve: {  // (18)
       const Variable open = problem.add_integer("open[" + arc.name + "]", 0, 1);
+      place.open = open;
       problem.add_constraint(q >= arc.flow.lower * open, arc.name);
       problem.add_constraint(q <= arc.flow.upper * open, arc.name);
       problem.add_constraint(p_u - p_v <= most * (1 - open), arc.name);
@@ -191,14 +197,25 @@ inline Linear add_arc(Problem& problem, const Network& network, Index a) {
       break;
     }
     case Kind::pipe:  // (21)
+      place.nonlinearity = problem.nonlinearities.size();
       add_pipe(problem, network.pipe(arc), p_u, q, p_v, arc.name);
       break;
   }
   return 0.0;
 }
+inline Linear add_arc(Problem& problem, const Network& network, Index a) {
+  ArcPlace unused;
+  return add_arc(problem, network, a, unused);
+}
 
-inline Problem formulate(const Network& network) {
+struct Formulation {
   Problem problem;
+  std::vector<ArcPlace> places;  // one for each arc
+};
+
+inline Formulation formulation_of(const Network& network) {
+  Problem problem;
+  std::vector<ArcPlace> places(network.arcs.size());
   for (const Node& node : network.nodes) {
     network.check(node);
     problem.add_variable("p[" + node.name + "]");
@@ -218,9 +235,11 @@ inline Problem formulate(const Network& network) {
     problem.add_constraint({outflow[u], network.nodes[u].supply},
                            "balance[" + network.nodes[u].name + "]");  // (16)
   Linear compression;
-  for (Index a = 0; a < network.arcs.size(); ++a) compression += add_arc(problem, network, a);
+  for (Index a = 0; a < network.arcs.size(); ++a)
+    compression += add_arc(problem, network, a, places[a]);
   problem.minimize(compression);
-  return problem;
+  return {std::move(problem), std::move(places)};
 }
+inline Problem formulate(const Network& network) { return formulation_of(network).problem; }
 
 }  // namespace slr::gas

@@ -62,7 +62,7 @@ using Form = std::vector<std::pair<Index, double>>;  // a linear form with a pos
 // Replaces each linear form of several variables by one variable, named by `variable_for`.
 inline Formula lifted(const Formula& f, const std::function<Index(const Form&)>& variable_for) {
   const auto lift = [&](const Formula& arg) { return lifted(arg, variable_for); };
-  if (f->op >= Op::less && f->op <= Op::equal) return f;  // rounding would change its truth
+  if (detail::is_comparison(f->op)) return f;  // rounding would change its truth
   if (f->op != Op::sum) return f->args.empty() ? f : with_args(f, lift);
   Parts parts = take_apart(f);
   Form form = parts.linear.terms;

@@ -130,7 +130,7 @@ class Tape {
       case Op::min:
       case Op::max: return add_binary(f);
       default:
-        if (f->op >= Op::abs) return add_curve({f->op}, add(f->args[0]));
+        if (detail::is_function(f->op)) return add_curve({f->op}, add(f->args[0]));
         return add({.kind = Step::tree, .op = f->op, .args = variables_of(f), .term = f});
     }
   }
@@ -148,7 +148,7 @@ class Tape {
   // With a constant for one argument, most of these are a multiple or a curve.
   Index add_binary(const Formula& f) {
     const Formula &a = f->args[0], &b = f->args[1];
-    if (const auto u = entropy_argument(*f)) return add_curve({Op::times}, add(f->args[*u]));
+    if (const auto u = entropy_argument(*f)) return add_curve({Op::entropy}, add(f->args[*u]));
     if (is_over_number(f) && std::isnormal(b->number)) return add_multiple(1 / b->number, add(a));
     if (f->op == Op::over && is_number(a))
       return add_multiple(a->number, add_curve({Op::power, -1}, add(b)));

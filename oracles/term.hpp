@@ -13,15 +13,46 @@ namespace slr {
 // clang-format off
 enum class Op {
   number, variable, sum, scale, call, choice,
-  times, over, power, less, at_most, equal,  // written between two arguments
-  min, max, abs, sqrt, exp, log, log10, sin, cos, tan, atan, tanh, asin, acos, sinh, cosh
+  times, over, power, less, at_most, equal,
+  min, max, abs, sqrt, exp, log, log10, sin, cos, tan, atan, tanh, asin, acos, sinh, cosh,
+  entropy  // u·log(u), as a Curve; a Term has it as a product
 };
-inline constexpr std::array<std::string_view, 28> op_names{
-  "", "", "+", "*", "", "if",
-  "*", "/", "^", "<", "<=", "==",
-  "min", "max", "abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "atan", "tanh",
-  "asin", "acos", "sinh", "cosh"};
+
+namespace detail {
+
+struct Named {
+  Op op;
+  std::string_view name;
+};
+inline constexpr auto infix_operators = std::to_array<Named>({
+  {Op::times, "*"}, {Op::over, "/"}, {Op::power, "^"},
+  {Op::less, "<"}, {Op::at_most, "<="}, {Op::equal, "=="}});
+inline constexpr auto functions = std::to_array<Named>({
+  {Op::min, "min"}, {Op::max, "max"}, {Op::abs, "abs"}, {Op::sqrt, "sqrt"},
+  {Op::exp, "exp"}, {Op::log, "log"}, {Op::log10, "log10"},
+  {Op::sin, "sin"}, {Op::cos, "cos"}, {Op::tan, "tan"},
+  {Op::asin, "asin"}, {Op::acos, "acos"}, {Op::atan, "atan"},
+  {Op::sinh, "sinh"}, {Op::cosh, "cosh"}, {Op::tanh, "tanh"}});
+inline constexpr auto other_operators = std::to_array<Named>({
+  {Op::sum, "+"}, {Op::scale, "*"}, {Op::choice, "if"}, {Op::entropy, "u*log(u)"}});
 // clang-format on
+
+inline bool is_infix(Op op) { return std::ranges::count(infix_operators, op, &Named::op) > 0; }
+inline bool is_function(Op op) { return std::ranges::count(functions, op, &Named::op) > 0; }
+inline bool is_comparison(Op op) { return op == Op::less || op == Op::at_most || op == Op::equal; }
+
+}  // namespace detail
+
+inline constexpr auto op_names = [] {  // by each enumerator's value
+  std::array<std::string_view, 29> names{};
+  const auto enter = [&](const auto& list) {
+    for (const auto& [op, name] : list) names.at(static_cast<Index>(op)) = name;
+  };
+  enter(detail::infix_operators);
+  enter(detail::functions);
+  enter(detail::other_operators);
+  return names;
+}();
 inline std::string name_of(Op op) { return std::string(op_names.at(static_cast<Index>(op))); }
 
 struct Term;
@@ -104,7 +135,9 @@ inline bool is_number(const Formula& f) { return f->op == Op::number; }
 // a/c stays a division, because (1/49)·49 is not 1.
 inline bool is_over_number(const Formula& f) { return f->op == Op::over && is_number(f->args[1]); }
 inline bool is_linear(const Formula& f) {
-  return (f->op <= Op::scale || is_over_number(f)) && std::ranges::all_of(f->args, is_linear);
+  if (is_number(f) || f->op == Op::variable) return true;
+  const bool keeps_linear = f->op == Op::sum || f->op == Op::scale || is_over_number(f);
+  return keeps_linear && std::ranges::all_of(f->args, is_linear);
 }
 inline Formula number(double value) { return std::make_shared<Term>(Term{Op::number, {}, value}); }
 inline Formula variable(Index j) { return std::make_shared<Term>(Term{Op::variable, {}, 0, j}); }

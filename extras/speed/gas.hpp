@@ -24,13 +24,15 @@ inline void band_of_pressure_drop(const gas::Pipe& pipe, Cell& cell) {
 
 inline Result solve(const gas::Network& network, const Options& options,
                     const Settings& settings = {}) {
-  Problem problem = formulate(network);
-  auto f = problem.nonlinearities.begin();  // one for each pipe, in their order
-  for (const gas::Arc& arc : network.arcs)
-    if (settings.fast && arc.kind == gas::Kind::pipe)
-      also_tighten(*f++, [pipe = network.pipe(arc)](const Estimate&, Cell& cell) {
-        band_of_pressure_drop(pipe, cell);
-      });
+  auto [problem, places] = formulation_of(network);
+  for (Index a = 0; a < places.size(); ++a) {
+    const std::optional<Index> i = places[a].nonlinearity;
+    if (!settings.fast || !i) continue;
+    also_tighten(problem.nonlinearities[*i],
+                 [pipe = network.pipe(network.arcs[a])](const Estimate&, Cell& cell) {
+                   band_of_pressure_drop(pipe, cell);
+                 });
+  }
   return solve(problem, options, settings);
 }
 

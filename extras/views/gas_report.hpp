@@ -11,8 +11,8 @@ namespace slr::views {
 
 class NetworkReport {
  public:
-  NetworkReport(const gas::Network& network, const Problem& problem, const Result& result)
-      : network_(network), problem_(problem), result_(result) {}
+  NetworkReport(const gas::Network& network, const Problem&, const Result& result)
+      : network_(network), places_(formulation_of(network).places), result_(result) {}
 
   void print(std::ostream& out) const {
     Rows compressors{{"compressor", "from", "to", "flow, kg/s", "change, bar", "state"}};
@@ -36,7 +36,7 @@ class NetworkReport {
   static constexpr double same_pressure = 5e-4;  // bar; the tables show three decimals
 
   const gas::Network& network_;
-  const Problem& problem_;
+  std::vector<gas::ArcPlace> places_;
   const Result& result_;
 
   // Each row has `names` columns of names, two of numbers, and a remark. The first row is the head.
@@ -78,12 +78,12 @@ class NetworkReport {
 
   double change(const gas::Arc& arc) const { return result_.x[arc.to] - result_.x[arc.from]; }
 
-  std::string state(const gas::Arc& arc) const {
+  std::string state(Index a) const {
+    const gas::Arc& arc = network_.arcs[a];
     if (arc.kind == gas::Kind::compressor) return change(arc) >= same_pressure ? "running" : "idle";
-    if (arc.kind != gas::Kind::valve) return gas::name_of(arc.kind);
-    const auto open = std::ranges::find(problem_.names, "open[" + arc.name + "]");
-    const bool is_open = result_.x.at(static_cast<Index>(open - problem_.names.begin())) == 1;
-    return is_open ? "valve, open" : "valve, closed";
+    const std::optional<Variable> open = places_[a].open;
+    if (!open) return gas::name_of(arc.kind);
+    return result_[*open] == 1 ? "valve, open" : "valve, closed";
   }
 
   Row arc_row(Index a) const {
@@ -93,7 +93,7 @@ class NetworkReport {
             network_.nodes[arc.to].name,
             fixed_within(result_[network_.flow(a)], arc.flow),
             fixed(change(arc), 3),
-            state(arc)};
+            state(a)};
   }
 
   void print_largest_error(std::ostream& out) const {
