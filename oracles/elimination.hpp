@@ -49,15 +49,32 @@ struct Elimination {
     equations.push_back(std::move(reduced_equation));
     pivots.push_back(pivot);
   }
+};
+
+// What it takes to solve an elimination again and again, in one block of memory for speed.
+class Substitution {
+ public:
+  explicit Substitution(const Elimination& from)
+      : pivots_(from.pivots.rbegin(), from.pivots.rend()) {
+    for (Index n = from.pivots.size(); n-- > 0;) {
+      const Vector& row = from.equations[n].entries;
+      entries_.insert(entries_.end(), row.begin(), row.end());
+    }
+  }
 
   // Sets the pivots' entries of z from its other entries.
   void solve(Vector& z) const {
-    for (const Index p : pivots) z[p] = 0;
-    for (Index n = pivots.size(); n-- > 0;) {
-      const Vector& row = equations[n].entries;
-      z[pivots[n]] -= (dot(z, row) + row.back()) / row[pivots[n]];
+    const double* row = entries_.data();
+    for (const Index p : pivots_) z[p] = 0;
+    for (const Index p : pivots_) {
+      z[p] -= std::inner_product(z.begin(), z.end(), row, row[z.size()]) / row[p];
+      row += z.size() + 1;
     }
   }
+
+ private:
+  std::vector<Index> pivots_;  // the last one first
+  Vector entries_;             // of their equations, one after the other
 };
 
 }  // namespace slr::detail

@@ -69,8 +69,7 @@ class Follower {
       const double excess = dot(z, row) + row.back();
       if (excess <= 0) return true;
       double size = std::abs(row.back());
-      for (Index k = 0; k < z.size(); ++k)
-        size += std::abs(row[k]) * std::max(std::abs(z[k]), least_share * reach_[k]);
+      for (Index k = 0; k < z.size(); ++k) size += std::abs(row[k]) * size_of(z, k);
       return std::isfinite(excess) && excess <= row_tolerance * size;
     });
   }
@@ -80,7 +79,7 @@ class Follower {
     Matrix best;
     Vector z = x;
     z.resize(f.c.size());
-    for (const Elimination& piece : pieces_) {
+    for (const detail::Substitution& piece : pieces_) {
       piece.solve(z);
       if (!allows(z)) continue;
       const double change = best.empty() ? 0 : rise(best[0], z);
@@ -110,11 +109,10 @@ class Follower {
   using Equation = detail::Equation;
 
   static constexpr double row_tolerance = 1e-12;  // relative; what solving for y may lose
-  static constexpr double least_share = 4e-3;     // of y's reach; a row may miss by its last digits
   static constexpr double tie_tolerance = 1e-13;  // relative; values this close are both optimal
   static constexpr double sign_tolerance = 1e-9;  // a unit vector's smaller entries have no sign
 
-  std::vector<Elimination> pieces_;  // for each active set, the equations that give y
+  std::vector<detail::Substitution> pieces_;  // for each active set, what gives y from x
   Vector reach_;  // for each entry of z, the largest size that its bounds allow; 0 for x
   double hoffman_ = 0;
 
@@ -133,6 +131,12 @@ class Follower {
     if (total > max_active_sets)
       throw Error("the follower has " + text(total, 3) + " active sets, above the limit of " +
                   std::to_string(max_active_sets));
+  }
+
+  // What the rounding of z_k is relative to. A y near 0 may have come from larger numbers.
+  double size_of(const Vector& z, Index k) const {
+    constexpr double least_share = 4e-3;  // so that a row may miss by the reach's last digit or two
+    return std::max(std::abs(z[k]), least_share * reach_[k]);
   }
 
   void find_reach() {
@@ -154,7 +158,7 @@ class Follower {
       if (step == 0) continue;
       const double slope = (f.slope(k, from) + f.slope(k, to)) / 2;
       sum += step * slope;
-      size += std::abs(to[k] * slope) + std::abs(step * f.c[k]);
+      size += size_of(to, k) * std::abs(slope) + std::abs(step * f.c[k]);
       for (Index j = 0; j < to.size(); ++j) size += std::abs(step * f.q[k][j] * to[j]);
     }
     return std::abs(sum) <= tie_tolerance * size ? 0 : sum;
@@ -236,7 +240,7 @@ class Follower {
       if (stationary.entries[k] <= 0) return;  // the curvature that is left in y_k
       piece.add(stationary, k);
     }
-    pieces_.push_back(std::move(piece));
+    pieces_.emplace_back(piece);
   }
 };
 

@@ -116,7 +116,8 @@ Status check_against_grid(const Bilevel& model, const std::vector<bilevel::Respo
   const Result result = speed::solve(model, options, {.fast = fast}, constants);
   bilevel::Follower follower = model.follower;
   std::vector<Linear> roots;
-  if (fast) speed::complete_squares(follower, roots);  // which adds a function of x to φ
+  if (fast)
+    speed::complete_squares(follower, roots, model.box());  // which adds a function of x to φ
   for (const auto& [z, objective] : answers) {
     if (std::isnan(objective)) continue;
     REQUIRE(result.bound <= objective + 1e-9);
@@ -130,7 +131,148 @@ Status check_against_grid(const Bilevel& model, const std::vector<bilevel::Respo
   }
   return result.status;
 }
+
+// A random problem in which x = a·X, y = b·Y, and each row and f have a factor of their own. The
+// same seed gives the same problem in X and Y. `spread` is the largest power of ten among those.
+struct InUnits {
+  Bilevel model;
+  Vector units;  // of x, y[1] and y[2]
+};
+InUnits bilevel_in_units(Index seed, double spread, const std::string& term_in_x = "0") {
+  Random numbers(seed), scales(seed + 1000);
+  const auto factor = [&] { return std::pow(10, std::round(scales.in(-spread, spread))); };
+  const Vector units{factor(), factor(), factor()};
+  std::string source =
+      "var x in [0, <0>]; var y{i in 1..2} >= 0, <= if i = 1 then <1> else <2>;"
+      "minimize outer_obj: (X - #)^2 + #*U + #*V; outer_con: $*(U + V) <= $*1.5;"
+      "inner_obj: ?*(#*U^2 + #*V^2 + #*U*V + #*X*U + #*U + #*V) + " +
+      term_in_x + " = 0; inner_con1: !*(#*U + #*V + #*X - 1) <= 0; inner_con2: U - V - X <= 0;";
+  source =
+      replaced(replaced(replaced(source, "X", "(x/<0>)"), "U", "(y[1]/<1>)"), "V", "(y[2]/<2>)");
+  for (Index k = 0; k < 3; ++k)
+    source = replaced(source, "<" + std::to_string(k) + ">", text(units[k]));
+  for (const char* mark : {"$", "?", "!"}) source = replaced(source, mark, text(factor()));
+  for (Index at = 0; (at = source.find('#')) != std::string::npos;)
+    source.replace(at, 1, "(" + text(numbers.in(-1, 1), 3) + ")");
+  return {read(source), units};
+}
+
+void check_same_answers(const Bilevel& plain, const InUnits& other) {
+  for (const double x : {0.0, 0.3, 0.7, 1.0}) {
+    const bilevel::Response expected = respond(plain, {x});
+    const bilevel::Response found = respond(other.model, {x * other.units[0]});
+    REQUIRE(found.point.size() == 3);
+    for (Index k = 1; k < 3; ++k)
+      CHECK_NEAR(found.point[k] / other.units[k], expected.point[k], 1e-9);
+    CHECK(std::isnan(found.objective) == std::isnan(expected.objective));
+  }
+}
+
+// Plants of capacity 10 meet a demand of 20. Without a tax, the two dirtiest are the cheapest.
+const std::string four_plants =
+    "param cost{1..4}; param dirt{1..4}; var y{1..4} in [0, 10]; inner_con: sum{j in 1..4} y[j] = "
+    "20;"
+    "outer_con: sum{j in 1..4} dirt[j]*y[j] <= 12; @ data; param: cost dirt := 1 1 1  2 2 0.8  "
+    "3 4 0.5  4 8 0;";
+Bilevel taxed(const std::string& rest) { return read(replaced(four_plants, "@", rest)); }
+const std::string one_tax =
+    "var x in [0, 20]; minimize outer_obj: x; inner_obj: sum{j in 1..4} (cost[j] + dirt[j]*x)*y[j] "
+    "= 0;";
 }  // namespace
+
+TEST_CASE("the follower's answers are the same in any units") {
+  for (Index seed = 1; seed <= 40; ++seed) {
+    INFO(seed);
+    check_same_answers(bilevel_in_units(seed, 0).model, bilevel_in_units(seed, 7));
+  }
+}
+
+TEST_CASE("a term in x alone changes none of the follower's answers") {
+  for (Index seed = 1; seed <= 10; ++seed) {
+    InUnits other = bilevel_in_units(seed, 3);
+    bilevel::Follower& follower = other.model.follower;
+    follower.f.add_product(1e25, Variable{0} + 1, Variable{0} + 1);
+    check_same_answers(bilevel_in_units(seed, 0).model, other);
+  }
+}
+
+TEST_CASE("a run finds the same optimum in other units and with a large term in x") {
+  for (const Index seed : {1U, 2U, 3U, 5U}) {
+    INFO(seed);
+    const Bilevel plain = bilevel_in_units(seed, 0).model;
+    double best = infinity;
+    for (int n = 0; n <= 200; ++n) best = std::min(best, respond(plain, {n / 200.0}).objective);
+    const Result result = run(bilevel_in_units(seed, 4, "1e14*(X + 1)^2").model, 1e-3, true);
+    REQUIRE(result.status == Status::solved);
+    CHECK(result.bound <= best + 1e-9);
+    CHECK(result.best >= best - 0.02);
+  }
+}
+
+TEST_CASE("in mixed units, the constants bound sampled difference quotients") {
+  Random random(7);
+  for (Index seed = 1; seed <= 20; ++seed) {
+    const Bilevel model = bilevel_in_units(seed, 5).model;
+    for (const Cover& cover :
+         initial_covers(formulate(model, Constants::box, {}, model.follower.f).problem))
+      for (int n = 0; n < 10; ++n) {
+        const Cell& cell = cover.cells[0];
+        const Vector a = random.in(cell.box), b = random.in(cell.box);
+        REQUIRE(std::abs(cover.f.function(a) - cover.f.function(b)) <=
+                cell.lipschitz.times_norm(a.size(), [&](Index d) { return a[d] - b[d]; }));
+      }
+  }
+}
+
+TEST_CASE("mixed units do not stall the paper's method") {
+  // y[1] follows x, and y[2] is 300. With ε = 0.04 the leader may pretend that it is 100.
+  const Bilevel model = read(
+      "var x in [0, 1]; var y{i in 1..2} in [0, if i = 1 then 1e-4 else 1e3]; minimize outer_obj: "
+      "x + y[2]/1e3;"
+      "inner_obj: (1e4*y[1] - x)^2 + (y[2]/1e3 - 0.3)^2 = 0;");
+  check_solved(bilevel::solve(model, {.epsilon = 0.04,
+                                      .lambda = 0.5,
+                                      .max_iterations = 100,
+                                      .master = speed::tree_master(0.01)}),
+               0.3, 0.2);
+}
+
+TEST_CASE("the Hoffman constant holds for rows that only their units make almost parallel") {
+  // Between (1, 1e-8) and (−1, 0), v = (1, 1)/√2 gives ‖Dᵀv‖ = 1e-8/√2.
+  const double hoffman = bilevel::Follower(Quadratic(2), 0, {{1, 1e-8, 0}, {-1, 0, 0}}).hoffman();
+  CHECK(hoffman >= std::sqrt(2) * 1e8);
+  CHECK(hoffman <= 2e8);
+}
+
+TEST_CASE("a nonconvex leader is refused in mixed units too") {
+  CHECK_ERROR(read("var x in [0, 1e-10]; var y in [0, 1e10]; inner_obj: y = 0;"
+                   "minimize outer_obj: 1e20*x^2 + 3*x*y + 1e-20*y^2;"),
+              "not convex");
+}
+
+TEST_CASE("a tax on all plants makes one nonlinearity of two inputs") {
+  const Bilevel model = taxed(one_tax);
+  const Problem problem = formulate(model, Constants::box, {}, model.follower.f).problem;
+  REQUIRE(problem.nonlinearities.size() == 2);
+  CHECK(problem.nonlinearities[1].inputs.size() == 2);
+}
+
+TEST_CASE("a feasible tax is found although x^k is always too low") {
+  // Plant 3 replaces plant 1 at x = 6, which leaves 13. Plant 4 replaces plant 2 at x = 7.5.
+  for (const Constants constants : {Constants::box, Constants::polytope}) {
+    const Result result = run(taxed(one_tax), 0.05, true, constants);
+    check_solved(result, 7.5, 0.05);
+    CHECK_NEAR(result.best, 7.5, 1e-3);
+  }
+}
+
+TEST_CASE("two taxes, a maximising leader and concave costs reach their optimum") {
+  // A full plant costs 10·cost − 1, so the thresholds stay. Only x[1] + 2·x[2] counts.
+  const Bilevel model = taxed(
+      "var x{1..2} in [0, 10]; maximize outer_obj: -x[1] - x[2]; inner_obj: sum{j in 1..4} "
+      "((cost[j] + dirt[j]*(x[1] + 2*x[2]))*y[j] - y[j]^2/100) = 0;");
+  check_solved(run(model, 0.1, true), -3.75, 0.1, -1);
+}
 
 TEST_CASE("phi is the global optimum of a nonconvex follower") {
   Random random(1);
@@ -412,9 +554,9 @@ TEST_CASE("a model outside (10) is refused with the reason") {
   CHECK_ERROR(read(start + "inner_obj: y = 0; mine: y >= x;"), "whose constraint is mine?");
   CHECK_ERROR(read(start + "inner_obj: y >= 0;"), "inner_obj: ... = 0;");
   CHECK_ERROR(read(start), "inner_obj");
-  CHECK_ERROR(
-      read("var y{1..2} in [-1, 1]; inner_obj: -y[2] = 0; inner_con: y[1] + 1e-7*y[2] <= 0;"),
-      "too close to parallel");
+  CHECK_ERROR(read("var y{1..2} in [-1, 1]; inner_obj: -y[2] = 0; inner_con1: y[1] + y[2] <= 0;"
+                   "inner_con2: y[1] + (1 + 1e-9)*y[2] >= 0;"),
+              "too close to parallel");
   CHECK_ERROR(read("var x; var y binary; inner_obj: y = 0;"), "continuous follower");
   CHECK_ERROR(read("var x; var y in [0, 1]; inner_obj: x*y = 0;"), "x needs finite bounds");
   CHECK_ERROR(read("var y{1..12} in [0, 1]; inner_obj: y[1] = 0;"), "active sets, above the limit");

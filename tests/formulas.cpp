@@ -51,7 +51,140 @@ std::vector<std::pair<double, Vector>> feasible_grid(const Model& model, int ste
   std::ranges::sort(found);
   return found;
 }
+
+// An interval whose ends have any size that a double can have, or are 0.
+Interval extreme_interval(Random& random) {
+  const auto end = [&] {
+    constexpr std::array sizes{0.0, 1e-322, 1e-310, 1e-200, 1e-105, 1e-4,
+                               1.0, 720.0,  1e105,  1e200,  1.7e308};
+    return sizes.at(random.below(sizes.size())) * random.in(0.5, 1) *
+           (random.below(2) == 0 ? 1 : -1);
+  };
+  const double first = end();
+  return hull(exactly(first), exactly(random.below(4) == 0 ? first : end()));
+}
+double extreme_point(Random& random, Interval range) {
+  return range.nearest(extreme_interval(random).lower);
+}
+
+// A curve's value and its two derivatives in long double, which has room for far larger exponents.
+std::array<long double, 3> in_long_double(const Curve& curve, long double u) {
+  const long double e = curve.exponent, cosine = std::cos(u), square = 1 + u * u;
+  switch (curve.op) {
+    case Op::power:
+      return {std::pow(u, e), e * std::pow(u, e - 1), e * (e - 1) * std::pow(u, e - 2)};
+    case Op::entropy: return {u * std::log(u), 1 + std::log(u), 1 / u};
+    case Op::sqrt: return {std::sqrt(u), 0.5L / std::sqrt(u), -0.25L / u / std::sqrt(u)};
+    case Op::exp: return {std::exp(u), std::exp(u), std::exp(u)};
+    case Op::log: return {std::log(u), 1 / u, -1 / (u * u)};
+    case Op::sin: return {std::sin(u), cosine, -std::sin(u)};
+    case Op::tan: return {std::tan(u), 1 / (cosine * cosine), 2 * std::tan(u) / (cosine * cosine)};
+    case Op::atan: return {std::atan(u), 1 / square, -2 * u / (square * square)};
+    case Op::sinh: return {std::sinh(u), std::cosh(u), std::sinh(u)};
+    default: return {std::cosh(u), std::sinh(u), std::cosh(u)};
+  }
+}
+Curve extreme_curve(Random& random) {
+  constexpr std::array ops{Op::entropy, Op::sqrt, Op::exp,  Op::log, Op::sin,
+                           Op::tan,     Op::atan, Op::sinh, Op::cosh};
+  constexpr std::array exponents{2.0, 3.0, 11.0, -1.0, -2.0, -3.0, -11.0, 0.5, 2.5, -1.5};
+  if (random.below(2) == 0) return {ops.at(random.below(ops.size()))};
+  return {Op::power, exponents.at(random.below(exponents.size()))};
+}
+bool encloses(Interval range, long double value) {
+  return !std::isfinite(value) || (range.lower <= value && value <= range.upper);
+}
 }  // namespace
+
+TEST_CASE("arithmetic on intervals holds where one end underflows or overflows") {
+  Random random(6);
+  for (int trial = 0; trial < 5000; ++trial) {
+    const Interval a = extreme_interval(random), b = extreme_interval(random);
+    const long double u = extreme_point(random, a), v = extreme_point(random, b);
+    INFO(u, " and ", v);
+    REQUIRE(encloses(a + b, u + v));
+    REQUIRE(encloses(a * b, u * v));
+    REQUIRE(encloses(static_cast<double>(u) * b, u * v));
+    REQUIRE(encloses(a / b, u / v));
+  }
+}
+
+TEST_CASE("a curve's range, derivatives and offsets hold at extreme magnitudes") {
+  Random random(7);
+  for (int trial = 0; trial < 10'000; ++trial) {
+    const Curve curve = extreme_curve(random);
+    const Interval range = extreme_interval(random);
+    const double u = extreme_point(random, range);
+    const auto [value, slope, bend] = in_long_double(curve, u);
+    if (!std::isfinite(value)) continue;
+    INFO(name_of(curve.op), " ", curve.exponent, " at ", u, " in ", range.lower, ", ", range.upper);
+    REQUIRE(encloses(curve.range(range), value));
+    REQUIRE(encloses(curve.slope(range), slope));
+    REQUIRE(encloses(curve.bend(range), bend));
+    if (!speed::is_defined_inside(curve, range)) continue;
+    const double tilt = extreme_point(random, {}), touch = extreme_point(random, range);
+    REQUIRE(encloses(speed::offsets(curve, range, tilt, touch),
+                     value - static_cast<long double>(tilt) * u));
+  }
+}
+
+TEST_CASE("narrowing keeps a feasible point at extreme magnitudes") {
+  Random random(8);
+  for (int trial = 0; trial < 5000; ++trial) {
+    const Curve curve = extreme_curve(random);
+    const Box box{extreme_interval(random), extreme_interval(random)};
+    const Vector x{extreme_point(random, box[0]), extreme_point(random, box[1])};
+    const double weight = extreme_point(random, {});
+    const long double value = in_long_double(curve, x[0])[0];
+    if (!std::isfinite(value) || weight == 0) continue;
+    INFO(name_of(curve.op), " ", curve.exponent, " at ", x[0], ", ", x[1], " times ", weight);
+    Tape tape(2);
+    tape.steps.push_back(
+        {.kind = Step::curve, .op = curve.op, .args = {0}, .constant = curve.exponent});
+    tape.steps.push_back({Step::binary, Op::times, {2, 1}});
+    tape.steps.push_back({Step::sum, Op::sum, {3}, {weight}});
+    const auto total = static_cast<double>(value * x[1] * weight);
+    tape.lines.push_back({4, outward(total, total), 2, 5});
+    Narrowing narrowing(tape, {false, false});
+    narrowing.start(box);
+    REQUIRE(narrowing.run(3, {}));
+    for (Index j = 0; j < 2; ++j) REQUIRE(narrowing.ranges[j].distance(x[j]) == 0);
+  }
+}
+
+TEST_CASE("an odd power that underflows keeps its negative branch") {
+  for (const Mode mode : all_modes)
+    check_solved(solve_text("var x in [-1e-5, 2]; minimize f: x; c: atan(x^-75) <= 0;", mode),
+                 -1e-5, 1e-3);
+}
+
+TEST_CASE("a power's range holds for any base and a variable exponent") {
+  Random random(9);
+  const auto half = [&] { return exactly(std::round(random.in(-6, 6)) / 2); };
+  for (int trial = 0; trial < 3000; ++trial) {
+    const Interval a = hull(half(), half()), b = hull(half(), half());
+    const double value = applied(Op::power, a.nearest(half().lower), b.nearest(half().lower));
+    REQUIRE(encloses(enclose_power({a, exactly(0)}, {b, exactly(1)}, false).value, value));
+  }
+}
+
+TEST_CASE("a negative base with an integer exponent converges") {
+  const std::vector<std::pair<std::string, double>> minima{
+      {"var x in [-4, 1]; var n binary; minimize f: -x^n;", -1},
+      {"var n integer in [0, 5]; minimize f: (-1)^n * n + n/2;", -2.5},
+      {"var x in [-2, 1]; var n integer in [1, 2]; minimize f: -x^(n + 1);", -4},
+      {"var x in [-2, 1]; var n integer in [1, 2]; minimize f: x^(2*n) + x;",
+       -0.75 / std::cbrt(4.0)},
+      {"var x in [-3, -2]; var n integer in [-3, -2]; minimize f: x^n;", -0.125},
+      {"var x in [-2, 2]; var n integer in [-2, -1]; minimize f: x^(2*n);", 0.0625},
+      {"var x in [-2, -1]; var n integer in [1, 5]; minimize f: x^(n/2);", -2}};
+  for (const auto& one : minima)
+    for (const Mode mode : {Mode::tree, Mode::fast, Mode::fast_terms}) {
+      INFO(one.first, " in mode ", static_cast<int>(mode));
+      check_solved(solve_text(one.first, mode, {.epsilon = 0.01, .max_iterations = 500}),
+                   one.second, 0.011);
+    }
+}
 
 TEST_CASE("bounds travel through formulas in both directions") {
   CHECK(is_about(implied("var x; var y; maximize f: x + y; c: x^2 + y^2 <= 4;")[1], {-2, 2}));
@@ -121,9 +254,9 @@ TEST_CASE("a feasible value bounds the variables") {
 }
 
 TEST_CASE("a curve's derivatives, preimage and offsets hold at random points") {
-  std::vector<Curve> curves{{Op::times}};
-  for (auto op = static_cast<int>(Op::abs); op <= static_cast<int>(Op::cosh); ++op)
-    curves.push_back({static_cast<Op>(op)});
+  std::vector<Curve> curves{{Op::entropy}};
+  for (const auto& function : slr::detail::functions)
+    if (function.op != Op::min && function.op != Op::max) curves.push_back({function.op});
   for (const double exponent : {2.0, 3.0, -1.0, -2.0, 0.3, -1.5})
     curves.push_back({Op::power, exponent});
   Random random(1);
