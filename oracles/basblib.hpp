@@ -61,10 +61,9 @@ class Reader {
   }
 
   std::string place(const Vector& x) const {
-    std::string words;
-    for (Index k = 0; k < x.size(); ++k)
-      words += (k == 0 ? " at " : ", ") + region_.names[k] + " = " + text(x[k]);
-    return words;
+    std::vector<std::string> values;
+    for (Index k = 0; k < x.size(); ++k) values.push_back(region_.names[k] + " = " + text(x[k]));
+    return x.empty() ? "" : " at " + detail::joined(values);
   }
 
   void assign_to_level(const Statement& row) {

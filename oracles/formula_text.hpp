@@ -2,6 +2,7 @@
 #pragma once
 
 #include "term.hpp"
+#include "text.hpp"
 
 namespace slr {
 
@@ -32,9 +33,7 @@ inline std::string written(const Formula& f, const std::vector<std::string>& nam
   if (f->op == Op::scale)
     return (f->number == -1 ? "-" : text(f->number, digits) + "*") + operand(0);
   if (detail::is_infix(f->op)) return operand(0) + name_of(f->op) + operand(1);
-  std::string list;
-  for (const std::string& arg : args) list += (list.empty() ? "" : ", ") + arg;
-  return (f->black_box ? f->black_box->first : name_of(f->op)) + "(" + list + ")";
+  return (f->black_box ? f->black_box->first : name_of(f->op)) + "(" + detail::joined(args) + ")";
 }
 
 }  // namespace slr

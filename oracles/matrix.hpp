@@ -39,7 +39,8 @@ inline Matrix gram_matrix(const Matrix& rows) {
   return gram;
 }
 
-// Gauss–Jordan on [A | B] with a square A. Returns A⁻¹B, or nothing if A is singular.
+// Gauss–Jordan on [A | B] with a square A. Returns A⁻¹B, or nothing if A is singular. The entries
+// should be near 1 in size; elimination.hpp serves for any units.
 inline std::optional<Matrix> solve_system(Matrix rows) {
   constexpr double least_pivot = 1e-13;  // for entries of about 1, anything smaller is rounding
   const Index n = rows.size();
