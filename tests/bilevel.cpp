@@ -197,16 +197,20 @@ TEST_CASE("a term in x alone changes none of the follower's answers") {
 }
 
 TEST_CASE("a run finds the same optimum in other units and with a large term in x") {
-  for (const Index seed : {1U, 2U, 3U, 5U}) {
+  int compared = 0;
+  for (Index seed = 1; seed <= 8; ++seed) {
     INFO(seed);
     const Bilevel plain = bilevel_in_units(seed, 0).model;
     double best = infinity;
     for (int n = 0; n <= 200; ++n) best = std::min(best, respond(plain, {n / 200.0}).objective);
+    if (best == infinity) continue;  // every answer breaks the leader's row
+    ++compared;
     const Result result = run(bilevel_in_units(seed, 4, "1e14*(X + 1)^2").model, 1e-3, true);
     REQUIRE(result.status == Status::solved);
     CHECK(result.bound <= best + 1e-9);
     CHECK(result.best >= best - 0.02);
   }
+  CHECK(compared >= 4);
 }
 
 TEST_CASE("in mixed units, the constants bound sampled difference quotients") {
@@ -289,12 +293,19 @@ TEST_CASE("phi is the global optimum of a nonconvex follower") {
   }
 }
 
-TEST_CASE("the Hoffman constant of a wedge, (14) and L_F by hand") {
+TEST_CASE("the Hoffman constant of a wedge is that of its two normals") {
   // The unit normals (±1, 2)/√5 of the wedge and of the bounds: the sharpest pair decides.
   const bilevel::Follower wedge(Quadratic(2), 0, {{1, 2, 0}, {1, -2, 0}});
   CHECK_NEAR(wedge.hoffman(), std::sqrt(2.5), 1e-12);
+}
+
+TEST_CASE("(14) is the longest gradient at a corner") {
   const Bilevel bard = instance("b_1998_02");  // f = y²/2 − (1 + x1 − 2·x2)·y on the unit cube
   CHECK_NEAR(bilevel::largest_gradient(bard.follower.f, bard.box(), 0, 3), 3, 1e-12);
+}
+
+TEST_CASE("phi's constant is L_F where x is only in the follower's objective") {
+  const Bilevel bard = instance("b_1998_02");
   CHECK_NEAR(phi_estimate(bard, Constants::box)(Box(2, {0, 1})).lipschitz.constant, std::sqrt(5),
              1e-12);
 }
@@ -327,8 +338,15 @@ TEST_CASE("the slow constant holds although the centre is outside the polytope")
   Covers covers =
       initial_covers(formulate(model, Constants::polytope, {}, model.follower.f).problem);
   CHECK_NEAR(covers[1].cells[0].range.lower, 25 - 6 * 5, 1e-9);
+}
+
+TEST_CASE("box filtering drops a box that misses the follower's rows") {
+  const Bilevel model =
+      read("var x in [0, 1]; var y in [0, 10]; inner_obj: y^2 = 0; inner_con: y <= x;");
+  Covers covers =
+      initial_covers(formulate(model, Constants::polytope, {}, model.follower.f).problem);
   covers[1].refine(0, {5});
-  CHECK(covers[1].boxes == 1);  // box filtering
+  CHECK(covers[1].boxes == 1);
 }
 
 TEST_CASE("the slow constant holds where an integer leader moves the point off the centre") {
@@ -415,12 +433,18 @@ TEST_CASE("without Assumption 1, the planes above phi hold on the domain") {
   CHECK(checked > 100);
 }
 
-TEST_CASE("a cube without a corner has ten vertices, and its diagonal section six") {
+TEST_CASE("a cube without a corner has ten vertices") {
   const Linear sum = Variable{0} + Variable{1} + Variable{2};
   speed::ClippedBox cube(Box(3, {0, 1}));
   CHECK(!cube.cut(sum - 3, {}));
   CHECK(cube.cut(sum - 2.5, {}));
   CHECK(cube.vertices().size() == 10);
+}
+
+TEST_CASE("a cube's diagonal section is a hexagon") {
+  const Linear sum = Variable{0} + Variable{1} + Variable{2};
+  speed::ClippedBox cube(Box(3, {0, 1}));
+  cube.cut(sum - 2.5, {});
   cube.cut(sum - 1.5, {});
   cube.cut(1.5 - sum, {});
   std::set<Vector> section, hexagon;
@@ -429,12 +453,16 @@ TEST_CASE("a cube without a corner has ten vertices, and its diagonal section si
   CHECK(section == hexagon);
 }
 
-TEST_CASE("the linear example of the courses goes beyond the paper, and says so") {
-  // The follower takes the least y, and has one only for x in [1, 4]. The leader picks (4, 4).
+TEST_CASE("a note says when a model goes beyond the paper") {
   const Bilevel model = read(read_file("examples/linear-bilevel.mod"));
   REQUIRE(model.notes.size() == 1);
   CHECK(has(model.notes[0], "Assumption 1 fails: the follower has no feasible point at x = 0"));
   CHECK(instance("d_2000_01").notes.empty());
+}
+
+TEST_CASE("the linear example of the courses is solved without Assumption 1") {
+  // The follower takes the least y, and has one only for x in [1, 4]. The leader picks (4, 4).
+  const Bilevel model = read(read_file("examples/linear-bilevel.mod"));
   for (const Constants constants : {Constants::box, Constants::polytope}) {
     check_solved(run(model, 1e-6, true, constants), -12, 1e-5);
     for (const double lambda : {0.25, 0.5})  // by big-M
@@ -486,6 +514,9 @@ TEST_CASE("all ten instances reach their published optima") {
     INFO(one.first);
     check_solved(run(instance(one.first), 1e-5, true), one.second, 0.03);
   }
+}
+
+TEST_CASE("the paper's method reaches published optima with either kind of constant") {
   for (const Constants constants : {Constants::box, Constants::polytope}) {
     check_solved(run(instance("b_1998_03"), 0.01, false, constants), 0, 0.01);
     check_solved(run(instance("sa_1981_01"), 0.1, false, constants), 100, 4);
@@ -494,7 +525,7 @@ TEST_CASE("all ten instances reach their published optima") {
                0.5);  // by big-M
 }
 
-TEST_CASE("an integer leader, a maximising leader, and the true response") {
+TEST_CASE("a leader who maximises over integers reaches the optimum") {
   // The follower copies x, so the leader gets −(x − 1.3)² − (x − 1.3)², best at x = 1.
   const Bilevel model = read(
       "var x integer in [0, 3]; var y in [0, 3]; maximize outer_obj: -(x - 1.3)^2 - (y - 1.3)^2; "
@@ -504,7 +535,13 @@ TEST_CASE("an integer leader, a maximising leader, and the true response") {
     check_solved(result, -0.18, 0.03, -1);
     CHECK_NEAR(respond(model, result.x).objective, -0.18, 1e-12);
   }
+}
+
+TEST_CASE("a response that breaks the leader's constraints has no objective") {
   CHECK(std::isnan(respond(instance("sa_1981_01"), {9, 9}).objective));  // y = 10.5 breaks y ≤ x
+}
+
+TEST_CASE("a problem is infeasible if every response breaks the leader's constraints") {
   CHECK(run(read("var x in [0, 1]; var y in [0, 1]; outer_con: y <= 0.5; inner_obj: -y = 0;"), 0.01,
             true)
             .status == Status::infeasible);
@@ -560,6 +597,10 @@ TEST_CASE("a model outside (10) is refused with the reason") {
   CHECK_ERROR(read("var x; var y binary; inner_obj: y = 0;"), "continuous follower");
   CHECK_ERROR(read("var x; var y in [0, 1]; inner_obj: x*y = 0;"), "x needs finite bounds");
   CHECK_ERROR(read("var y{1..12} in [0, 1]; inner_obj: y[1] = 0;"), "active sets, above the limit");
+}
+
+TEST_CASE("a model's multipliers and KKT rows are ignored") {
+  const std::string start = "var x in [0, 2]; var y in [0, 1];";
   CHECK(read(start + "var l; inner_obj: y = 0; stationarity: 1 = l; complementarity_1: l*y = 0;")
             .region.constraints.empty());
 }

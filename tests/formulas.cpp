@@ -197,12 +197,18 @@ TEST_CASE("bounds travel through formulas in both directions") {
   CHECK(is_about(implied("var x; var y; var s; var z; a: s^2 <= 4; b: x + y = s; c: x - y = 0; "
                          "d: z^2 <= 9 * exp(x - 1);")[3],
                  {-3, 3}));
-  CHECK(implied("var x in [-9, 9]; c: x^2 <= 4;")[0] == Interval{-9, 9});  // as it was written
+}
+
+TEST_CASE("finite bounds stay as they were written") {
+  CHECK(implied("var x in [-9, 9]; c: x^2 <= 4;")[0] == Interval{-9, 9});
+}
+
+TEST_CASE("a formula that leaves a free variable no value makes the model infeasible") {
   for (const Mode mode : all_modes)
     CHECK(solve_text("var x; c: x^2 + exp(x) <= -1;", mode).status == Status::infeasible);
 }
 
-TEST_CASE("vast bounds, a tiny coefficient and a huge slack are no trouble") {
+TEST_CASE("a model with vast bounds is solved") {
   for (const Mode mode : all_modes) {
     INFO(static_cast<int>(mode));
     const Options options{.epsilon = 0.02};
@@ -210,10 +216,24 @@ TEST_CASE("vast bounds, a tiny coefficient and a huge slack are no trouble") {
                             "a: x^2 + y^2 = 2; b: y = x;",
                             mode, options),
                  -1, 0.02);
+  }
+}
+
+TEST_CASE("a model with a tiny coefficient is solved") {
+  for (const Mode mode : all_modes) {
+    INFO(static_cast<int>(mode));
+    const Options options{.epsilon = 0.02};
     check_solved(solve_text("var x; var y; minimize f: (y + 6e-17*x)^2 + (6e-17*y - x)^2; "
                             "a: 0 <= x <= 1; b: 0 <= y <= 1;",
                             mode, options),
                  0, 0.02);
+  }
+}
+
+TEST_CASE("a model whose constraint has a huge slack is solved") {
+  for (const Mode mode : all_modes) {
+    INFO(static_cast<int>(mode));
+    const Options options{.epsilon = 0.02};
     for (const double top : {30, 200})
       check_solved(solve_text("var x in [0, " + text(top) + "]; maximize f: x; c: exp(x) >= 2;",
                               mode, options),
@@ -221,20 +241,31 @@ TEST_CASE("vast bounds, a tiny coefficient and a huge slack are no trouble") {
   }
 }
 
-TEST_CASE("a box is assumed only where it is needed, and is offered where it is not given") {
-  const Model model = parsed(
-      "var x >= -7; var y; var z; minimize f: cos(y) - x + sin(x); "
-      "c: z^2 <= 400;");
+TEST_CASE("a variable without usable bounds is refused, and a box is offered") {
+  const Model model = parsed("var y; minimize f: cos(y);");
   CHECK_ERROR(translate(model), "needs finite bounds, because f is nonlinear in it");
   CHECK_ERROR(translate(model), "--box R");
   CHECK_ERROR(translate(parsed("var x in [0, 1e160]; minimize f: sin(x);")),
               "x needs bounds below 1e+100");
+}
+
+TEST_CASE("a box is assumed only where it is needed") {
+  const Model model =
+      parsed("var x >= -7; var y; var z; minimize f: cos(y) - x + sin(x); c: z^2 <= 400;");
   AssumedBox box{5};
   const Box bounds = translate(model, {}, &box).problem.bounds;
   CHECK(box.variables == std::vector<std::string>{"x", "y"});
   CHECK(bounds[0] == Interval{-7, 5});
   CHECK(is_about(bounds[2], {-20, 20}));
+}
+
+TEST_CASE("a box that leaves a variable no value is refused") {
+  AssumedBox box{5};
   CHECK_ERROR(translate(parsed("var x >= 9; minimize f: sin(x);"), {}, &box), "no value for x");
+}
+
+TEST_CASE("no point outside an assumed box is reported") {
+  AssumedBox box{5};
   // The local search runs far beyond the box, and what it finds there must not count.
   const Result result =
       fast("var x; var y; minimize f: exp(-x) + sin(y);", {.epsilon = 1e-4}, &box);
@@ -288,9 +319,18 @@ TEST_CASE("a product that underflows still has its sign and size") {
   CHECK((Interval{0, 1} * Interval{0, 2}).lower == 0);
 }
 
-TEST_CASE("gradients and Hessians by hand") {
+TEST_CASE("a product that occurs twice is one step of the tape") {
+  const Tape tape = speed::tape_of(parsed("var x; var y; minimize f: x*y/(x*y + 1);"));
+  CHECK(std::ranges::count(tape.steps, Op::times, &Step::op) == 1);
+}
+
+TEST_CASE("a curve of Op::times still means u*log(u)") {
+  CHECK_NEAR(Curve{Op::times}.at(2), 2 * std::numbers::ln2, 1e-15);
+  CHECK_NEAR(Curve{Op::times}.bend(exactly(2)).centre(), 0.5, 1e-15);
+}
+
+TEST_CASE("gradients and Hessians agree with a calculation by hand") {
   const Tape tape = speed::tape_of(parsed("var x; var y; minimize f: x^y + x*y/(x*y + 1) - x/y;"));
-  CHECK(std::ranges::count(tape.steps, Op::times, &Step::op) == 1);  // x·y is one step
   speed::Derivatives<double> at(tape);
   at.update(tape.values_at({1, 1}));
   CHECK_NEAR(at.gradient(tape.lines[0].step)[0], 1 + 0.25 - 1, 1e-12);
@@ -393,22 +433,34 @@ TEST_CASE("runs with one cover agree with a grid") {
   CHECK(solved > 25);
 }
 
-TEST_CASE("a fit, a dense quadratic, a shared factor and logarithms of ratios take few boxes") {
+TEST_CASE("a least-squares fit takes few boxes") {
   const Options options{.epsilon = 1e-5, .max_iterations = 60};
   // The residuals ±1 are orthogonal to both columns, so the best line is 2 + 3t.
   check_solved(fast("var a in [-9, 9]; var b in [-9, 9]; minimize f: sum{t in 1..20} "
                     "(a + b*t - (2 + 3*t + if t mod 4 <= 1 then 1 else -1))^2;",
                     options),
                20, 1e-5);
+}
+
+TEST_CASE("a dense convex quadratic takes few boxes") {
+  const Options options{.epsilon = 1e-5, .max_iterations = 60};
   // With A = (1/(i + j)), xᵀAx − 2·1ᵀAx + 1ᵀA1 is (x − 1)ᵀA(x − 1), and A is positive definite.
   check_solved(fast("var x{1..5} in [-9, 9]; minimize f: sum{i in 1..5, j in 1..5} "
                     "(x[i]*x[j] - 2*x[i] + 1) / (i + j);",
                     options),
                0, 1e-5);
+}
+
+TEST_CASE("a factor that two constraints share takes few boxes") {
+  const Options options{.epsilon = 1e-5, .max_iterations = 60};
   CHECK(fast("var a in [0, 9]; var b in [0, 99]; var c in [1, 9]; p: a - b^2*c >= 1; "
              "q: (a - b^2*c) * (a + b) <= -1;",
              options)
             .status == Status::infeasible);
+}
+
+TEST_CASE("logarithms of ratios take few boxes") {
+  const Options options{.epsilon = 1e-5, .max_iterations = 60};
   check_solved(fast("var a in [1e-7, 3]; var b in [1e-7, 3]; "
                     "minimize f: a*log(a/(a + b)) + b*log(b/(a + b));",
                     options),
@@ -465,7 +517,7 @@ TEST_CASE("a point that only just fails does not make a model infeasible") {
   CHECK(result.bound <= 1);
 }
 
-TEST_CASE("a run with one cover keeps its limits, and says what it knows") {
+TEST_CASE("a run with one cover keeps its limit of evaluations") {
   const std::string waves =
       "var x{1..3} in [0, 9]; maximize f: sum{i in 1..3} x[i]*sin(x[i]*x[1]);";
   for (const Index limit : {0U, 3U, 100U}) {
@@ -473,10 +525,18 @@ TEST_CASE("a run with one cover keeps its limits, and says what it knows") {
     CHECK(result.status == Status::iteration_limit);
     CHECK(result.evaluations == limit);
   }
+}
+
+TEST_CASE("a stopped run with one cover reports its best point and its bound") {
+  const std::string waves =
+      "var x{1..3} in [0, 9]; maximize f: sum{i in 1..3} x[i]*sin(x[i]*x[1]);";
   const Result stopped = fast(waves, {.epsilon = 1e-7, .max_iterations = 1});
   REQUIRE(stopped.best_x.size() == 3);
   CHECK(stopped.best == value_of(*parsed(waves).statements[0].body, stopped.best_x));
   CHECK(stopped.bound > stopped.best);
+}
+
+TEST_CASE("a run with one cover says that a model is unbounded") {
   CHECK_ERROR(fast("var x in [0, 1]; var y in [0, 1]; var z; minimize f: z + x*y + x^2;", {}),
               "unbounded");
 }

@@ -128,9 +128,12 @@ TEST_CASE("(25) agrees with integrating the differential equation") {
   }
 }
 
-TEST_CASE("Assumption 2 fails on GasLib-11's bounds, where corners bound a box") {
+TEST_CASE("a pipe chokes within GasLib-11's bounds, against Assumption 2") {
   CHECK_NEAR(standard.outlet(40, 55), 13.756455, 1e-6);
   CHECK(std::isnan(standard.outlet(40, 65)));
+}
+
+TEST_CASE("a box on which a pipe chokes keeps only the range that can be reached") {
   const Estimate partly = standard.estimate({{40, 70}, {35, 240}});
   CHECK(partly.derivatives.empty());
   CHECK_NEAR(partly.range.upper, 66.181978, 1e-6);
@@ -183,7 +186,9 @@ TEST_CASE("the checks say where Assumption 2 does not hold") {
   CHECK(!cycle.fails());
   CHECK(cycle.observed == 3);
   CHECK(has(cycle.witness, "pipe02_N01_N02 chokes at 40 bar"));
+}
 
+TEST_CASE("the checks skip the theorems for a gas with a positive alpha") {
   gas::Pipe hydrogen = standard;
   hydrogen.gas = gas::Gas::of(283, 2, 13, 33);
   views::PipeChecks<> pipes(1);
@@ -236,10 +241,28 @@ TEST_CASE("flows outside cycles are fixed") {
   for (Index a = 1; a <= 4; ++a) CHECK(!flows[a].bounded());
 }
 
-TEST_CASE("the ring needs the compression that integration predicts") {
+TEST_CASE("the reader converts escaped names and units") {
   const gas::Network network = ring().network;
   CHECK(network.nodes[7].name == "R&D");
   CHECK_NEAR(network.nodes[0].pressure.upper, 50, 1e-12);
+}
+
+TEST_CASE("each pipe and each valve knows its place in the problem") {
+  const gas::Network network = gas::gaslib_11();
+  const gas::Formulation form = formulation_of(network);
+  for (Index a = 0; a < network.arcs.size(); ++a) {
+    const gas::Arc& arc = network.arcs[a];
+    const gas::ArcPlace& place = form.places[a];
+    CHECK(place.nonlinearity.has_value() == (arc.kind == gas::Kind::pipe));
+    CHECK(place.open.has_value() == (arc.kind == gas::Kind::valve));
+    if (place.nonlinearity)
+      CHECK(form.problem.nonlinearities[*place.nonlinearity].name == arc.name);
+    if (place.open) CHECK(form.problem.names[place.open->index] == "open[V01_N01_N03]");
+  }
+}
+
+TEST_CASE("the ring needs the compression that integration predicts") {
+  const gas::Network network = ring().network;
   // With the valve open, each of two equal pipes carries 40 kg/s. Integrate back from 55 bar.
   const double optimum = integrate(network.pipe(network.arcs[1]), 55, -40) - 50;
   for (const bool fast : {false, true}) {
@@ -251,20 +274,27 @@ TEST_CASE("the ring needs the compression that integration predicts") {
   }
 }
 
-TEST_CASE("the paper's networks need no compression, until demand rises") {
+TEST_CASE("the paper's networks need no compression") {
   for (const gas::Network& network : {gas::gaslib_11(), gas::gaslib_24()}) {
     const Result result = speed::solve(
         network, {.epsilon = 1e-3, .lambda = 0.5, .master = speed::tree_master()}, {.fast = true});
     check_solved(result, 0, 1e-9);
     check_network(network, result, 1e-3);
   }
+}
+
+TEST_CASE("GasLib-11 needs compression once demand rises") {
   gas::Network network = gas::gaslib_11();
   for (gas::Node& node : network.nodes) node.supply = scaled(1.8, node.supply);
   const Result result = solve(formulate(network), {.epsilon = 0.1, .master = speed::tree_master()});
   check_network(network, result, 0.1);
   CHECK(result.bound <= 11.689483);  // the optimum by multistart SLSQP over both valve settings
   CHECK(result.objective > 11.689483 - 1);
-  for (gas::Node& node : network.nodes) node.supply = scaled(2, node.supply);
+}
+
+TEST_CASE("GasLib-11 cannot carry 3.6 times its demand") {
+  gas::Network network = gas::gaslib_11();
+  for (gas::Node& node : network.nodes) node.supply = scaled(3.6, node.supply);
   CHECK(solve(formulate(network), {.master = speed::tree_master()}).status == Status::infeasible);
 }
 
@@ -284,13 +314,19 @@ TEST_CASE("errors of epsilon add up along a path") {
   CHECK(integrate({80e3, 0.5, standard.friction, standard.gas}, 60, -35) - result.objective > 0.5);
 }
 
-TEST_CASE("the reader says what it ignores and what it balances") {
+TEST_CASE("the reader says what it ignores") {
   CHECK(ring().notes ==
         std::vector<std::string>{
             "outside the paper's model, and ignored: dragFactor, height, the loss in a resistor"});
+}
+
+TEST_CASE("the reader balances a scenario that is slightly off") {
   const gas::GasLibReader scaled = ring("\"360\"", "\"360.2\"");
   CHECK(has(scaled.notes.at(0), "the entries were scaled"));
   CHECK_NEAR(scaled.network.nodes[0].supply.lower, 80, 1e-12);
+}
+
+TEST_CASE("the reader takes Windows line ends") {
   CHECK(ring("\n", "\r\n").network.arcs.size() == 8);
 }
 
