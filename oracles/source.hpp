@@ -68,13 +68,16 @@ class InputFile {
 
 struct Source {
   std::string name, content;
+  Limits limits{};  // whatever reads the content throws Stop as these demand
 
   Source(std::string file, std::string_view bytes)
       : name(std::move(file)), content(decoded(bytes)) {}
 
-  // While it waits for a pipe or a terminal, this throws Stop as `limits` demand.
-  static Source read(const std::string& path, const Limits& limits = {}) {
-    return {path, InputFile(path).read_all(limits)};
+  // The limits hold while this waits for a pipe or a terminal, and stay with the source.
+  static Source read(const std::string& path, const Limits& run_limits = {}) {
+    Source source(path, InputFile(path).read_all(run_limits));
+    source.limits = run_limits;
+    return source;
   }
 
   std::string place(Index offset) const {  // file:line:column

@@ -35,7 +35,7 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
   return std::ranges::find(words, word) != words.end();
 }
 
-// Counts the work of reading, so that a short file cannot take long.
+// Counts the work of reading, so that a short file cannot take long, and watches the run's limits.
 class Budget {
  public:
   void charge(Place place, Index symbols = 1) {
@@ -43,10 +43,14 @@ class Budget {
     if (spent_ > max_tokens)
       fail(place, "with its sums and indices written out, the model passes the limit of " +
                       std::to_string(max_tokens) + " symbols");
+    if (spent_ < next_check_) return;
+    next_check_ = spent_ + symbols_between_checks;
+    place.source->limits.check();
   }
 
  private:
-  Index spent_ = 0;
+  static constexpr Index symbols_between_checks = 4096;  // about a millisecond
+  Index spent_ = 0, next_check_ = symbols_between_checks;
 };
 
 struct Token {

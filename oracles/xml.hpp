@@ -27,6 +27,7 @@ class Reader {
   }
 
  private:
+  static constexpr Index parts_between_checks = 4096;  // of the run's limits
   const Source& source_;
   std::string_view rest_;
   Index parts_ = 0;
@@ -55,6 +56,7 @@ class Reader {
     if (word.empty()) expected("a name");
     if (++parts_ > max_parts)
       fail("the file passes the limit of " + std::to_string(max_parts) + " tags and attributes");
+    if (parts_ % parts_between_checks == 0) source_.limits.check();
     skip(word.size());
     return word;
   }

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <thread>
 
+#include "oracles/ampl.hpp"
 #include "oracles/gaslib.hpp"
 #include "support.hpp"
 
@@ -57,6 +58,18 @@ TEST_CASE("a read from a pipe waits for the writer, but obeys the limits") {
   std::thread writer([&] { std::ofstream(path) << "var x;"; });
   CHECK(Source::read(path).content == "var x;");
   writer.join();
+}
+
+TEST_CASE("parsing and computing a long file obey the limits with which it was read") {
+  const Scratch scratch;
+  const std::atomic<bool> interrupted = true;
+  const auto file = [&](const std::string& content) {
+    return Source::read(scratch.file("long", content), {.interrupt = &interrupted});
+  };
+  const std::string many(5000, '.');
+  CHECK_THROWS_AS(read_model(file("var x;" + replaced(many, ".", ";"))), Stop);
+  CHECK_THROWS_AS(read_model(file("var x; minimize f: sum{i in 1..5000} x;")), Stop);
+  CHECK_THROWS_AS(xml::Reader(file("<a>" + replaced(many, ".", "<b/>") + "</a>")).document(), Stop);
 }
 
 TEST_CASE("a unit may be missing where only one is possible") {
