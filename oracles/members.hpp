@@ -4,7 +4,7 @@
 #include <set>
 #include <variant>
 
-#include "text.hpp"
+#include "printed_numbers.hpp"
 
 namespace slr::ampl {
 
@@ -15,7 +15,7 @@ using Member = std::variant<double, std::string_view>;  // the number 1 is not t
 using Tuple = std::vector<Member>;
 
 inline std::string spelled(const Member& member, bool quoted = false) {
-  if (const double* value = std::get_if<double>(&member)) return text(*value, 17);
+  if (const double* value = std::get_if<double>(&member)) return exact_text(*value);
   const std::string_view name = std::get<std::string_view>(member);
   if (!quoted) return std::string(name);
   std::string out = "'";

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "printed_numbers.hpp"
 #include "source.hpp"
 
 namespace slr::ampl {
@@ -83,9 +84,7 @@ inline Index number_length(std::string_view text) {
 }
 
 inline double number_at(Place place, std::string_view spelling) {
-  std::string digits(spelling);
-  if (const Index d = digits.find_first_of("dD"); d != std::string::npos) digits[d] = 'e';
-  const std::optional<double> value = parse_number(digits);
+  const std::optional<double> value = parse_number(with_plain_exponent(spelling));
   if (!value) fail(place, "this number is out of range");
   return *value;
 }

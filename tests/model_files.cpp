@@ -207,6 +207,11 @@ TEST_CASE("skipped commands hide nothing and start nothing") {
                  {"var x; minimize f: -1 mod 3;", "a matter of convention"}});
 }
 
+TEST_CASE("a subscript is printed as the shortest text that reads back") {
+  CHECK(names_of("var x{{0.3, 0.1 + 0.2, 1e5}};") ==
+        Names{"x[0.3]", "x[0.30000000000000004]", "x[100000]"});
+}
+
 TEST_CASE("data files count, and their errors name them") {
   const auto read = [](const std::string& first, const std::string& second) {
     return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
