@@ -30,7 +30,7 @@ class ModelBuilder {
     for (Entity& entity : entities) add_statements(entity);
     for (Entity& entity : entities)
       if (is_constant(entity)) check_computed(entity, evaluator_);
-    if (objectives_ > 1 && commands_.objective == nullptr)
+    if (objectives_ > 1)
       model_.notes.push_back("of several objectives the first counts, " +
                              model_.statements[0].name + "; 'objective NAME;' chooses another");
   }
@@ -39,7 +39,7 @@ class ModelBuilder {
   Script& script_;
   Model& model_;
   Evaluator evaluator_;
-  Commands commands_{evaluator_};
+  Commands commands_{evaluator_, script_.symbols};
   std::vector<std::pair<Entity*, Tuple>> variables_;
   std::set<std::string> names_;
   Index objectives_ = 0;
@@ -158,9 +158,7 @@ class ModelBuilder {
   }
 
   void add_objective(Entity& entity, const Tuple& key) {
-    const bool is_passed_over = commands_.objective != nullptr &&
-                                (commands_.objective != &entity || commands_.objective_key != key);
-    if (entity.is_held(key) || is_passed_over) return;
+    if (entity.is_held(key)) return;
     ++objectives_;
     if (objectives_ > 1) return;
     model_.sense = entity.sense;

@@ -8,10 +8,7 @@ namespace slr::ampl {
 
 class Commands {
  public:
-  const Entity* objective = nullptr;  // if the command `objective` chose one
-  Tuple objective_key;
-
-  explicit Commands(Evaluator& evaluator) : evaluator_(evaluator) {}
+  Commands(Evaluator& evaluator, Symbols& symbols) : evaluator_(evaluator), symbols_(symbols) {}
 
   // Each file's commands end with its first `solve`, even in the first pass of a loop.
   void run(const std::vector<Command>& commands) {
@@ -28,6 +25,7 @@ class Commands {
  private:
   struct Solve {};
   Evaluator& evaluator_;
+  Symbols& symbols_;
 
   static bool ends_in_solve(const Command& command) {
     return command.word == "solve" || (!command.body.empty() && ends_in_solve(command.body.back()));
@@ -52,7 +50,7 @@ class Commands {
     for (const Tuple& key : keys) {
       evaluator_.name_key(command.indexing, key);
       if (!command.suffix.empty()) state_suffix(command);
-      if (command.word != "let") hold_or_choose(command);
+      if (command.word != "let") hold_or_release(command);
     }
   }
 
@@ -112,13 +110,17 @@ class Commands {
     return Evaluator::member_at(a.place, a.value) != Evaluator::member_at(b.place, b.value);
   }
 
+  static bool follows(Place later, Place earlier) {
+    return later.source == earlier.source && later.offset > earlier.offset;
+  }
+
   // Data is read before the commands run, so data that stands after a command needs care.
   static bool is_overruled(const Command& command, const Tuple& key) {
     const Entity& entity = *command.target.entity;
     const auto found = entity.given.find(key);
     if (found == entity.given.end() || !found->second.is_data) return false;
     const Place data = found->second.place;
-    if (data.source != command.place.source || data.offset < command.place.offset) return false;
+    if (!follows(data, command.place)) return false;
     if (entity.kind == Entity::variable && command.word == "let") return true;
     fail(data, subscripted(entity.name, key) + " already has a value from '" +
                    std::string(command.word) + "'");
@@ -134,18 +136,24 @@ class Commands {
     return key;
   }
 
-  void hold_or_choose(const Command& command) {
+  static void hold_all(Entity& entity, bool held) {
+    entity.all_held = held;
+    entity.held.clear();
+  }
+  void hold_or_release(const Command& command) {
+    if (command.word == "objective") drop_objectives_before(command.place);
     Entity& entity = *command.target.entity;
     const bool held = command.word == "fix" || command.word == "drop";
-    if (command.target.parts.empty()) {
-      entity.all_held = held;
-      entity.held.clear();
-    } else {
+    if (command.target.parts.empty())
+      hold_all(entity, held);
+    else
       entity.held[existing_key(command.target)] = held;
-    }
-    if (command.word != "objective") return;
-    objective = &entity;
-    objective_key = evaluator_.key_of(command.target);
+  }
+  // The command `objective` drops every objective, and then restores one.
+  void drop_objectives_before(Place place) {
+    evaluator_.budget.charge(place, symbols_.objectives.size());
+    for (Entity* objective : symbols_.objectives)
+      if (!follows(objective->place, place)) hold_all(*objective, true);
   }
 
   void state_suffix(const Command& command) {

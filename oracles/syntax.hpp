@@ -133,6 +133,7 @@ struct Entity {
 class Symbols {
  public:
   std::deque<Entity> entities;  // in the order of their declarations
+  std::vector<Entity*> objectives;
 
   Entity* find(std::string_view name) const {
     const auto found = by_name_.find(name);
@@ -145,6 +146,7 @@ class Symbols {
     if (find(name) != nullptr) fail(entity.place, name + " is declared twice");
     Entity& added = entities.emplace_back(std::move(entity));
     by_name_[added.name] = &added;
+    if (added.kind == Entity::objective) objectives.push_back(&added);
     return added;
   }
   // The content of a quoted string, kept for as long as the members that view it.

@@ -212,6 +212,18 @@ TEST_CASE("a subscript is printed as the shortest text that reads back") {
         Names{"x[0.3]", "x[0.30000000000000004]", "x[100000]"});
 }
 
+TEST_CASE("the command 'objective' drops the other objectives, which 'restore' brings back") {
+  const auto chosen = [](const std::string& commands) {
+    return model_of("var x; maximize a: x; minimize b{1..2}: x;" + commands).statements[0].name;
+  };
+  CHECK(chosen("objective b[2];") == "b[2]");
+  CHECK(chosen("objective b[2]; restore b[1];") == "b[1]");
+  CHECK(chosen("objective b[2]; drop b; restore a;") == "a");
+  CHECK(chosen("objective a; objective b[1];") == "b[1]");
+  CHECK(chosen("objective a; drop a;") == "objective");
+  CHECK(chosen("objective a; drop a; minimize c: x;") == "c");
+}
+
 TEST_CASE("data files count, and their errors name them") {
   const auto read = [](const std::string& first, const std::string& second) {
     return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
