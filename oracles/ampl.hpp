@@ -227,8 +227,7 @@ class Reader {
   const BlackBoxes& black_boxes_;
   bool has_late_data_ = false;
 
-  // To AMPL, data after `solve` comes too late. A model that lacks values without that data is
-  // written for GLPK, where it counts.
+  // Data that seems meant for a later problem counts if this one lacks values without it.
   void read_with_late_data_if_needed(const std::vector<Source>& data) {
     try {
       read_files(data, LateData::skipped);

@@ -23,8 +23,9 @@ struct Script {
   Symbols symbols;
   std::vector<DataStatement> data;
   std::vector<Command> commands, checks;
-  std::vector<std::string> skipped;  // each kind once
-  bool has_late_data = false;        // a data section follows the first `solve`
+  std::vector<std::string> skipped;          // each kind once
+  bool has_late_data = false;                // data after the first `solve` was skipped
+  std::set<std::string_view> skipped_names;  // of the sets and parameters declared after it
 
   void note_skipped(std::string_view what) {
     if (std::ranges::find(skipped, what) == skipped.end()) skipped.emplace_back(what);
@@ -34,7 +35,7 @@ struct Script {
 class ScriptReader : Declarations {
  public:
   enum class File { model, data };
-  enum class LateData { skipped, read };
+  enum class LateData { skipped, read };  // of data that seems meant for a later problem
 
   ScriptReader(const Source& source, File file, Script& script, const BlackBoxes& black_boxes)
       : Declarations(source, script.symbols),
@@ -49,7 +50,7 @@ class ScriptReader : Declarations {
       close_scope(0);
       declaring = nullptr;
     }
-    if (solved_) skip_rest(late_data);
+    if (solved_) read_rest(late_data);
   }
 
  private:
@@ -66,7 +67,7 @@ class ScriptReader : Declarations {
   void read_statement() {
     if (in.accept(";")) return;
     if (sees_data()) {
-      script_.data.push_back(read_data_statement(in, symbols));
+      read_data();
       return;
     }
     if (mode_ == Mode::data) mode_ = Mode::after_data;
@@ -88,6 +89,14 @@ class ScriptReader : Declarations {
     const std::string_view next = in.peek().text;
     return mode_ == Mode::data || file_ == File::data || next == ":" || next == "default" ||
            symbols.find(next) != nullptr;
+  }
+
+  void read_data() {
+    const std::string_view name = in.peek().text;
+    if (symbols.find(name) == nullptr && script_.skipped_names.contains(name))
+      skip_statement();
+    else
+      script_.data.push_back(read_data_statement(in, symbols));
   }
 
   void switch_mode() {
@@ -337,23 +346,63 @@ class ScriptReader : Declarations {
       fail(place, not_in_subset("reset " + std::string(in.current.text)) + " before 'solve'");
   }
 
-  // In GLPK's dialect, the data section comes after `solve`.
-  void skip_rest(LateData late_data) {
-    bool starts_statement = false;
-    while (!in.at_end()) {
-      const bool is_alone = starts_statement && is_one_of(in.peek().text, {";", ""});
-      if (is_alone && in.sees("end")) return;
-      if (is_alone && in.sees("data")) break;
-      if (starts_statement && !in.sees(";")) script_.note_skipped("what follows the first solve");
-      starts_statement = is_one_of(in.take().text, {";", "}"});
+  // ---- After the first `solve` ------------------------------------------------------------------
+
+  // In GLPK's dialect, the data section comes after `solve`. Data that another `solve` follows, or
+  // that follows a `reset`, is meant for another problem.
+  void read_rest(LateData late_data) {
+    const Index other_problems_end = offset_of_last_solve();
+    bool is_reset = false;
+    while (!in.at_end() && !sees_alone("end")) {
+      is_reset = is_reset || sees_reset();
+      if (sees_alone("data"))
+        read_late_data(late_data == LateData::read ||
+                       (!is_reset && in.current.offset > other_problems_end));
+      else
+        skip_late_statement();
     }
-    if (!in.accept("data")) return;
+  }
+  bool sees_alone(std::string_view word) const {
+    return in.sees(word) && is_one_of(in.peek().text, {";", ""});
+  }
+  bool sees_reset() const {
+    return (in.sees("reset") || in.sees("update")) && is_one_of(in.peek().text, {";", "data"});
+  }
+
+  Index offset_of_last_solve() const {
+    Tokens ahead = in;
+    Index last = 0;
+    while (!ahead.at_end()) {
+      const std::string_view before = ahead.take().text;
+      if (before == ";" && ahead.sees("end") && ahead.peek().text == ";") break;
+      if (ahead.sees("solve") && is_one_of(before, {";", "{", "}", "then", "else"}))
+        last = ahead.current.offset;
+    }
+    return last;
+  }
+
+  void skip_late_statement() {
+    if (!in.sees(";")) script_.note_skipped("what follows the first solve");
+    if (in.sees("param") || in.sees("set")) script_.skipped_names.insert(in.peek().text);
+    skip_statement();
+  }
+  void skip_statement() {
+    while (!in.at_end())
+      if (is_one_of(in.take().text, {";", "}"})) return;
+  }
+
+  void read_late_data(bool counts) {
+    in.take();
     mode_ = Mode::data;
-    in.accept(";");
-    if (!sees_data()) return;
-    script_.has_late_data = true;
-    if (late_data == LateData::skipped) script_.note_skipped("the data after the first solve");
-    while (late_data == LateData::read && (sees_data() || in.sees(";"))) read_statement();
+    while (sees_data() || in.sees(";")) {
+      if (counts || in.sees(";")) {
+        read_statement();
+      } else {
+        script_.has_late_data = true;
+        script_.note_skipped("the data after the first solve");
+        skip_statement();
+      }
+    }
   }
 };
 

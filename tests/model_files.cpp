@@ -132,7 +132,6 @@ TEST_CASE("the problem is the one that stands at the first solve") {
   CHECK(value("q", p, "for {i in 4..9} { let a := i; solve; let a := 0; }") == 120);
   CHECK(value("q", p, "if a > 1 then let a := 7; else let a := 2;") == 60);
   CHECK(value("q", p, "data; param a := 2; let p[1] := 1; param p := 3 4;") == 40);
-  CHECK(value("q", p, "solve; data; param a := 2;") == 30);
   CHECK(value("b*q", "param b;" + p, "solve; data; param a := 2; param b := 2; end;") == 120);
   CHECK(value("card(S)", "set S default {};", "for {i in 1..4} let S := S union {i mod 3};") == 3);
   CHECK(value("p[2000]", "param p{i in 0..2000} := if i > 0 then p[i-1] + 2;") == 4000);
@@ -222,6 +221,21 @@ TEST_CASE("the command 'objective' drops the other objectives, which 'restore' b
   CHECK(chosen("objective a; objective b[1];") == "b[1]");
   CHECK(chosen("objective a; drop a;") == "objective");
   CHECK(chosen("objective a; drop a; minimize c: x;") == "c");
+}
+
+TEST_CASE("data after 'solve' counts, unless it is meant for another problem") {
+  const auto read = [](const std::string& rest) {
+    return value("a + 10*b", "param a default 1; param b default 1;", "solve;" + rest);
+  };
+  CHECK(read("data; param a := 2;") == 12);
+  CHECK(read("display a; data; param a := 2; display b; data; param b := 3; end; solve;") == 32);
+  CHECK(read("param late; for {i in 1..2} {display i;} data; param late := 7; param a := 2;") ==
+        12);
+  CHECK(read("data; param a := 2; solve;") == 11);
+  CHECK(read("data; param a := 2; for {i in 1..2} {solve;}") == 11);
+  CHECK(read("reset data a; data; param a := 2; display a;") == 11);
+  CHECK(value("a", "param a;", "solve; data; param a := 2; solve;") == 2);
+  CHECK_ERROR(read("data; param typo := 2;"), "typo takes no data");
 }
 
 TEST_CASE("data files count, and their errors name them") {
