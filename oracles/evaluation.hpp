@@ -74,9 +74,9 @@ class Evaluator final : public SetEvaluator {
   }
 
   // Whether the entity has this entry. Leaves the dummies alone.
-  bool has_entry(const Entity& entity, const Tuple& key) {
+  bool has_entry(Entity& entity, const Tuple& key) {
     const FreshDummies fresh(dummies_);
-    return enter(entity.indexing, key);
+    return enter(entity.indexing, key, &entity.index_sets);
   }
 
   void assign(Entity& entity, const Tuple& key, const Given& given) {
@@ -90,6 +90,7 @@ class Evaluator final : public SetEvaluator {
       for (Entity* dependent : dependents) {
         if (!dependent->known.empty()) changed.push_back(dependent);
         dependent->known.clear();
+        dependent->index_sets = {};
       }
     }
   }
@@ -137,7 +138,7 @@ class Evaluator final : public SetEvaluator {
     const Deeper inside(requests_);
     const FreshDummies fresh(dummies_);
     Entity& entity = *request.entity;
-    if (!enter(entity.indexing, request.key))
+    if (!enter(entity.indexing, request.key, &entity.index_sets))
       fail(request.place, subscripted(entity.name, request.key) +
                               (entity.kind == Entity::variable ? " is not a variable of the model"
                                                                : " is outside its index set"));

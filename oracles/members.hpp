@@ -69,4 +69,17 @@ class Set {
 
 using SharedSet = std::shared_ptr<const Set>;
 
+// The set `a..b by c`, without a list of its members.
+struct Range {
+  double from, step, count;
+
+  double at(double position) const { return from + position * step; }
+  bool contains(const Member& member) const {
+    const double* value = std::get_if<double>(&member);
+    if (value == nullptr) return false;
+    const double position = std::round((*value - from) / step);
+    return position >= 0 && position < count && at(position) == *value;
+  }
+};
+
 }  // namespace slr::ampl

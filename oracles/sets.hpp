@@ -47,25 +47,27 @@ class SetEvaluator {
   }
 
   // Decides without building the set where it can: a subscript in {1..n, 1..n} costs two tests.
-  bool contains(const Node& node, const Tuple& tuple) {
+  // What it has to compute goes into `kept`, if that is given.
+  bool contains(const Node& node, const Tuple& tuple, IndexSets* kept = nullptr) {
     const Deeper deeper(depth_);
     switch (node.kind) {
-      case Node::choice: return contains(branch(node), tuple);
-      case Node::range: return range_of(node).contains(tuple[0]);
-      case Node::operation: return combination_contains(node, tuple);
-      case Node::cross: return product_contains(node, tuple);
-      case Node::indexing: return enter(node, tuple);
-      default: return set(node)->contains(tuple);
+      case Node::reference: return set(node)->contains(tuple);
+      case Node::choice: return contains(branch(node), tuple, kept);
+      case Node::range: return range_of(node, kept).contains(tuple[0]);
+      case Node::operation: return combination_contains(node, tuple, kept);
+      case Node::cross: return product_contains(node, tuple, kept);
+      case Node::indexing: return enter(node, tuple, kept);
+      default: return set_of(node, kept)->contains(tuple);
     }
   }
 
   // Whether `key` is in the indexing. If so, its dummies now stand for that key.
-  bool enter(const Node& indexing, const Tuple& key) {
+  bool enter(const Node& indexing, const Tuple& key, IndexSets* kept = nullptr) {
     std::span<const Member> rest(key);
     for (const Node& item : indexing.parts) {
       if (item.kind == Node::filter) return constant(item.parts[0]) != 0;
       const Tuple whole = completed(item, rest.first(item.dimension));
-      if (!contains(item.parts[0], whole)) return false;
+      if (!contains(item.parts[0], whole, kept)) return false;
       bind(item, whole);
       rest = rest.subspan(item.dimension);
     }
@@ -95,18 +97,6 @@ class SetEvaluator {
  private:
   std::map<const Node*, SharedSet> literal_lists_;
 
-  struct Range {
-    double from, step, count;
-
-    double at(double position) const { return from + position * step; }
-    bool contains(const Member& member) const {
-      const double* value = std::get_if<double>(&member);
-      if (value == nullptr) return false;
-      const double position = std::round((*value - from) / step);
-      return position >= 0 && position < count && at(position) == *value;
-    }
-  };
-
   const Node& branch(const Node& choice) {
     return choice.parts[constant(choice.parts[0]) != 0 ? 1 : 2];
   }
@@ -129,6 +119,21 @@ class SetEvaluator {
       fail(node.place, "a range needs a finite start and a finite step that is not 0");
     const double steps = (to - from) / step + lost_in_rounding;
     return {from, step, std::max(std::floor(steps) + 1, 0.0)};
+  }
+
+  Range range_of(const Node& node, IndexSets* kept) {
+    if (kept == nullptr) return range_of(node);
+    budget.charge(node.place);
+    const IndexSets::Key key{&node, dummies_};
+    if (!kept->ranges.contains(key)) kept->ranges.emplace(key, range_of(node));
+    return kept->ranges.at(key);
+  }
+  SharedSet set_of(const Node& node, IndexSets* kept) {
+    if (kept == nullptr) return set(node);
+    budget.charge(node.place);
+    const IndexSets::Key key{&node, dummies_};
+    if (!kept->sets.contains(key)) kept->sets.emplace(key, set(node));
+    return kept->sets.at(key);
   }
 
   SharedSet members_of_range(const Node& node) {
@@ -201,11 +206,11 @@ class SetEvaluator {
       result = combined(*result, chain.signs[n - 1], *set(chain.parts[n]));
     return result;
   }
-  bool combination_contains(const Node& chain, const Tuple& tuple) {
-    bool inside = contains(chain.parts[0], tuple);
+  bool combination_contains(const Node& chain, const Tuple& tuple, IndexSets* kept) {
+    bool inside = contains(chain.parts[0], tuple, kept);
     for (Index n = 1; n < chain.parts.size(); ++n) {
       const std::string_view word = chain.signs[n - 1].word;
-      const bool in_next = contains(chain.parts[n], tuple);
+      const bool in_next = contains(chain.parts[n], tuple, kept);
       if (word == "union") inside = inside || in_next;
       if (word == "inter") inside = inside && in_next;
       if (word == "diff") inside = inside && !in_next;
@@ -232,11 +237,11 @@ class SetEvaluator {
     }
     return result;
   }
-  bool product_contains(const Node& chain, const Tuple& tuple) {
+  bool product_contains(const Node& chain, const Tuple& tuple, IndexSets* kept) {
     std::span<const Member> rest(tuple);
     for (const Node& part : chain.parts) {
       const std::span<const Member> head = rest.first(part.dimension);
-      if (!contains(part, Tuple(head.begin(), head.end()))) return false;
+      if (!contains(part, Tuple(head.begin(), head.end()), kept)) return false;
       rest = rest.subspan(part.dimension);
     }
     return true;

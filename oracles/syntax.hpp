@@ -95,6 +95,14 @@ struct Suffixes {
   double error = 0;
 };
 
+// The ranges and sets within an entity's indexing, each for the values that the dummies had. They
+// are kept because every entry is looked up in them.
+struct IndexSets {
+  using Key = std::pair<const Node*, Tuple>;
+  std::map<Key, Range> ranges;
+  std::map<Key, SharedSet> sets;
+};
+
 struct Entity {
   enum Kind { parameter, variable, set, function, constraint, objective };
 
@@ -120,6 +128,7 @@ struct Entity {
   std::map<Tuple, bool> held{};
 
   std::map<Tuple, Value> known{};  // the entries that have been computed
+  IndexSets index_sets{};
 
   Index subscripts() const { return indexing.dimension; }
   bool is_statement() const { return kind == constraint || kind == objective; }

@@ -238,6 +238,18 @@ TEST_CASE("data after 'solve' counts, unless it is meant for another problem") {
   CHECK_ERROR(read("data; param typo := 2;"), "typo takes no data");
 }
 
+TEST_CASE("an index set is computed once, and not for each entry") {
+  const std::string last = "sum{j in 1..2000} 1";  // for 2,000 entries, beyond the limit of symbols
+  for (const std::string& set : {"1.." + last, "{0, 1.." + last + "}", "{0} union 1.." + last})
+    CHECK(value("sum{t in 1..2000} p[t]", "param p{t in " + set + "} := 2;") == 4000);
+}
+
+TEST_CASE("an index set follows the commands and the dummies that it depends on") {
+  const std::string p = "param n default 1; param m := n; param p{i in 1..2, j in 1..i*m} := j;";
+  CHECK(value("p[2, 4]", p, "let x := p[2, 1]; let n := 2;") == 4);
+  CHECK_ERROR(value("p[2, 2] + p[1, 2]", p), "p[1,2] is outside its index set");
+}
+
 TEST_CASE("data files count, and their errors name them") {
   const auto read = [](const std::string& first, const std::string& second) {
     return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
