@@ -41,12 +41,16 @@ inline std::optional<double> parse_bits(std::string_view word) {
   return number;
 }
 
-// Whether `shown` is the number as a spreadsheet may save it: rounded, or with a decimal comma.
+// Whether `shown` is the number as a spreadsheet may save it: with a decimal comma, and rounded to
+// the digits that it shows, as in 1.27E-05 or 0.000013.
 inline bool shows(std::string shown, double number) {
-  constexpr double spreadsheet_rounding = 1e-4;  // relative; they keep at least five digits
+  constexpr double spreadsheet_rounding = 1e-4;  // relative; some pad their rounded digits with 0s
   std::ranges::replace(shown, ',', '.');
   const std::optional<double> value = parse_number(shown);
-  return value && std::abs(*value - number) <= spreadsheet_rounding * std::abs(number);
+  if (!value) return false;
+  PrintedDigits digits;
+  digits.see(shown);
+  return std::abs(*value - number) <= digits.error() + spreadsheet_rounding * std::abs(number);
 }
 
 class CacheFile {
@@ -76,14 +80,25 @@ class CacheFile {
 
   // Returns once the run is on the disk.
   void append(const Run& run) {
-    std::vector<std::string> fields{as_field(run.oracle), as_field(run.command)};
+    std::vector<std::string> fields{detail::as_plain_text(as_field(run.oracle)), detail::as_plain_text(as_field(run.command))};
     std::string exact;
     for (const double number : run.numbers) {
       fields.push_back(exact_text(number));
       exact += bits_text(number);
     }
     fields.push_back(exact);
-    write(csv_line(fields, separator_));
+    const std::string line = csv_line(fields, separator_);
+    try {
+      write(line);
+    } catch (const OracleFailure& failure) {  // the run may have been expensive
+      throw OracleFailure(failure.what() + (", so this line is missing: " + std::string(trimmed(line))));
+    }
+  }
+
+  // Whether a field of the file stands for a name or a command. The apostrophe that keeps it from
+  // being a formula is missing in older files, and some spreadsheets remove it.
+  static bool matches(const std::string& field, const std::string& words) {
+    return field == as_field(words) || field == detail::as_plain_text(as_field(words));
   }
 
   // A name or a command as it comes back from the file.
@@ -180,19 +195,24 @@ class CacheFile {
     return block;
   }
   void cut_to(Index size) const {
-    if (::ftruncate(file_, static_cast<off_t>(size)) != 0) fail_to_write();
+    if (::ftruncate(file_, static_cast<off_t>(size)) != 0) fail_to_write(errno);
   }
+  // Appends all of the bytes, or none: after half a line, the next run would spoil the file.
   void write(std::string_view bytes) const {
+    const off_t size = ::lseek(file_, 0, SEEK_END);
     while (!bytes.empty()) {
       const ssize_t count = ::write(file_, bytes.data(), bytes.size());
-      if (count < 0) fail_to_write();
+      if (count < 0) {
+        const int cause = errno;
+        cut_to(static_cast<Index>(size));
+        fail_to_write(cause);
+      }
       bytes.remove_prefix(static_cast<Index>(count));
     }
-    if (::fsync(file_) != 0 && errno != EINVAL) fail_to_write();  // not every disk offers it
+    if (::fsync(file_) != 0 && errno != EINVAL) fail_to_write(errno);  // not every disk offers it
   }
-  [[noreturn]] void fail_to_write() const {
-    const std::string cause = std::generic_category().message(errno);
-    throw OracleFailure("cannot write the cache " + path_ + ": " + cause);
+  [[noreturn]] void fail_to_write(int cause) const {
+    throw OracleFailure("cannot write the cache " + path_ + ": " + std::generic_category().message(cause));
   }
 };
 

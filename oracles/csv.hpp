@@ -35,6 +35,15 @@ inline std::vector<std::string> csv_fields(std::string_view line, char separator
   return fields;
 }
 
+namespace detail {
+
+// A spreadsheet would compute a text that starts with one of = + - @, unless an apostrophe leads.
+inline std::string as_plain_text(const std::string& words) {
+  return words.find_first_of("=+-@") == 0 ? "'" + words : words;
+}
+
+}  // namespace detail
+
 inline std::string csv_field(const std::string& words) {
   if (words.find_first_of("\",;\t") == std::string::npos) return words;
   std::string quoted = "\"";
@@ -43,12 +52,10 @@ inline std::string csv_field(const std::string& words) {
 }
 
 inline std::string csv_line(const std::vector<std::string>& fields, char separator) {
-  std::string line;
-  for (Index n = 0; n < fields.size(); ++n) {
-    if (n > 0) line += separator;
-    line += csv_field(fields[n]);
-  }
-  return line + '\n';
+  std::vector<std::string> written;
+  written.reserve(fields.size());
+  for (const std::string& field : fields) written.push_back(csv_field(field));
+  return detail::joined(written, std::string{separator}) + '\n';
 }
 
 }  // namespace slr

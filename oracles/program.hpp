@@ -35,14 +35,15 @@ class Program {
     const Vector values = run(x);
     Vector numbers = x;
     numbers.insert(numbers.end(), values.begin(), values.end());
+    const Vector& stored = known_.store(x, values);  // first, since the file may fail
     if (file) file->append({oracle_, command_, numbers});
-    return known_.store(x, values);
+    return stored;
   }
 
   // Learns a run from a cache file. False if it is not this program's.
   bool take(const CacheFile::Run& run) {
-    if (run.oracle != CacheFile::as_field(oracle_) ||
-        run.command != CacheFile::as_field(command_) || run.numbers.size() < names_.size())
+    if (!CacheFile::matches(run.oracle, oracle_) ||
+        !CacheFile::matches(run.command, command_) || run.numbers.size() < names_.size())
       return false;
     const auto first_value = run.numbers.end() - std::ssize(names_);
     const Vector values(first_value, run.numbers.end());

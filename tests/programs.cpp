@@ -215,6 +215,51 @@ TEST_CASE("a cache that a spreadsheet has saved still has its exact values") {
   }
 }
 
+TEST_CASE("a number in a cache may be rounded to the digits that it shows, and no further") {
+  for (const std::string shown : {"1.27E-05", "1,27E-05", "1E-05", "0.000013", "0.00", "0"})
+    CHECK_MESSAGE(shows(shown, 1.2749e-5), shown);
+  for (const std::string shown : {"1.28E-05", "1.27E-06", "-1.27E-05", "0.00002", "1", ""})
+    CHECK_MESSAGE(!shows(shown, 1.2749e-5), shown);
+}
+
+TEST_CASE("a command is no formula in the cache, and is found with or without its apostrophe") {
+  for (const std::string command : {"=run", "+run", "-run", "@run"}) {
+    const Scratch scratch;
+    const std::string path = scratch.path + "/values.csv";
+    const Vector numbers{1, 2};
+    CacheFile(path, {}).append({"f", command, numbers});
+    const std::string saved = read_file(path);
+    CHECK(has(saved, "f,'" + command));
+    for (const std::string& content : {saved, replaced(saved, "'", "")}) {
+      const auto f = std::make_shared<Program>(std::vector<std::string>{"f"}, command);
+      use_cache_file(scratch.file("values.csv", content), {f});
+      CHECK(f->values_at({1}) == Vector{2});
+    }
+  }
+}
+
+TEST_CASE("a cache that cannot grow stays whole, and the error holds the missing line") {
+  const Simulator simulator;
+  const std::string run = "slr solve m.mod --quiet --eps 1e-6 --oracle 'cost,heat=sh f.sh' --cache values.csv";
+  const Outcome outcome = in(simulator, "ulimit -f 1; " + run);
+  CHECK(outcome.code == 2);
+  CHECK(has(outcome.err, "cannot write the cache values.csv"));
+  CHECK(has(outcome.err, "this line is missing: \"cost,heat\",sh f.sh,"));
+  const std::string kept = read_file(simulator.path + "/values.csv");
+  CHECK(kept.ends_with('\n'));
+  const auto saved_runs = static_cast<double>(std::ranges::count(kept, '\n') - 2);
+  CHECK(saved_runs == simulator.calls() - 1);
+}
+
+TEST_CASE("a program does not inherit the signals that its caller ignores") {
+  for (const int number : {SIGPIPE, SIGXFSZ}) {
+    const auto before = std::signal(number, SIG_IGN);
+    CHECK_ERROR(program("f", "ulimit -c 0; kill -" + std::to_string(number) + " $$; echo")({0}),
+                "exit code " + std::to_string(128 + number));
+    std::signal(number, before);
+  }
+}
+
 TEST_CASE("a file that is not this run's cache is refused, and left untouched") {
   const Scratch scratch;
   const std::string path = scratch.path + "/values.csv";
