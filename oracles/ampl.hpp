@@ -3,6 +3,7 @@
 #pragma once
 
 #include "commands.hpp"
+#include "quoted_numbers.hpp"
 #include "statements.hpp"
 
 namespace slr {
@@ -19,9 +20,12 @@ class ModelBuilder {
     for (const DataStatement& data : script_.data)
       DataReader(data, script_.symbols, evaluator_.budget).read();
     script_.data.clear();
+    if (script_.skipped_start) forget_starting_values(*script_.skipped_start);
     commands_.run(script_.commands);
-    for (Entity& entity : entities)
-      if (is_constant(entity)) check_given(entity, evaluator_);
+    for (Entity& entity : entities) {
+      if (entity.is_constant()) check_given(entity, evaluator_);
+      if (entity.is_decision()) check_subscripts(entity, evaluator_);
+    }
     for (const Command& check : script_.checks) run_check(check, evaluator_);
 
     for (Entity& entity : entities)
@@ -29,7 +33,7 @@ class ModelBuilder {
     make_variables_formulas();
     for (Entity& entity : entities) add_statements(entity);
     for (Entity& entity : entities)
-      if (is_constant(entity)) check_computed(entity, evaluator_);
+      if (entity.is_constant()) check_computed(entity, evaluator_);
     if (objectives_ > 1)
       model_.notes.push_back("of several objectives the first counts, " +
                              model_.statements[0].name + "; 'objective NAME;' chooses another");
@@ -44,9 +48,6 @@ class ModelBuilder {
   std::set<std::string> names_;
   Index objectives_ = 0;
 
-  static bool is_constant(const Entity& entity) {
-    return entity.kind == Entity::parameter || entity.kind == Entity::set;
-  }
   void for_each_entry(Entity& entity, void (ModelBuilder::*add)(Entity&, const Tuple&)) {
     evaluator_.for_each(entity.indexing, [&](const Tuple& key) { (this->*add)(entity, key); });
   }
@@ -81,6 +82,16 @@ class ModelBuilder {
       domain.bounds = intersect(domain.bounds, allowed);
     }
     return domain;
+  }
+
+  // Once one was skipped, no command may rely on the value of a variable.
+  void forget_starting_values(Place skipped) {
+    const auto fault = std::make_shared<Fault>(Fault{skipped, "this starting value was skipped"});
+    for (Entity& entity : script_.symbols.entities) {
+      if (!entity.is_decision()) continue;
+      entity.given.clear();
+      entity.data_default = Given{.value = {}, .place = skipped, .fault = fault};
+    }
   }
 
   double current_value(Entity& entity, const Tuple& key) {
@@ -211,7 +222,8 @@ class ModelBuilder {
 
 class Reader {
  public:
-  Reader(Model& model, const BlackBoxes& black_boxes) : model_(model), black_boxes_(black_boxes) {}
+  Reader(Model& model, const BlackBoxes& black_boxes, Dialect dialect = Dialect::ampl)
+      : model_(model), black_boxes_(black_boxes), dialect_(dialect) {}
 
   void read(const std::vector<Source>& data = {}) {
     try {
@@ -225,6 +237,7 @@ class Reader {
   using LateData = ScriptReader::LateData;
   Model& model_;
   const BlackBoxes& black_boxes_;
+  Dialect dialect_;
   bool has_late_data_ = false;
 
   // Data that seems meant for a later problem counts if this one lacks values without it.
@@ -240,6 +253,7 @@ class Reader {
 
   void read_files(const std::vector<Source>& data, LateData late_data) {
     Script script;
+    script.symbols.dialect = dialect_;
     ScriptReader(model_.source, ScriptReader::File::model, script, black_boxes_).read(late_data);
     for (const Source& file : data)
       ScriptReader(file, ScriptReader::File::data, script, black_boxes_).read(late_data);
@@ -260,41 +274,37 @@ class Reader {
 
 }  // namespace ampl
 
-// The same text, with blanks for the quotes around each number. Says whether it found any.
-inline bool unquote_numbers(std::string& content) {
-  bool found = false;
-  for (Index open = content.find_first_of("'\""); open != std::string::npos;
-       open = content.find_first_of("'\"", open + 1)) {
-    const Index close = content.find_first_not_of("0123456789.+-eE", open + 1);
-    if (close == std::string::npos || content[close] != content[open]) continue;
-    if (!parse_number(std::string_view(content).substr(open + 1, close - open - 1))) continue;
-    content[open] = ' ';
-    content[close] = ' ';
-    found = true;
-  }
-  return found;
-}
-
-// The data files are read as data sections of the model. To AMPL, '1' is a name and not the number
-// 1. Where that leaves a model unreadable, as after an export that quotes every field, it is read
-// with numbers.
+// The data files are read as data sections of the model. Files that AMPL would refuse are tried in
+// the other dialects. If all fail, the error is the one of the first reading.
 inline Model read_model_with_data(Source model, const std::vector<Source>& data,
                                   const BlackBoxes& black_boxes = {}) {
-  const auto read = [&](const std::vector<Source>& files) {
+  std::vector<Source> files = data;
+  const auto read = [&](ampl::Dialect dialect, const std::string& note) {
     Model result{model};
-    ampl::Reader(result, black_boxes).read(files);
+    ampl::Reader(result, black_boxes, dialect).read(files);
+    if (!note.empty()) result.notes.push_back(note);
     return result;
   };
+  std::string first_error;
   try {
-    return read(data);
+    return read(ampl::Dialect::ampl, "");
+  } catch (const Error& error) {
+    first_error = error.what();
+  }
+  std::string message = first_error;
+  try {
+    if (detail::unquote_numbers(model, files))
+      return read(ampl::Dialect::quoted_numbers, "numbers in quotes were read as numbers");
+  } catch (const Error& error) {
+    if (error.what() != first_error)
+      message += std::string("; and if numbers in quotes are read as numbers, ") + error.what();
+  }
+  try {
+    return read(
+        ampl::Dialect::first_release,
+        "the model was read as slr 1.0 read it, since it is not valid AMPL: " + first_error);
   } catch (const Error&) {
-    std::vector<Source> files = data;
-    bool changed = unquote_numbers(model.content);
-    for (Source& file : files) changed = unquote_numbers(file.content) || changed;
-    if (!changed) throw;
-    Model result = read(files);
-    result.notes.emplace_back("numbers in quotes were read as numbers");
-    return result;
+    throw Error(message);
   }
 }
 

@@ -213,7 +213,13 @@ inline void check_given(Entity& entity, Evaluator& evaluator) {
     if (!given.fault) check_entry(entity, key, given.place, evaluator);
 }
 
-// The same for the defaults and definitions that were used.
+inline void check_subscripts(Entity& variable, Evaluator& evaluator) {
+  for (const auto& [key, given] : variable.given)
+    if (!evaluator.has_entry(variable, key))
+      fail(given.place, subscripted(variable.name, key) + " is not a variable of the model");
+}
+
+// The restrictions also hold for the defaults and definitions that were used.
 inline void check_computed(Entity& entity, Evaluator& evaluator) {
   if (entity.restrictions.empty()) return;
   std::vector<Tuple> keys;

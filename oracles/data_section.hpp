@@ -36,14 +36,17 @@ inline Cell cell_of(std::string_view word, Place place) {
   return {Cell::word, word, place};
 }
 
-// Makes the current token the whole word that starts there.
-inline Cell read_word(Tokens& in) {
+// Makes the current token the whole word that starts there. If values may touch, as b and -2 do in
+// b-2, a word is only one token and its sign.
+inline Cell read_word(Tokens& in, bool may_touch = false) {
   const Place place = in.place();
   const std::string_view content = in.content();
   const bool pasted_minus = !is_data_character(content[place.offset]);
   const Index first = pasted_minus ? in.current.next : place.offset;
   Index end = first;
   while (end < content.size() && is_data_character(content[end])) ++end;
+  if (may_touch)
+    end = std::min(end, in.sees("-") || in.sees("+") ? in.peek().next : in.current.next);
   const std::string_view word = content.substr(first, end - first);
   if (word.size() > max_word_length) in.fail(why_invalid(word));
   in.current.next = end;
@@ -62,35 +65,37 @@ inline void require_separation(const Tokens& in) {
        describe_character(rest) + " cannot stand in a value; put a name that has it in quotes");
 }
 
-inline Cell read_cell(Tokens& in, Symbols& symbols) {
+inline Cell read_cell(Tokens& in, Symbols& symbols, bool may_touch = false) {
   Cell cell{Cell::mark, in.current.text, in.place()};
   if (in.current.kind == Token::string)
     cell = {Cell::quoted, symbols.content_of(in.current.text), in.place()};
   else if (!in.at_end() && (in.sees("-") || is_data_character(in.content()[in.current.offset])))
-    cell = read_word(in);
+    cell = read_word(in, may_touch);
   else if (!is_one_of(in.current.text, {"(", ")", "[", "]", "*", ":", ":=", "=", ";"}))
     in.unexpected("a value or ';'");
-  if (cell.is("param") || cell.is("set")) in.unexpected("a value or ';'");
-  if (cell.kind != Cell::mark) {
-    require_separation(in);
-    in.charge(2);  // storing it costs more than reading it
-  }
+  if (cell.kind == Cell::word && !may_touch) require_separation(in);
+  if (cell.kind != Cell::mark) in.charge(2);  // storing it costs more than reading it
   in.take();
   return cell;
 }
 
 // Reads from `set`, `param` or `var` through the semicolon.
 inline DataStatement read_data_statement(Tokens& in, Symbols& symbols) {
+  const bool is_parameter = in.sees("param");
+  const bool may_touch = is_parameter && symbols.dialect == Dialect::first_release;
   DataStatement statement{in.take().text == "set", {}};
   bool among_values = false;  // where 0,5 would be a decimal comma
   while (statement.cells.empty() || !statement.cells.back().is(";")) {
-    if (among_values && !statement.is_set && in.is_decimal_comma(in.current.offset))
+    if (among_values && is_parameter && in.is_decimal_comma(in.current.offset))
       in.unexpected("a value or ';'");
     if (in.accept(",")) continue;
-    const Cell& cell = statement.cells.emplace_back(read_cell(in, symbols));
+    const bool is_subject = statement.cells.empty();
+    const Cell& cell = statement.cells.emplace_back(read_cell(in, symbols, may_touch));
+    if (!is_subject && (cell.is("param") || cell.is("set")))
+      fail(cell.place, "expected a value or ';' but found '" + spelled(cell.member) + "'");
     if (cell.is("[") || cell.is(":")) among_values = false;
     if (cell.is("]") || cell.is(":=") || cell.is("=")) among_values = true;
-    if (statement.cells.size() == 1 && cell.kind == Cell::word) among_values = true;
+    if (is_subject && cell.kind == Cell::word) among_values = true;
   }
   return statement;
 }
@@ -134,19 +139,23 @@ class DataReader {
                               wanted + " but found '" + spelled(current().member) + "'");
   }
   Member read_member() {
+    const bool minus = accept("-");  // a number's sign may stand apart
+    const bool is_signed = minus || accept("+");
+    if (is_signed && !std::holds_alternative<double>(current().member)) misfit("a number");
     if (current().kind == Cell::mark) misfit("a member");
-    return statement_.cells[next_++].member;
+    const Member member = statement_.cells[next_++].member;
+    return minus ? -std::get<double>(member) : member;
   }
 
   Entity& read_entity(bool is_set) {
     const Cell& cell = current();
     const std::string name = spelled(cell.member);
-    if (cell.kind != Cell::word) fail(cell.place, "expected a name but found '" + name + "'");
+    if (cell.kind == Cell::mark) fail(cell.place, "expected a name but found '" + name + "'");
     ++next_;
     Entity* entity = symbols_.find(name);
-    if (entity == nullptr || entity->is_statement() || entity->kind == Entity::function)
+    if (entity == nullptr || entity->kind == Entity::objective || entity->kind == Entity::function)
       fail(cell.place, name + " takes no data, or is not declared");
-    if (entity->definition && entity->kind != Entity::variable)
+    if (entity->definition && entity->is_constant())
       fail(cell.place, name + " is defined in the model and in the data");
     if (is_set != (entity->kind == Entity::set))
       fail(cell.place, "the data for " + name + " does not fit its declaration");
@@ -256,20 +265,24 @@ class DataReader {
 
   Given read_value(bool symbolic) {
     const Place place = current().place;
-    const bool minus = accept("-");
-    const bool is_signed = minus || accept("+");
-    if (current().kind == Cell::mark) misfit("a value");
+    if (current().kind == Cell::mark && !sees("-") && !sees("+")) misfit("a value");
     const Member member = read_member();
-    if (const double* value = std::get_if<double>(&member))
-      return {number(minus ? -*value : *value), place, true};
-    if (!symbolic || is_signed)
+    if (const double* value = std::get_if<double>(&member)) return {number(*value), place, true};
+    if (!symbolic) {
+      const std::optional<double> quoted = parse_number(spelled(member));
+      if (quoted && symbols_.dialect != Dialect::ampl) return {number(*quoted), place, true};
       fail(place, "expected a number but found '" + spelled(member) + "'");
+    }
     return {std::get<std::string_view>(member), place, true};
   }
   void read_entry(Entity& entity, const Tuple& key) {
-    if (accept(".")) return;  // the default
+    const bool ignores_quotes = symbols_.dialect != Dialect::ampl && !entity.symbolic;
+    if (sees(".") || (ignores_quotes && current().member == Member("."))) {  // the default
+      ++next_;
+      return;
+    }
     const Given given = read_value(entity.symbolic);
-    if (entity.kind == Entity::variable)
+    if (!entity.is_constant())  // a starting value; a constraint's is its multiplier, and is unused
       entity.given.insert_or_assign(key, given);
     else if (!entity.given.emplace(key, given).second)
       fail(given.place, "the data for " + subscripted(entity.name, key) + " is given twice");
@@ -319,9 +332,8 @@ class DataReader {
 
   std::vector<Entity*> read_column_names(const Entity* keys) {
     std::vector<Entity*> columns;
-    do {
-      columns.push_back(&read_entity(false));
-    } while (!accept(":=") && !accept("="));
+    if (keys == nullptr) columns.push_back(&read_entity(false));
+    while (!accept(":=") && !accept("=")) columns.push_back(&read_entity(false));
     slice_.resize(keys != nullptr ? keys->dimension : columns[0]->subscripts());
     for (const Entity* column : columns)
       if (column->subscripts() != slice_.size())

@@ -43,6 +43,8 @@ class Declarations : public Expressions {
         entity.symbolic = true;
       else if (!entity.fallback && in.accept("default"))
         entity.fallback = constant();
+      else if (is_lenient() && in.accept("default"))
+        constant();  // the first default counts
       else if (accept_definition(entity))
         entity.definition = constant();
       else

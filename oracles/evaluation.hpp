@@ -56,6 +56,7 @@ class Evaluator final : public SetEvaluator {
   // ---- Entries ----------------------------------------------------------------------------------
 
   Value entry_of(const Node& reference) override {
+    Expressions::require_subscripts(reference);
     Value found = entry(*reference.entity, key_of(reference), reference.place);
     // A defined variable counts as written out at each use.
     if (const Formula* f = std::get_if<Formula>(&found))
@@ -122,6 +123,7 @@ class Evaluator final : public SetEvaluator {
     std::vector<Request> waiting{first};
     std::set<std::pair<Entity*, Tuple>> seen;
     while (true) {
+      const Index spent = budget.spent();
       try {
         Value result = compute(waiting.back());
         waiting.pop_back();
@@ -129,6 +131,7 @@ class Evaluator final : public SetEvaluator {
       } catch (const Request& next) {
         if (!seen.emplace(next.entity, next.key).second)
           fail(next.place, subscripted(next.entity->name, next.key) + " is defined by itself");
+        budget.refund(budget.spent() - spent);
         waiting.push_back(next);
       }
     }
@@ -148,14 +151,16 @@ class Evaluator final : public SetEvaluator {
     return result;
   }
 
+  static Value value_given(const Given& given) {
+    if (given.fault) throw Fault(*given.fault);
+    return given.value;
+  }
   Value stated_value(const Request& request) {
     const Entity& entity = *request.entity;
     if (entity.definition) return value(*entity.definition);
-    if (const auto found = entity.given.find(request.key); found != entity.given.end()) {
-      if (found->second.fault) throw Fault(*found->second.fault);
-      return found->second.value;
-    }
-    if (entity.data_default) return entity.data_default->value;
+    if (const auto found = entity.given.find(request.key); found != entity.given.end())
+      return value_given(found->second);
+    if (entity.data_default) return value_given(*entity.data_default);
     if (entity.fallback) return value(*entity.fallback);
     if (entity.kind == Entity::variable) return number(0);
     const std::string name = subscripted(entity.name, request.key);

@@ -76,6 +76,8 @@ class Expressions {
 
   Expressions(const Source& source, Symbols& declared) : in(source), symbols(declared) {}
 
+  bool is_lenient() const { return symbols.dialect == Dialect::first_release; }
+
   Node value(Level lowest = Level::sum) {
     Node node = parse(lowest);
     require_value(node);
@@ -119,7 +121,6 @@ class Expressions {
     node.entity = symbols.find(in.name());
     if (node.entity == nullptr) fail(node.place, std::string(node.word) + " is not declared");
     if (in.accept("[")) read_values(node, "]");
-    if (!node.parts.empty()) require_subscripts(node);
     return node;
   }
   static void require_subscripts(const Node& node) {
@@ -155,7 +156,8 @@ class Expressions {
 
   // An expression whose outermost operators bind at least as tightly as `lowest`.
   Node parse(Level lowest) {
-    Node left = factor();
+    const bool starts_negation = lowest <= Level::comparison && sees_operator_not();
+    Node left = starts_negation ? negation() : factor();
     for (Level level = level_of(in.current.text); level >= lowest;
          level = level_of(in.current.text)) {
       Node whole{.place = left.place};
@@ -260,7 +262,7 @@ class Expressions {
     }
     if (in.sees("Infinity")) return literal();
     if (in.sees("if")) return choice();
-    if (in.sees("not")) return negation();
+    if (sees_operator_not() && symbols.find("not") == nullptr) return negation();
     if (in.current.kind != Token::name) in.unexpected("a number, a name or '('");
     const std::string_view next = in.peek().text;
     if (next == "{") return iterated();
@@ -288,7 +290,11 @@ class Expressions {
     return tuple;
   }
 
+  // A model may declare the name `not`. The word is then an operator only where a condition starts.
+  bool sees_operator_not() const { return in.sees("not") && !slot_of("not"); }
   Node negation() {
+    const Deeper deeper(depth_);
+    require_depth(in.place(), depth_);
     Node node = take(Node::negation);
     node.parts.push_back(value(Level::comparison));
     return node;
@@ -315,7 +321,7 @@ class Expressions {
     Entity& entity = *node.entity;
     if (entity.is_statement() || entity.kind == Entity::function)
       fail(node.place, std::string(node.word) + " is not a variable of the model");
-    require_subscripts(node);
+    if (!is_lenient()) require_subscripts(node);  // or else only where it is computed
     if (in.sees(".")) in.fail(not_in_subset("." + std::string(in.peek().text)));
     node.dimension = entity.dimension;
     if (entity.kind == Entity::variable) ++variables_mentioned_;
@@ -376,7 +382,12 @@ class Expressions {
     const Index outer = scope();
     Node node = braces();
     close_scope(outer);
+    if (is_lenient() && node.parts.size() > 1 && std::ranges::all_of(node.parts, is_plain_item))
+      make_list(node);  // the union, where AMPL takes the pairs
     return node;
+  }
+  static bool is_plain_item(const Node& node) {
+    return node.kind == Node::item && node.parts.size() == 1 && node.dimension == 1;
   }
 
   // A list of members such as {1, 5}, or an indexing. {A, B} is an indexing: the set of pairs.

@@ -270,9 +270,10 @@ class GasLibReader {
     const std::string& type = attribute(e, "type");
     if (type == "entry") return "source";
     if (type == "exit") return "sink";
-    if (type != "innode")
+    // The first release took any other word for an inner node. With a flow, it is a misspelling.
+    if (type != "innode" && std::ranges::count(e.children, "flow", &Element::name) > 0)
       fail(e, "unknown type '" + shortened(type) + "'; it must be entry, exit or innode");
-    return type;
+    return "innode";
   }
 
   void read_nomination(const Element& e, Node& node, const std::string& kind) {

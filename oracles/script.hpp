@@ -25,7 +25,7 @@ struct Script {
   std::vector<Command> commands, checks;
   std::vector<std::string> skipped;          // each kind once
   bool has_late_data = false;                // data after the first `solve` was skipped
-  std::set<std::string_view> skipped_names;  // of the sets and parameters declared after it
+  std::optional<Place> skipped_start;        // a starting value that was not read
 
   void note_skipped(std::string_view what) {
     if (std::ranges::find(skipped, what) == skipped.end()) skipped.emplace_back(what);
@@ -66,8 +66,12 @@ class ScriptReader : Declarations {
 
   void read_statement() {
     if (in.accept(";")) return;
+    if (is_lenient() && sees_starting_value()) {
+      skip_starting_value();
+      return;
+    }
     if (sees_data()) {
-      read_data();
+      script_.data.push_back(read_data_statement(in, symbols));
       return;
     }
     if (mode_ == Mode::data) mode_ = Mode::after_data;
@@ -89,14 +93,6 @@ class ScriptReader : Declarations {
     const std::string_view next = in.peek().text;
     return mode_ == Mode::data || file_ == File::data || next == ":" || next == "default" ||
            symbols.find(next) != nullptr;
-  }
-
-  void read_data() {
-    const std::string_view name = in.peek().text;
-    if (symbols.find(name) == nullptr && script_.skipped_names.contains(name))
-      skip_statement();
-    else
-      script_.data.push_back(read_data_statement(in, symbols));
   }
 
   void switch_mode() {
@@ -239,6 +235,7 @@ class ScriptReader : Declarations {
     Command command = start_command();
     command.indexing = indexing();
     command.target = reference();
+    if (!command.target.parts.empty()) require_subscripts(command.target);
     const Entity& entity = *command.target.entity;
     if (command.word == "let" && in.accept(".")) command.suffix = read_suffix();
     require_target(command);
@@ -310,6 +307,26 @@ class ScriptReader : Declarations {
   }
 
   // ---- What is skipped --------------------------------------------------------------------------
+
+  // The first release passed over starting values, so they may be faulty.
+  bool sees_starting_value() {
+    Token name = in.peek();
+    if (in.sees("let")) {
+      if (name.text == "{") name = in.after_brackets(name, "}");
+      const Entity* entity = symbols.find(name.text);
+      return entity != nullptr && entity->kind == Entity::variable;
+    }
+    if (!in.sees("var") || !sees_data()) return false;
+    for (; name.kind != Token::end && !is_one_of(name.text, {":=", ";"}); name = in.after(name)) {
+      const Entity* entity = symbols.find(name.text);
+      if (entity != nullptr && entity->is_constant()) return false;  // `var` may stand for `param`
+    }
+    return true;
+  }
+  void skip_starting_value() {
+    script_.skipped_start = in.place();
+    while (!in.at_end() && !in.accept(";")) in.take();
+  }
 
   void skip_command() {
     const Command command = start_command();
@@ -383,7 +400,16 @@ class ScriptReader : Declarations {
 
   void skip_late_statement() {
     if (!in.sees(";")) script_.note_skipped("what follows the first solve");
-    if (in.sees("param") || in.sees("set")) script_.skipped_names.insert(in.peek().text);
+    try {  // The data may also be for what is declared here, for a report of the solution.
+      if (in.accept("param"))
+        read_parameter();
+      else if (in.accept("set"))
+        read_set();
+    } catch (const Fault&) {
+      in.charge(cost_of_a_fault);  // the model needs none of this
+    }
+    close_scope(0);
+    declaring = nullptr;
     skip_statement();
   }
   void skip_statement() {

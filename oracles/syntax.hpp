@@ -132,6 +132,7 @@ struct Entity {
 
   Index subscripts() const { return indexing.dimension; }
   bool is_statement() const { return kind == constraint || kind == objective; }
+  bool is_constant() const { return kind == parameter || kind == set; }
   bool is_decision() const { return kind == variable && !definition; }
   bool is_held(const Tuple& key) const {
     const auto found = held.find(key);
@@ -139,8 +140,16 @@ struct Entity {
   }
 };
 
+// The ways to read a file, in the order in which they are tried. Each accepts more.
+enum class Dialect {
+  ampl,
+  quoted_numbers,  // '1' is the number 1
+  first_release    // also what slr 1.0 read, although AMPL refuses it
+};
+
 class Symbols {
  public:
+  Dialect dialect = Dialect::ampl;
   std::deque<Entity> entities;  // in the order of their declarations
   std::vector<Entity*> objectives;
 
@@ -150,7 +159,7 @@ class Symbols {
   }
   Entity& declare(Entity entity) {
     const std::string name(entity.name);
-    if (is_one_of(name, {"sum", "if", "in", "not", "Infinity"}))
+    if (is_one_of(name, {"sum", "if", "in", "Infinity"}))
       fail(entity.place, name + " is a reserved word");
     if (find(name) != nullptr) fail(entity.place, name + " is declared twice");
     Entity& added = entities.emplace_back(std::move(entity));

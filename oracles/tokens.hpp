@@ -48,10 +48,18 @@ class Budget {
     next_check_ = spent_ + symbols_between_checks;
     place.source->limits.check();
   }
+  Index spent() const { return spent_; }
+  // Takes back work that has to be done again. In all, that can at most double the limit.
+  void refund(Index symbols) {
+    symbols = std::min(symbols, max_tokens - refunded_);
+    refunded_ += symbols;
+    spent_ -= symbols;
+    next_check_ -= symbols;
+  }
 
  private:
   static constexpr Index symbols_between_checks = 4096;  // about a millisecond
-  Index spent_ = 0, next_check_ = symbols_between_checks;
+  Index spent_ = 0, refunded_ = 0, next_check_ = symbols_between_checks;
 };
 
 struct Token {

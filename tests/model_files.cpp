@@ -82,8 +82,6 @@ TEST_CASE("a member is read whole, and is what it looks like") {
   CHECK(names_of("set A := 1..3; var x{{'A', 'i'}};") == Names{"x[A]", "x[i]"});
   CHECK(value("sum{i in S} i*p[i]", "set S; param p{S};",
               "data; set S := '1' \"2\"; param p := 1 '5' 2 7;") == 19);
-  check_refused({{"param not := 2; var x >= not + 1;", "not is a reserved word"},
-                 {"param p default 3 default 4; var x;", "found 'default'"}});
   CHECK(names_of("var x{{1, '1'}};") == Names{"x[1]", "x['1']"});
   CHECK(value("sum{i in 1..2, j in {'i'}} p[j]", "param p{{'i'}} := 5;") == 10);
   CHECK(value("p['.'] + p['param']", "set S; param p{S};",
@@ -244,10 +242,62 @@ TEST_CASE("an index set is computed once, and not for each entry") {
     CHECK(value("sum{t in 1..2000} p[t]", "param p{t in " + set + "} := 2;") == 4000);
 }
 
+TEST_CASE("a deep recursion counts once towards the limit of symbols") {
+  // The long formula makes each entry cost about 2,000 symbols, of the 3,000,000 in all.
+  const std::string p =
+      "var y{i in 0..9} = if i = 0 then x else y[i-1] + y[i-1];"
+      "var z{i in 0..1000} = if i = 0 then 0 else 0*(y[9] + y[9]) + z[i-1] + 1;";
+  CHECK(value("z[1000]", p) == 1000);
+}
+
 TEST_CASE("an index set follows the commands and the dummies that it depends on") {
   const std::string p = "param n default 1; param m := n; param p{i in 1..2, j in 1..i*m} := j;";
   CHECK(value("p[2, 4]", p, "let x := p[2, 1]; let n := 2;") == 4);
   CHECK_ERROR(value("p[2, 2] + p[1, 2]", p), "p[1,2] is outside its index set");
+}
+
+TEST_CASE("a wrong subscript in a starting value is an error if the value is needed") {
+  const std::string x = "var x{{'a', 'b'}};";
+  check_refused({{x + "let x['c'] := 5; fix x;", "1:23: x[c] is not a variable"},
+                 {x + "data; var x := c 5; fix x['a'];", "x[c] is not a variable"},
+                 {x + "param p; let x['c'] := 5; let p := x['a'];", "x[c] is not a variable"},
+                 {x + "data; param x := a 1; let x['a'] := 2; let x['c'] := 5; fix x['a'];",
+                  "x[c] is not a variable"}});
+  CHECK(has(model_of(x + "let x['c'] := 5;").notes.at(0), "1:23: x[c] is not a variable"));
+}
+
+TEST_CASE("numbers in quotes that differ in their spelling stay different members") {
+  CHECK(value("w * sum{i in S} 1", "set S := {'1.1', '1.10'}; param w;", "data; param w '2.0';") ==
+        4);
+  CHECK(value("p[1] + p[2]", "param p{1..2};", "data; param p := '01' '5' '02' '7';") == 12);
+}
+
+TEST_CASE("reading a file again in another dialect hides no error") {
+  const std::string model = "set S; param p{S}; var x{i in S} <= p[i]; data; set S := '1' '2';";
+  check_refused({{model + "param p := '1' 5;", "1:37: p[2] has no value"},
+                 {model + "param p := '1' '5';", "expected a number but found '5'"},
+                 {model + "param p := '1' '5';", "p[2] has no value"},
+                 {"var x{{1, '1'}}; c: x[1] + x['2'] <= 1;", "x[2] is not a variable"}});
+}
+
+TEST_CASE("the data sections that the first release read still open") {
+  const std::string p = "set S; param p{S}; c: x <= 1; var y{1..2, 1..2};";
+  for (const std::string data :
+       {"param: S: 'p' := a 5 b -2;", "param: S: p := 'a'+5'b'-2;", "param: S: p := a+5 b-2;",
+        "param: S: p := 1+5 2−2;", "param: S: p := - 1 5 + 1 - 2;",
+        "param: S: := a b; param p := a 5 b -2;",
+        "set S := a; param p := a 3; var c := 1; var y := 1,1 0.5;",
+        "set S := a; param p := a 3; var y := 1 1 1/2 9 9 9; var gone := 1;"})
+    CHECK_MESSAGE(value("sum{i in S} p[i]", p, "data;" + data) == 3, data);
+}
+
+TEST_CASE("the declarations that the first release read still open") {
+  CHECK(value("2*not + (if not x > 5 then 1)", "param not := 2;") == 5);
+  CHECK(value("set", "param set default 3;", "data; param set := '.';") == 3);
+  CHECK(value("p", "param p default 3 default 4;") == 3);
+  CHECK(value("sum{i in S} i", "set S := {1..3, 2..5};") == 15);
+  CHECK(value("if 1 > 2 then p[1, 1] else p[1]", "param p{1..2} := 7;") == 7);
+  CHECK(value("x", "var y{1..2};", "let y := 0;") == 3);
 }
 
 TEST_CASE("data files count, and their errors name them") {

@@ -94,6 +94,9 @@ TEST_CASE("a scenario may bound an inner node's pressure, and nothing else of it
   const std::string flow = R"(<flow bound="both" value="9" unit="m_cube_per_s"/></node>)";
   const std::string inner = R"(<node type="innode" id="a">)";
   CHECK(ring_with_node(inner + pressure).network.nodes[1].pressure.lower == 41);
+  CHECK(ring_with_node(replaced(inner, "innode", "inner") + pressure)
+            .network.nodes[1]
+            .pressure.lower == 41);
   CHECK_ERROR(ring_with_node(R"(<node type="exti" id="a">)" + flow), "unknown type 'exti'");
   CHECK_ERROR(ring_with_node(inner + flow), "a is an inner node, and takes no flow");
 }
