@@ -80,7 +80,8 @@ class CacheFile {
 
   // Returns once the run is on the disk.
   void append(const Run& run) {
-    std::vector<std::string> fields{detail::as_plain_text(as_field(run.oracle)), detail::as_plain_text(as_field(run.command))};
+    std::vector<std::string> fields{detail::as_plain_text(as_field(run.oracle)),
+                                    detail::as_plain_text(as_field(run.command))};
     std::string exact;
     for (const double number : run.numbers) {
       fields.push_back(exact_text(number));
@@ -91,7 +92,8 @@ class CacheFile {
     try {
       write(line);
     } catch (const OracleFailure& failure) {  // the run may have been expensive
-      throw OracleFailure(failure.what() + (", so this line is missing: " + std::string(trimmed(line))));
+      throw OracleFailure(failure.what() +
+                          (", so this line is missing: " + std::string(trimmed(line))));
     }
   }
 
@@ -212,7 +214,8 @@ class CacheFile {
     if (::fsync(file_) != 0 && errno != EINVAL) fail_to_write(errno);  // not every disk offers it
   }
   [[noreturn]] void fail_to_write(int cause) const {
-    throw OracleFailure("cannot write the cache " + path_ + ": " + std::generic_category().message(cause));
+    throw OracleFailure("cannot write the cache " + path_ + ": " +
+                        std::generic_category().message(cause));
   }
 };
 

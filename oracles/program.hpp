@@ -42,8 +42,8 @@ class Program {
 
   // Learns a run from a cache file. False if it is not this program's.
   bool take(const CacheFile::Run& run) {
-    if (!CacheFile::matches(run.oracle, oracle_) ||
-        !CacheFile::matches(run.command, command_) || run.numbers.size() < names_.size())
+    if (!CacheFile::matches(run.oracle, oracle_) || !CacheFile::matches(run.command, command_) ||
+        run.numbers.size() < names_.size())
       return false;
     const auto first_value = run.numbers.end() - std::ssize(names_);
     const Vector values(first_value, run.numbers.end());

@@ -23,9 +23,9 @@ struct Script {
   Symbols symbols;
   std::vector<DataStatement> data;
   std::vector<Command> commands, checks;
-  std::vector<std::string> skipped;          // each kind once
-  bool has_late_data = false;                // data after the first `solve` was skipped
-  std::optional<Place> skipped_start;        // a starting value that was not read
+  std::vector<std::string> skipped;    // each kind once
+  bool has_late_data = false;          // data after the first `solve` was skipped
+  std::optional<Place> skipped_start;  // a starting value that was not read
 
   void note_skipped(std::string_view what) {
     if (std::ranges::find(skipped, what) == skipped.end()) skipped.emplace_back(what);
@@ -66,8 +66,8 @@ class ScriptReader : Declarations {
 
   void read_statement() {
     if (in.accept(";")) return;
-    if (is_lenient() && sees_starting_value()) {
-      skip_starting_value();
+    if (is_lenient() && sees_starting_values()) {
+      skip_starting_values();
       return;
     }
     if (sees_data()) {
@@ -217,7 +217,7 @@ class ScriptReader : Declarations {
     if (is_skipped_word(word))
       skip_command();
     else if (is_one_of(word, {"let", "fix", "unfix", "drop", "restore", "objective"}))
-      commands.push_back(read_change());
+      read_change(commands);
     else if (word == "for")
       commands.push_back(read_loop());
     else if (word == "if")
@@ -231,23 +231,28 @@ class ScriptReader : Declarations {
     close_scope(outer);
   }
 
-  Command read_change() {
+  void read_change(std::vector<Command>& commands) {
     Command command = start_command();
     command.indexing = indexing();
     command.target = reference();
-    if (!command.target.parts.empty()) require_subscripts(command.target);
     const Entity& entity = *command.target.entity;
+    const bool is_skipped = is_lenient() && command.word == "let" && entity.is_decision();
     if (command.word == "let" && in.accept(".")) command.suffix = read_suffix();
     require_target(command);
-    if (command.word == "let" || (command.word == "fix" && in.sees(":="))) {
-      require_subscripts(command.target);
+    const bool assigns = command.word == "let" || (command.word == "fix" && in.sees(":="));
+    const bool names_entry =
+        assigns || command.word == "objective" || !command.target.parts.empty();
+    if (names_entry && !is_skipped) require_subscripts(command.target);
+    if (assigns) {
       in.expect(":=");
       command.value = entity.kind == Entity::set ? set() : value();
       if (entity.kind == Entity::set) require_dimension(*command.value, entity.dimension);
     }
-    if (command.word == "objective") require_subscripts(command.target);
     in.expect(";");
-    return command;
+    if (is_skipped)
+      script_.skipped_start = command.place;
+    else
+      commands.push_back(std::move(command));
   }
 
   static void require_target(const Command& command) {
@@ -308,24 +313,24 @@ class ScriptReader : Declarations {
 
   // ---- What is skipped --------------------------------------------------------------------------
 
-  // The first release passed over starting values, so they may be faulty.
-  bool sees_starting_value() {
-    Token name = in.peek();
-    if (in.sees("let")) {
-      if (name.text == "{") name = in.after_brackets(name, "}");
-      const Entity* entity = symbols.find(name.text);
-      return entity != nullptr && entity->kind == Entity::variable;
-    }
+  // The first release passed over the data of variables, so it may be faulty.
+  bool sees_starting_values() const {
     if (!in.sees("var") || !sees_data()) return false;
+    Token name = in.peek();
     for (; name.kind != Token::end && !is_one_of(name.text, {":=", ";"}); name = in.after(name)) {
       const Entity* entity = symbols.find(name.text);
       if (entity != nullptr && entity->is_constant()) return false;  // `var` may stand for `param`
     }
     return true;
   }
-  void skip_starting_value() {
-    script_.skipped_start = in.place();
-    while (!in.at_end() && !in.accept(";")) in.take();
+  void skip_starting_values() {
+    script_.skipped_start = start_command().place;
+    while (!in.at_end() && !in.accept(";")) {
+      const std::string_view word = in.current.text;
+      if (is_declaration_word(word) || is_command_word(word) || is_one_of(word, {"<=", ">=", "="}))
+        in.unexpected("';'");  // it must not swallow the next statement
+      in.take();
+    }
   }
 
   void skip_command() {

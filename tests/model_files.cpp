@@ -229,6 +229,7 @@ TEST_CASE("data after 'solve' counts, unless it is meant for another problem") {
   CHECK(read("display a; data; param a := 2; display b; data; param b := 3; end; solve;") == 32);
   CHECK(read("param late; for {i in 1..2} {display i;} data; param late := 7; param a := 2;") ==
         12);
+  CHECK(read("param late; param v := x.val; data; param: late b := 7 3;") == 31);
   CHECK(read("data; param a := 2; solve;") == 11);
   CHECK(read("data; param a := 2; for {i in 1..2} {solve;}") == 11);
   CHECK(read("reset data a; data; param a := 2; display a;") == 11);
@@ -277,6 +278,9 @@ TEST_CASE("reading a file again in another dialect hides no error") {
   check_refused({{model + "param p := '1' 5;", "1:37: p[2] has no value"},
                  {model + "param p := '1' '5';", "expected a number but found '5'"},
                  {model + "param p := '1' '5';", "p[2] has no value"},
+                 {"var x; let x := 1 c: x <= 1;", "expected ';' but found 'c'"},
+                 {"var x; param n default 1; data; var x := 1 param n := 2;", "found 'param'"},
+                 {"var x; data; var x := 1 c: x = 1;", "expected a number but found 'c'"},
                  {"var x{{1, '1'}}; c: x[1] + x['2'] <= 1;", "x[2] is not a variable"}});
 }
 

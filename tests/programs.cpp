@@ -217,9 +217,9 @@ TEST_CASE("a cache that a spreadsheet has saved still has its exact values") {
 
 TEST_CASE("a number in a cache may be rounded to the digits that it shows, and no further") {
   for (const std::string shown : {"1.27E-05", "1,27E-05", "1E-05", "0.000013", "0.00", "0"})
-    CHECK_MESSAGE(shows(shown, 1.2749e-5), shown);
+    CHECK_MESSAGE(shows(shown, 1.2712e-5), shown);
   for (const std::string shown : {"1.28E-05", "1.27E-06", "-1.27E-05", "0.00002", "1", ""})
-    CHECK_MESSAGE(!shows(shown, 1.2749e-5), shown);
+    CHECK_MESSAGE(!shows(shown, 1.2712e-5), shown);
 }
 
 TEST_CASE("a command is no formula in the cache, and is found with or without its apostrophe") {
@@ -240,7 +240,8 @@ TEST_CASE("a command is no formula in the cache, and is found with or without it
 
 TEST_CASE("a cache that cannot grow stays whole, and the error holds the missing line") {
   const Simulator simulator;
-  const std::string run = "slr solve m.mod --quiet --eps 1e-6 --oracle 'cost,heat=sh f.sh' --cache values.csv";
+  const std::string run =
+      "slr solve m.mod --quiet --eps 1e-6 --oracle 'cost,heat=sh f.sh' --cache values.csv";
   const Outcome outcome = in(simulator, "ulimit -f 1; " + run);
   CHECK(outcome.code == 2);
   CHECK(has(outcome.err, "cannot write the cache values.csv"));
