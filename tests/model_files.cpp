@@ -14,6 +14,11 @@ double value(const std::string& formula, const std::string& before = "",
 using Names = std::vector<std::string>;
 Names names_of(const std::string& text) { return model_of(text).variables.names; }
 
+Model model_with_files(const std::string& first, const std::string& second) {
+  return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
+                              {Source("a.dat", first), Source("b.dat", second)});
+}
+
 struct Refusal {
   std::string model, words;
 };
@@ -46,7 +51,7 @@ TEST_CASE("operators bind as in AMPL") {
   CHECK(std::isnan(value("0*log(-x)")));
 }
 
-TEST_CASE("functions and iterated operators") {
+TEST_CASE("functions and iterated operators have their mathematical values") {
   CHECK(value("prod{k in 1..4} (x + k) + prod{k in 1..0} x") == 4 * 5 * 6 * 7 + 1);
   CHECK(value("min{k in 1..5} abs(x - k/2)") == 0.5);
   CHECK_NEAR(value("asin(x/6) + 10*acos(x/6)"), pi / 6 + 10 * pi / 3, 1e-12);
@@ -54,7 +59,13 @@ TEST_CASE("functions and iterated operators") {
   CHECK(value("17 mod 5 + 10*(-17 div 5) + 2*7 mod 4") == 2 - 30 + 2);
   CHECK(value("floor(-1.5) + 10*ceil(1.5) + 100*round(2.6) + 1000*card(2..9 by 3)") == 3318);
   CHECK(value("(x less 1) + (x less 5)") == 2);
+}
+
+TEST_CASE("a model file may write an exponent with Fortran's D") {
   CHECK(value("1.5D-1 + 2d+1 + 1.D0") == 0.15 + 20 + 1);
+}
+
+TEST_CASE("a condition compares names by their spelling") {
   CHECK(value("sum{s in {'a', 'b', 'c', 1}: s != 'b'} x") == 9);
   CHECK(value("sum{s in {'a', 'b', 'c'}: s < 'c'} x") == 6);
 }
@@ -75,17 +86,21 @@ TEST_CASE("the right side of a condition counts only where the left leaves it op
   for (const Mode mode : all_modes) check_solved(solve_text(guarded, mode), -1, 1e-3);
 }
 
-TEST_CASE("a member is read whole, and is what it looks like") {
+TEST_CASE("a word of the data is one member") {
   CHECK(names_of("set S; var x{S}; data; set S := South-West 7b Mt.Blanc 1-2 'l''an' \"a b\" 1e1 "
                  "-.5 −2;") == Names{"x[South-West]", "x[7b]", "x[Mt.Blanc]", "x[1-2]", "x[l'an]",
                                      "x[a b]", "x[10]", "x[-0.5]", "x[-2]"});
+}
+
+TEST_CASE("a name in quotes is no set, dummy, number or keyword") {
   CHECK(names_of("set A := 1..3; var x{{'A', 'i'}};") == Names{"x[A]", "x[i]"});
-  CHECK(value("sum{i in S} i*p[i]", "set S; param p{S};",
-              "data; set S := '1' \"2\"; param p := 1 '5' 2 7;") == 19);
   CHECK(names_of("var x{{1, '1'}};") == Names{"x[1]", "x['1']"});
   CHECK(value("sum{i in 1..2, j in {'i'}} p[j]", "param p{{'i'}} := 5;") == 10);
   CHECK(value("p['.'] + p['param']", "set S; param p{S};",
               "data; param: S: p := '.' 1 'param' 2;") == 3);
+}
+
+TEST_CASE("data whose members are unclear is refused") {
   check_refused({{"set S; var x{S}; data; set S := D'Or L'Ile;", "1:34: the character '''"},
                  {"set S; var x{S}; data; set S := 1–5;", "put a name that has it in quotes"},
                  {"set S; var x{S}; data; set S := 1..5;", "data cannot hold a range"},
@@ -93,7 +108,7 @@ TEST_CASE("a member is read whole, and is what it looks like") {
                  {"param p; var x; data; param p := 1-2;", "expected a number but found '1-2'"}});
 }
 
-TEST_CASE("sets of tuples, and operations on sets") {
+TEST_CASE("tuples, slices and operations on sets give the members that they define") {
   const Names pairs{"x[1,a]", "x[1,b]", "x[2,a]", "x[2,b]"};
   const std::string sets = "set A := 1..2; set B := {'a', 'b'};";
   CHECK(names_of(sets + "set P := {A, B}; var x{P};") == pairs);
@@ -106,15 +121,24 @@ TEST_CASE("sets of tuples, and operations on sets") {
   CHECK(value("sum{i in 1..3, j in 1..3: (i, j) not in E} 1", arcs) == 6);
   CHECK(value("sum{i in 1..5 diff {2} union {9} inter 8..9 symdiff {1, 7}} i") == 28);
   CHECK(value("card(S[3])", "set S{i in 1..3} := if i = 1 then {} else S[i-1] union {i};") == 2);
+}
+
+TEST_CASE("a tuple that does not fit its set is refused") {
   check_refused(
-      {{sets + "set P within A cross B; var x; data; set P := (3, a);", "3,a in P breaks"},
-       {arcs + "var x{i in E};", "expected a set of dimension 1, but this has 2"},
+      {{"set P within 1..2 cross {'a'}; var x; data; set P := (3, a);", "3,a in P breaks"},
+       {"set E := {(1, 2)}; var x{i in E};", "expected a set of dimension 1, but this has 2"},
        {"var x{1..2, 1..2}; c: x[1] <= 1;", "x takes 2 subscripts, not 1"}});
+}
+
+TEST_CASE("a range keeps an end that it misses by rounding alone") {
   CHECK(names_of("var x{0..0.3 by 0.1};").size() == 4);  // although 0.3/0.1 is 2.9999…
 }
 
 TEST_CASE("defined variables are substituted") {
   CHECK(value("y[2] + z", "var y{i in 1..2} = x^i; var z = y[1]*y[2];") == 36);
+}
+
+TEST_CASE("a defined variable's bound becomes a constraint") {
   const Model model = model_of("var x; var y = 2*x, <= 5; minimize f: y;");
   CHECK(model.variables.names == Names{"x"});
   REQUIRE(model.statements.size() == 2);
@@ -132,7 +156,13 @@ TEST_CASE("the problem is the one that stands at the first solve") {
   CHECK(value("q", p, "data; param a := 2; let p[1] := 1; param p := 3 4;") == 40);
   CHECK(value("b*q", "param b;" + p, "solve; data; param a := 2; param b := 2; end;") == 120);
   CHECK(value("card(S)", "set S default {};", "for {i in 1..4} let S := S union {i mod 3};") == 3);
+}
+
+TEST_CASE("a parameter may be defined by a long recursion") {
   CHECK(value("p[2000]", "param p{i in 0..2000} := if i > 0 then p[i-1] + 2;") == 4000);
+}
+
+TEST_CASE("a command or a value that breaks a rule of the model is refused") {
   check_refused(
       {{"param n := 1; var x; let n := 2;", "n is defined in the model"},
        {"param n >= 0; var x; let n := -1;", "n = -1 breaks"},
@@ -147,7 +177,7 @@ TEST_CASE("the problem is the one that stands at the first solve") {
        {"var x; for {i in 1..0} solve;", "never reaches its 'solve'"}});
 }
 
-TEST_CASE("fix, drop and the choice of an objective") {
+TEST_CASE("'fix' holds a variable at its current value until 'unfix'") {
   const auto bounds = [](const std::string& commands) {
     return model_of("var x{i in 1..2} in [0, 9], := i;" + commands).variables.bounds;
   };
@@ -155,35 +185,50 @@ TEST_CASE("fix, drop and the choice of an objective") {
   CHECK(bounds("fix x; let x[1] := 7;") == Box{{7, 7}, {2, 2}});
   CHECK(bounds("fix x; unfix x[1];") == Box{{0, 9}, {2, 2}});
   CHECK(bounds("fix {i in 1..2: x[i] > 1} x[i] := 0;") == Box{{0, 9}, {0, 0}});
-  CHECK(model_of("var x <= 1e160;").variables.bounds == Box{{-infinity, 1e160}});
+}
 
-  const std::string two = "var x; minimize f: x; maximize g: x; c{i in 1..3}: x <= i;";
+TEST_CASE("of several objectives, the first that is not dropped counts") {
+  const std::string two = "var x; minimize f: x; maximize g: x;";
   CHECK(model_of(two).statements[0].name == "f");
   CHECK(has(model_of(two).notes.at(0), "the first counts, f"));
   CHECK(model_of(two + "objective g;").sense == -1);
   CHECK(model_of(two + "drop f;").statements[0].name == "g");
-  const Model dropped = model_of(two + "drop c; restore c[2];");
+}
+
+TEST_CASE("'drop' removes constraints, and 'restore' brings one back") {
+  const Model dropped = model_of("var x; c{i in 1..3}: x <= i; drop c; restore c[2];");
   REQUIRE(dropped.statements.size() == 2);
   CHECK(dropped.statements[1].name == "c[2]");
+}
+
+TEST_CASE("a 'fix' at a value that the variable cannot take is refused") {
   check_refused({{"var x <= 1; fix x := 2;", "1:17: x is fixed at 2, outside its bounds"},
                  {"var x integer; fix x := 0.5;", "is an integer"},
                  {"var x{1..2}; fix x[3] := 0;", "x[3] is not a variable"},
                  {"var x; fix x := Uniform01();", "'Uniform01' is not in the subset"}});
 }
 
-TEST_CASE("starting values and stated constants") {
+TEST_CASE("a vast bound is kept as it was written") {
+  CHECK(model_of("var x <= 1e160;").variables.bounds == Box{{-infinity, 1e160}});
+}
+
+TEST_CASE("a variable starts at its last given value, if that can be computed") {
   const Model model = model_of(
       "param r; var x{i in 1..3} := i; var y{1..2}; var z := r; var w := log(0); var none;"
-      "suffix curvature; c{1..2}: sin(z) <= 0; let c[2].curvature := 4;"
       "data; var y := 1 5 2 6; let r := Normal(0, 1); let {i in 1..2} x[i] := x[i]*y[i];");
   REQUIRE(model.start.size() == 8);
   CHECK(Vector(model.start.begin(), model.start.begin() + 5) == Vector{5, 12, 3, 5, 6});
   for (Index j = 5; j < 8; ++j) CHECK(std::isnan(model.start[j]));
+}
+
+TEST_CASE("a curvature is stated for one entry of a constraint") {
+  const Model model =
+      model_of("var z; suffix curvature; c{1..2}: sin(z) <= 0; let c[2].curvature := 4;");
   CHECK(!model.statements[1].curvature);
   CHECK(model.statements[2].curvature == 4);
 }
 
-TEST_CASE("skipped commands hide nothing and start nothing") {
+TEST_CASE("skipping a command skips no declaration") {
   const Model model = model_of(
       "reset; option solver $solver' ok'; var x; subject to\n"
       "display x.rc, _varname, Newton's @\n; printf {i in 1..2}: \"a;b \\\n c\", i > out.txt;"
@@ -191,7 +236,13 @@ TEST_CASE("skipped commands hide nothing and start nothing") {
       "print: x <= 5; solve");
   CHECK(model.statements.size() == 6);
   CHECK(model.notes == Names{"skipped: reset, option, display, printf, solve"});
+}
+
+TEST_CASE("an operator's word may be a name, and nothing after 'end' is read") {
   CHECK(value("prod + mod", "param prod := 1; param mod := 2;", "end; ?") == 3);
+}
+
+TEST_CASE("a command that cannot be skipped safely is refused") {
   check_refused({{"var x; display x\nc: x <= 1;", "2:1: expected ';'"},
                  {"var x; option solver s\ns.t. c: x <= 1;", "2:1: expected ';'"},
                  {"var x; display x /* ; c: x <= 1;", "this comment has no end"},
@@ -267,6 +318,11 @@ TEST_CASE("a wrong subscript in a starting value is an error if the value is nee
   CHECK(has(model_of(x + "let x['c'] := 5;").notes.at(0), "1:23: x[c] is not a variable"));
 }
 
+TEST_CASE("numbers in quotes are numbers where the model needs that") {
+  CHECK(value("sum{i in S} i*p[i]", "set S; param p{S};",
+              "data; set S := '1' \"2\"; param p := 1 '5' 2 7;") == 19);
+}
+
 TEST_CASE("numbers in quotes that differ in their spelling stay different members") {
   CHECK(value("w * sum{i in S} 1", "set S := {'1.1', '1.10'}; param w;", "data; param w '2.0';") ==
         4);
@@ -304,21 +360,25 @@ TEST_CASE("the declarations that the first release read still open") {
   CHECK(value("x", "var y{1..2};", "let y := 0;") == 3);
 }
 
-TEST_CASE("data files count, and their errors name them") {
-  const auto read = [](const std::string& first, const std::string& second) {
-    return read_model_with_data(Source("m.mod", "set S; param p{S}; var x{s in S} <= p[s]; solve;"),
-                                {Source("a.dat", first), Source("b.dat", second)});
-  };
-  const Model model = read("data; set S := a b; end;", "param p := a 1 b 2; let p['b'] := 3;");
+TEST_CASE("the data and commands of data files count") {
+  const Model model =
+      model_with_files("data; set S := a b; end;", "param p := a 1 b 2; let p['b'] := 3;");
   CHECK(model.variables.bounds == Box{{-infinity, 1}, {-infinity, 3}});
-  CHECK_ERROR(read("set S := a;", "\nparam p := a 1 b 2;"), "b.dat:2:18: p[b] is outside");
-  CHECK_ERROR(read("set S := a;", "param p := a;"), "b.dat:1:13: the data for p does not fit");
-  CHECK_ERROR(read("set S := a", "param p := a 1;"), "a.dat:1:11: expected a value or ';'");
-  CHECK_ERROR(read("set S := a;", "c: x['a'] >= 0;"), "b.dat:1:1: a data file holds data");
-  CHECK_ERROR(read("set S := a;", ""), "m.mod:1:37: p[a] has no value");
 }
 
-TEST_CASE("a model with most of the language") {
+TEST_CASE("an error in a data file names that file") {
+  CHECK_ERROR(model_with_files("set S := a;", "\nparam p := a 1 b 2;"),
+              "b.dat:2:18: p[b] is outside");
+  CHECK_ERROR(model_with_files("set S := a;", "param p := a;"),
+              "b.dat:1:13: the data for p does not fit");
+  CHECK_ERROR(model_with_files("set S := a", "param p := a 1;"),
+              "a.dat:1:11: expected a value or ';'");
+  CHECK_ERROR(model_with_files("set S := a;", "c: x['a'] >= 0;"),
+              "b.dat:1:1: a data file holds data");
+  CHECK_ERROR(model_with_files("set S := a;", ""), "m.mod:1:37: p[a] has no value");
+}
+
+TEST_CASE("models that use most of the language reach their known optima") {
   check_solved(solve_text(read_file("tests/data/language.mod")), -3.75, 1e-3);
   check_solved(solve_text(read_file("tests/data/script.mod")), 11, 1e-3, -1);
 }
@@ -421,6 +481,9 @@ TEST_CASE("errors give the cause, the line and the column") {
         "nested deeper than the limit"},
        {"var x; var y{i in 0..99} = if i = 0 then x else sin(y[i-1]) + y[i-1]; minimize f: y[99];",
         "limit of 3000000 symbols"}});
+}
+
+TEST_CASE("a folder or an endless file is refused") {
   CHECK_ERROR(Source::read("tests"), "cannot read tests");
   CHECK_ERROR(Source::read("/dev/zero"), "limit of 16 MB");
 }
@@ -438,5 +501,8 @@ TEST_CASE("a file gives the same result however it was saved") {
             clean,
         clean.substr(0, clean.size() - 1), replaced(replaced(clean, "-", "−"), "<=", "≤")})
     CHECK(solve_text(saved).x == expected.x);
+}
+
+TEST_CASE("an error's place counts a CRLF as one line end, and a character as one column") {
   CHECK_ERROR(model_of("var x;\r\n\r\n/* ü */ ?"), "m.mod:3:9:");
 }

@@ -32,6 +32,15 @@ struct Simulator : Scratch {
   bool repeats_a_point() const { return !in(*this, "sort calls | uniq -d").out.empty(); }
 };
 
+// The cooling example. The centre, at fan = 1, is feasible, and the next call fails.
+struct FailingFan : Scratch {
+  FailingFan() { file("m.mod", read_file("examples/cooling.mod")); }
+  Outcome run(const std::string& failure, const std::string& options = "") const {
+    file("f.sh", "[ $1 = 1 ] && echo 30 && exit\n" + failure);
+    return in(*this, "slr solve m.mod --oracle 'temperature=sh f.sh' " + options);
+  }
+};
+
 // A program that prints its two inputs, with a cache file. Returns how many runs `points` took.
 Index runs_for(const std::vector<Vector>& points, const std::string& cache) {
   const Limits limits;
@@ -51,25 +60,37 @@ TEST_CASE("a program's value is on its last line that is not empty") {
   CHECK(printed_by("yes 1 | head -c 300000; printf 4") == 4);
   CHECK(printed_by("printf '%200000s%200000s\\n' 5 ''") == 5);
   CHECK(printed_by("sleep 60 & echo 6") == 6);
+}
+
+TEST_CASE("a last line that is no number is an error") {
   CHECK_ERROR(printed_by("echo 1; echo done"), "printed 'done', which is not a number");
   CHECK_ERROR(printed_by("printf '1.%0200000de5' 0"), "not a number");
+}
+
+TEST_CASE("a program that prints a value and then fails has failed") {
   CHECK_ERROR(printed_by("printf '%-200000s\\n' 7; exit 9"), "exit code 9");
 }
 
-TEST_CASE("Fortran's numbers are numbers, and dates and decimal commas are not") {
+TEST_CASE("a program may print Fortran's exponents") {
   CHECK(printed_by("echo 1.0D-03") == 1e-3);
   CHECK(printed_by("echo -.5d+1") == -5);
   CHECK(printed_by("echo 2.5-120") == 2.5e-120);
   CHECK(printed_by("echo -0.1+101") == -1e100);
+}
+
+TEST_CASE("a date or a decimal comma from a program is no number") {
   for (const std::string output : {"1,5", ",5", "nan", "1 2", "2024-123", "1.5-2", "1D", ""})
     CHECK_ERROR(printed_by("echo " + output), "not a number");
 }
 
-TEST_CASE("one run gives several values") {
+TEST_CASE("a program prints one value for each of its names") {
   for (const std::string line : {"1 2", "1,2", "1 ;\t2"})
     CHECK(Program({"a", "b"}, "echo '" + line + "' #").values_at({0}) == Vector{1, 2});
   for (const std::string line : {"1", "1 2 3", "1,,2", "1 x"})
     CHECK_ERROR(Program({"a", "b"}, "echo '" + line + "' #").values_at({0}), "not 2 numbers");
+}
+
+TEST_CASE("functions that share a program share its runs") {
   const Simulator simulator;
   const Outcome outcome = simulator.run("--json --html page");
   CHECK_NEAR(outcome.number("objective"), 0.2, 0.02);
@@ -89,41 +110,51 @@ TEST_CASE("the cooling example finds its fan speed") {
   CHECK_NEAR(outcome.number("objective"), std::log(3.5) - 0.5, 1e-3);
 }
 
-TEST_CASE("a failed program gives its cause, the bound and the best point") {
-  const Scratch scratch;  // the centre, at fan = 1, is feasible, and the next call fails
-  scratch.file("m.mod", read_file("examples/cooling.mod"));
-  const auto run = [&](const std::string& failure, const std::string& options = "") {
-    scratch.file("f.sh", "[ $1 = 1 ] && echo 30 && exit\n" + failure);
-    return in(scratch, "slr solve m.mod --oracle 'temperature=sh f.sh' " + options);
-  };
-  CHECK(has(run("no-such-program").err, "not found or cannot be run; the last valid bound is 0"));
-  CHECK(has(run("kill -9 $$").err, "exit code 137"));
-  const Outcome words = run("exit 7");
+TEST_CASE("the error for a failed program names the cause") {
+  const FailingFan fan;
+  CHECK(
+      has(fan.run("no-such-program").err, "not found or cannot be run; the last valid bound is 0"));
+  CHECK(has(fan.run("kill -9 $$").err, "exit code 137"));
+}
+
+TEST_CASE("a failed program leaves the bound and the best point") {
+  const FailingFan fan;
+  const Outcome words = fan.run("exit 7");
   CHECK(words.code == 2);
   CHECK(has(words.err, "exit code 7; the last valid bound is 0"));
   CHECK(has(words.out, "objective below 0.\n"));
   CHECK(has(words.out, "so far:\n  fan = 1\n"));
-  const Outcome json = run("exit 7", "--json");
+  const Outcome json = fan.run("exit 7", "--json");
   CHECK(json.code == 2);
   CHECK(json.err == words.err);
   CHECK(json.out.starts_with(R"({"status": "error")"));
   CHECK(has(json.out, R"("x": {}, "best": 1, "gap": 1, "best_x": {"fan": 1})"));
   CHECK(json.number("evaluations") == 2);
-  scratch.file("m.mod", replaced(read_file("examples/cooling.mod"), "[0, 2]", "[0, Infinity]"));
-  CHECK(has(run("exit 7", "--box 2").err, "bound is 0, assuming ±2"));
+}
 
-  const Outcome slow = run("sleep 60 & echo $! > pid; wait", "--box 2 --time-limit 1");
+TEST_CASE("the bound after a failed program names the assumed box") {
+  const FailingFan fan;
+  fan.file("m.mod", replaced(read_file("examples/cooling.mod"), "[0, 2]", "[0, Infinity]"));
+  CHECK(has(fan.run("exit 7", "--box 2").err, "bound is 0, assuming ±2"));
+}
+
+TEST_CASE("a program that outlasts the time limit is killed with its children") {
+  const FailingFan fan;
+  const Outcome slow = fan.run("sleep 60 & echo $! > pid; wait", "--time-limit 1");
   CHECK(slow.code == 3);
   CHECK(has(slow.out, "time limit while the oracle temperature"));
   CHECK(has(slow.out, "fan = 1\n"));
-  REQUIRE(!read_file(scratch.path + "/pid").empty());
-  CHECK(!has(in(scratch, "sleep 0.2; cat /proc/$(cat pid)/stat").out, ") S"));  // gone, or a zombie
+  REQUIRE(!read_file(fan.path + "/pid").empty());
+  CHECK(!has(in(fan, "sleep 0.2; cat /proc/$(cat pid)/stat").out, ") S"));  // gone, or a zombie
 }
 
-TEST_CASE("endless output is kept in bounded memory, and ends with the time limit") {
+TEST_CASE("a program's long output is kept in bounded memory") {
   LastLine last;
   last.add(std::string(1'000'000, '1'));
   CHECK(last.line().size() < 100'000);
+}
+
+TEST_CASE("a program's endless output ends with the time limit") {
   CHECK_THROWS_AS(program("f", "yes", {.time_limit = 0.1})({0}), Stop);
 }
 
@@ -144,7 +175,7 @@ TEST_CASE("a contradiction that the printed digits explain suggests an error") {
   CHECK(!has(wrong.err, ".error"));
 }
 
-TEST_CASE("reruns with one limit and one cache make progress, and repeat no point") {
+TEST_CASE("reruns with one cache continue where the limit of evaluations stopped") {
   for (const std::string mode : {"", " --fast"}) {
     const Simulator simulator;
     const std::string options = "--json --cache values.csv --max-evaluations 3" + mode;
@@ -164,7 +195,7 @@ TEST_CASE("reruns with one limit and one cache make progress, and repeat no poin
   }
 }
 
-TEST_CASE("one cache serves several programs, and has each value before the next run starts") {
+TEST_CASE("a cache that several programs share has each value before the next run starts") {
   const Simulator simulator;
   simulator.file("cost.sh", "wc -l < values.csv >> sizes; sh f.sh $1 | cut -d ' ' -f 1");
   simulator.file("heat.sh", "wc -l < values.csv >> sizes; echo $1");
@@ -238,7 +269,7 @@ TEST_CASE("a command is no formula in the cache, and is found with or without it
   }
 }
 
-TEST_CASE("a cache that cannot grow stays whole, and the error holds the missing line") {
+TEST_CASE("no run is lost when a cache cannot grow") {
   const Simulator simulator;
   const std::string run =
       "slr solve m.mod --quiet --eps 1e-6 --oracle 'cost,heat=sh f.sh' --cache values.csv";
@@ -278,12 +309,16 @@ TEST_CASE("a file that is not this run's cache is refused, and left untouched") 
     CHECK_ERROR(runs_for({}, path), cause.second);
     CHECK(read_file(path) == cause.first);
   }
-  scratch.file("values.csv", whole);
+}
+
+TEST_CASE("a cache that another run is using is refused") {
+  const Scratch scratch;
+  const std::string path = scratch.path + "/values.csv";
   const CacheFile busy(path, [](const CacheFile::Run&) { return true; });
   CHECK_ERROR(runs_for({}, path), "another run is using it");
 }
 
-TEST_CASE("the log shows that it waits for slow evaluations, and stays silent on quick ones") {
+TEST_CASE("the log reports only the slow evaluations") {
   std::ostringstream out;
   views::Heartbeat heartbeat(out);
   heartbeat.waiting("f", 1, 0.5);
@@ -291,6 +326,9 @@ TEST_CASE("the log shows that it waits for slow evaluations, and stays silent on
   for (const double seconds : {2.5, 3.0, 20.0, 33.0}) heartbeat.waiting("f", 2, seconds);
   CHECK(out.str() ==
         "At 3 s, evaluation 2: waiting for f.\nAt 33 s, evaluation 2: waiting for f.\n");
+}
+
+TEST_CASE("a program tells its caller while it is running") {
   int calls = 0;
   Program slow({"f"}, "sleep 0.05; echo");
   slow.waiting = [&](const std::string&) { ++calls; };

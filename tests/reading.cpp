@@ -38,12 +38,15 @@ TEST_CASE("numbers are read as the compiler reads them") {
   CHECK(parse_number("1.7976931348623157e+308") == 1.7976931348623157e+308);
   CHECK(parse_number("5e-324") == 5e-324);
   CHECK(parse_number("0e99999999999999999999") == 0.0);
+}
+
+TEST_CASE("text that is not one finite number is no number") {
   for (const char* bad : {"", ".", "-", "+-1", "1e", "1e+", "e5", " 1", "1 ", "1,5", "1.2.3",
                           "0x10", "inf", "nan", "1e309", "1e-400", "1e99999999999999999999"})
     CHECK_MESSAGE(!parse_number(bad), bad);
 }
 
-TEST_CASE("a read from a pipe waits for the writer, but obeys the limits") {
+TEST_CASE("a read from a silent pipe obeys the limits") {
   const Scratch scratch;
   const std::string path = scratch.path + "/pipe";
   REQUIRE(mkfifo(path.c_str(), 0600) == 0);
@@ -55,6 +58,12 @@ TEST_CASE("a read from a pipe waits for the writer, but obeys the limits") {
     stalled << "var" << std::flush;
     CHECK(why_reading_stops(path, {.time_limit = 0.05}) == "reached the time limit");
   }
+}
+
+TEST_CASE("a read from a pipe waits for the writer") {
+  const Scratch scratch;
+  const std::string path = scratch.path + "/pipe";
+  REQUIRE(mkfifo(path.c_str(), 0600) == 0);
   std::thread writer([&] { std::ofstream(path) << "var x;"; });
   CHECK(Source::read(path).content == "var x;");
   writer.join();
