@@ -241,6 +241,16 @@ TEST_CASE("mixed units do not stall the paper's method") {
                0.3, 0.2);
 }
 
+TEST_CASE("mixed units do not stall the squares and planes of a saddle") {
+  // With u = 1e5·y[1] and v = y[2]/1e3, f is least at u = v = 1, for every x.
+  const Bilevel model = read(
+      "var x in [0, 2e3]; var y{i in 1..2} in [0, if i = 1 then 1e-5 else 1e3]; minimize "
+      "outer_obj: (x/1e3 - 1)^2 + y[2]/1e3;"
+      "inner_obj: (y[2]/1e3)^2/2 - 200*y[1]*y[2] - 100*x*y[1] - y[2]/500 = 0;");
+  const Options options{.lambda = 0.5, .max_iterations = 60, .master = speed::tree_master(0.0025)};
+  check_solved(speed::solve(model, options, {.fast = true}), 1, 0.02);
+}
+
 TEST_CASE("the Hoffman constant holds for rows that only their units make almost parallel") {
   // Between (1, 1e-8) and (−1, 0), v = (1, 1)/√2 gives ‖Dᵀv‖ = 1e-8/√2.
   const double hoffman = bilevel::Follower(Quadratic(2), 0, {{1, 1e-8, 0}, {-1, 0, 0}}).hoffman();
@@ -363,13 +373,14 @@ TEST_CASE("the planes above phi hold at fresh points") {
   Random random(3);
   for (int trial = 0; trial < 60; ++trial) {
     bilevel::Follower follower = random_bilevel(random, trial % 3 != 0).follower;
+    const Box units{{0, 1}, {0, 0.5}, {-1, 1}, {-3, 3}};
     std::vector<Linear> roots;
-    if (trial % 2 == 0) speed::complete_squares(follower, roots);
+    if (trial % 2 == 0) speed::complete_squares(follower, roots, units);
     const Vector corner = random.in(Box(2, {0, 0.5}));
     const double size = random.in(0.01, 0.5);
     Cell cell{.box = {{corner[0], corner[0] + size}, {corner[1], corner[1] + size}}, .error = 1e-9};
     Index solves = 0;
-    speed::PlaneAbovePhi(follower, solves)({}, cell);
+    speed::PlaneAbovePhi(follower, solves, {}, units)({}, cell);
     for (int n = 0; n < 30; ++n) {
       const Vector x = random.in(cell.box);
       REQUIRE(follower.phi(x) - dot(cell.slope, x) <= cell.band.upper);

@@ -14,13 +14,15 @@
 namespace slr::speed {
 
 // Changes the terms of f in x alone so that f = rest + Σ root², and returns the rest. `box` holds
-// the bounds of z, which are taken as ±1 if it is empty.
+// the bounds of z, whose widths serve as units.
 inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linear>& roots,
-                                  const Box& box = {}) {
+                                  Box box = {}) {
   constexpr double least_curvature = 1e-4;  // beside the slope; a flatter square would be huge
   const Index n = follower.leaders, size = follower.f.c.size();
-  const Quadratic f = follower.f;
-  Vector reach(size, 1);
+  box.resize(size, {0, 1});
+  const Vector units = slr::detail::units_of(box);
+  const Quadratic f = slr::detail::in_units(follower.f, units);
+  Vector reach(size);
   std::ranges::transform(box, reach.begin(), magnitude);
   Quadratic rest(size);
   // In the eigenvectors u of the y-block, f is a sum of terms ½·value·(uᵀy)² + (uᵀy)·shift(x).
@@ -30,6 +32,8 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
       along += u[k] * Variable{n + k};
       shift += u[k] * linear_of(slice(f.q[n + k], 0, n), f.c[n + k]);
     }
+    for (auto& [j, a] : along.terms) a /= units[j];
+    for (auto& [j, a] : shift.terms) a /= units[j];
     if (value * along.size_at(reach) > least_curvature * shift.size_at(reach))
       roots.push_back((std::sqrt(value / 2) * (along + (1 / value) * shift)).merged());
     else
@@ -59,7 +63,7 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
   if (!roots.empty())
     for (Index i = all.size() == 1 ? 0 : 1; i < all.size(); ++i) all[i].scale *= 1.5;
   also_tighten(form.problem.nonlinearities[0],
-               PlaneAbovePhi(*form.follower, meter.evaluations, meter.limits));
+               PlaneAbovePhi(*form.follower, meter.evaluations, meter.limits, model.box()));
 
   // The planes solve the follower's problem too, so they share one count and one limit with φ and
   // f.

@@ -5,6 +5,7 @@
 // and both arguments need nothing but its vertices. Under Assumption 1 they are the box's corners.
 #pragma once
 
+#include "../../oracles/units.hpp"
 #include "answered_part.hpp"
 #include "slopes.hpp"
 
@@ -49,10 +50,16 @@ inline Vector fitted_slope(const Matrix& points, const Vector& values) {
 
 class PlaneAbovePhi {
  public:
-  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves, const Limits& limits = {})
-      : follower_(follower),
-        part_(follower, solves, limits),
-        curvatures_(eigenpairs(follower.f.q)) {}
+  // `box` holds the bounds of z, whose widths serve as units for the directions of curvature.
+  PlaneAbovePhi(const bilevel::Follower& follower, Index& solves, const Limits& limits = {},
+                Box box = {})
+      : follower_(follower), part_(follower, solves, limits) {
+    box.resize(follower.f.c.size(), {0, 1});
+    const Vector units = slr::detail::units_of(box);
+    curvatures_ = eigenpairs(slr::detail::in_units(follower.f, units).q);
+    for (Eigenpair& pair : curvatures_)
+      for (Index k = 0; k < units.size(); ++k) pair.vector[k] /= units[k];
+  }
 
   void operator()(const Estimate&, Cell& cell) {
     const Matrix vertices = part_.vertices(cell.box);
