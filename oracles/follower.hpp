@@ -44,7 +44,7 @@ inline double independence(const Matrix& rows) {
 // lies inside a face of the polytope on which f is strictly convex (if not, slide along a flat
 // direction to a smaller face), and there it is the only solution of that face's KKT system.
 //
-// Every tolerance is relative to the terms at hand, so the answers do not depend on units.
+// The tolerances are relative to the terms at hand, so the answers do not depend on units.
 class Follower {
  public:
   Quadratic f;
@@ -134,10 +134,11 @@ class Follower {
                   std::to_string(max_active_sets));
   }
 
-  // What the rounding of z_k is relative to. A y near 0 may have come from larger numbers.
+  // What the rounding of z_k is relative to. A y near 0 may have come from larger numbers, so it
+  // counts as a share of its reach. But a vast bound often stands for none, so that stops at 1.
   double size_of(const Vector& z, Index k) const {
     constexpr double least_share = 4e-3;  // so that a row may miss by the reach's last digit or two
-    return std::max(std::abs(z[k]), least_share * reach_[k]);
+    return std::max(std::abs(z[k]), std::min(least_share * reach_[k], 1.0));
   }
 
   void find_reach() {

@@ -187,6 +187,12 @@ TEST_CASE("the follower's answers are the same in any units") {
   }
 }
 
+TEST_CASE("a vast bound on y does not loosen the follower's rows") {
+  const Bilevel model =
+      read("var x in [0, 1]; var y in [0, 1e20]; inner_obj: y = 0; inner_con: y >= x;");
+  CHECK(respond(model, {1e-6}).point == Vector{1e-6, 1e-6});
+}
+
 TEST_CASE("a term in x alone changes none of the follower's answers") {
   for (Index seed = 1; seed <= 10; ++seed) {
     InUnits other = bilevel_in_units(seed, 3);
