@@ -70,6 +70,46 @@ TEST_CASE("an honest run passes every check that it gives a case for") {
   CHECK(two.checks[Verifier::milp].verdict() == "holds");
 }
 
+TEST_CASE("a false constant fails the first row, and the last sentence names it as the cause") {
+  std::ostringstream out;
+  out << views::verify(figure_1(sine, 0.2));
+  CHECK(has(out.str(), "\n\nHypothesis       fails"));
+  const std::string last = out.str().substr(out.str().rfind('\n', out.str().size() - 2));
+  CHECK(last.starts_with("\nThe cause: a Lipschitz constant is too small"));
+  CHECK(has(last, "wave"));
+}
+
+TEST_CASE("a spike that only one of the checks hits is still traced to the constant") {
+  const auto spike = [](const Vector& v) { return std::abs(v[0] - 4) < 0.01 ? 3 : sine(v); };
+  int noticed = 0;
+  for (Index seed = 1; seed <= 12; ++seed) {
+    const auto report = views::verify(figure_1(spike), {.epsilon = 2, .lambda = 0.5}, seed);
+    noticed += report.fails() ? 1 : 0;
+    CHECK(report.fails() == report.checks[Verifier::constant].fails());
+  }
+  CHECK(noticed > 3);
+}
+
+TEST_CASE("a constant that only the run's own values refute fails the first row") {
+  const auto needle = [](const Vector& v) { return v[0] == 0.375 * pi ? 9 : sine(v); };
+  const auto report = views::verify(figure_1(needle), {.lambda = 0.5});
+  CHECK(has(report.checks[Verifier::constant].witness, "contradicts its Lipschitz constant"));
+}
+
+TEST_CASE("verify() takes the iterates of solve(), and calls the user's callback") {
+  Index calls = 0;
+  const Options options{.epsilon = 0.3, .callback = [&](const Iteration&) { return ++calls > 0; }};
+  const Index iterations = solve(figure_1(), options).iterations;
+  CHECK(views::verify(figure_1(), options).conclusion == "Nothing fails.");
+  CHECK(calls == 2 * iterations);
+}
+
+TEST_CASE("the lesson on variants accepts one split and refutes the other") {
+  const Outcome lesson = shell("build/examples/variant");
+  CHECK(lesson.code == 0);
+  CHECK(has(lesson.out, "Condition (4)    fails"));
+}
+
 TEST_CASE("Proposition 3.1 and Lemma 5.3 fail with too small a constant") {
   const Verifier verifier = verified(figure_1(sine, 0.2), {});
   CHECK(has(verifier.checks[Verifier::graph].witness, "wave is"));
@@ -131,7 +171,7 @@ TEST_CASE("Lemma 3.2 does not blame (6) for boxes that miss each other by GLPK's
   CHECK(!verifier.checks[Verifier::milp].fails());
 }
 
-TEST_CASE("a master fails that misses the optimum, or returns a point outside its boxes") {
+TEST_CASE("a master fails that misses the optimum") {
   const auto lazy = [](Problem problem, const Covers& covers, const Limits& limits) {
     problem.bounds[0].lower = 3;
     return solve_big_m(problem, covers, limits);
@@ -140,7 +180,9 @@ TEST_CASE("a master fails that misses the optimum, or returns a point outside it
   CHECK(verifier.checks[Verifier::master].fails());
   CHECK(verifier.checks[Verifier::is_bound].fails());
   CHECK(!verifier.checks[Verifier::milp].fails());
+}
 
+TEST_CASE("a master fails that returns a point outside its boxes") {
   const auto boastful = [](const Problem& problem, const Covers& covers, const Limits& limits) {
     Solution solution = solve_big_m(problem, covers, limits);
     solution.x[1] += 1;
@@ -150,6 +192,9 @@ TEST_CASE("a master fails that misses the optimum, or returns a point outside it
   CHECK(verified(figure_1(), {.max_iterations = 3, .master = boastful})
             .checks[Verifier::master]
             .fails());
+}
+
+TEST_CASE("a master fails that calls a feasible M(k) infeasible") {
   const auto gives_up = [](const Problem&, const Covers&, const Limits&) { return Solution{}; };
   const Verifier infeasible = verified(figure_1(), {.master = gives_up});
   CHECK(infeasible.checks[Verifier::master].fails());
@@ -174,7 +219,7 @@ TEST_CASE("a master may keep what it proved with a cut that is gone") {
   }
 }
 
-TEST_CASE("Lemma 3.3 fails without (7), and with a subproblem that looks at other variables") {
+TEST_CASE("Lemma 3.3 fails without (7)") {
   // The point of the graph of 9x nearest to (2, 0) has x = 1, and that nearest to (2, 36) x = 3.
   for (const bool shared : {false, true}) {
     Problem problem;
@@ -189,11 +234,16 @@ TEST_CASE("Lemma 3.3 fails without (7), and with a subproblem that looks at othe
         {.problem = problem, .covers = covers, .x = {2, 2, 0, 36}, .active = {0, 0}}, 0, 1);
     CHECK(verifier.checks[Verifier::separates].verdict() == (shared ? "fails" : "holds"));
   }
+}
+
+TEST_CASE("Lemma 3.3 is not tested on a run without (7), and a note says so") {
   const views::Check shared =
       verified(two_waves(true), {.max_iterations = 3}).checks[Verifier::separates];
   CHECK(shared.verdict() == "not tested");
   CHECK(has(shared.note, "(7) does not hold for f1 and f2"));
+}
 
+TEST_CASE("Lemma 3.3 fails with a subproblem that looks at other variables") {
   const auto curious = [](Cover& cover, Index j, Vector x, double lambda) {
     x[cover.f.inputs[0]] = x[0] + x[1];
     return solve_subproblem(cover, j, x, lambda);
@@ -203,7 +253,7 @@ TEST_CASE("Lemma 3.3 fails without (7), and with a subproblem that looks at othe
   CHECK(!verifier.checks[Verifier::feasible].fails());
 }
 
-TEST_CASE("Proposition 3.4 fails when a split loses, doubles or adds a part") {
+TEST_CASE("(4) and Proposition 3.4 fail when a split misses a part of its box, or leaves it") {
   using Parts = std::vector<Box>;
   const std::vector<std::function<void(Parts&)>> faults{
       [](Parts& parts) { parts.pop_back(); }, [](Parts& parts) { parts[1][0].lower += 0.01; },
@@ -217,9 +267,9 @@ TEST_CASE("Proposition 3.4 fails when a split loses, doubles or adds a part") {
       fault(parts);
       return parts;
     };
-    CHECK(verified(figure_1(), {.max_iterations = 1, .split = faulty})
-              .checks[Verifier::partition]
-              .fails());
+    const Verifier verifier = verified(figure_1(), {.max_iterations = 1, .split = faulty});
+    CHECK(verifier.checks[Verifier::union_of_parts].fails());
+    CHECK(verifier.checks[Verifier::partition].fails());
   }
 }
 
@@ -234,18 +284,97 @@ TEST_CASE("Lemma 3.5 fails when the subproblem ignores the margin, or gives no n
   }
 }
 
-TEST_CASE("Theorem 3.6 fails when the split ignores the split point") {
+TEST_CASE("Theorem 3.6 fails when the paper's split shrinks a side too little") {
+  const Verifier verifier = verified(figure_1(), {.lambda = 0.05, .max_iterations = 3});
+  CHECK(verifier.checks[Verifier::shrinks].fails());
+}
+
+TEST_CASE(
+    "a split that ignores the split point loses the proof that a run ends, and does not fail") {
   const auto off_centre = [](const Cover& cover, Index j, const Vector&) {
     const Interval side = cover.cells[j].box[0];
     return split_at_point(cover, j, {side.lower + 0.1 * side.width()});
   };
-  const Verifier verifier = verified(figure_1(), {.max_iterations = 2, .split = off_centre});
-  CHECK(verifier.checks[Verifier::shrinks].fails());
-  CHECK(!verifier.checks[Verifier::feasible].fails());
-  CHECK(!verifier.checks[Verifier::partition].fails());
+  const auto report = views::verify(figure_1(), {.max_iterations = 2, .split = off_centre});
+  CHECK(!report.fails());
+  CHECK(report.checks[Verifier::shrinks].verdict() == "not met");
+  CHECK(report.checks[Verifier::partition].verdict() == "holds");
+  CHECK(has(report.conclusion, "so Theorem 3.6's proof that a run ends and Theorem 3.7 no longer"));
 }
 
-TEST_CASE("Theorem 3.6 fails for a point that misses f, a row, a bound or an integer, or is NaN") {
+TEST_CASE("a split into other parts that cover the box loses Proposition 3.4, and does not fail") {
+  // Three slices of each side all shrink, and overlap if they are wider than a third.
+  for (const double share : {1.0 / 3, 0.4}) {
+    const auto slices = [share](const Cover& cover, Index j, const Vector&) {
+      const auto [lower, upper] = cover.cells[j].box[0];
+      const double step = (upper - lower) / 3, width = share * (upper - lower);
+      return std::vector<Box>{{{lower, lower + width}},
+                              {{lower + step, lower + step + width}},
+                              {{upper - width, upper}}};
+    };
+    const auto report = views::verify(figure_1(), {.epsilon = 0.3, .split = slices});
+    CHECK(report.status() == "holds");
+    CHECK(report.checks[Verifier::union_of_parts].verdict() == "holds");
+    CHECK(report.checks[Verifier::partition].verdict() == "not met");
+    CHECK(has(report.conclusion, "so Proposition 3.4 and Theorem 3.7 no longer apply"));
+  }
+}
+
+TEST_CASE("Theorem 3.7 does not fail for a split that takes more than K iterations") {
+  const auto sliver = [](const Cover& cover, Index j, const Vector&) {
+    return split_at_point(cover, j, {cover.cells[j].box[0].upper - 0.05});
+  };
+  const auto report = views::verify(
+      figure_1(), {.epsilon = 2, .lambda = 0.5, .max_iterations = 9, .split = sliver});
+  CHECK(report.checks[Verifier::count].bound == 1 + 2 + 4);
+  CHECK(report.checks[Verifier::count].verdict() == "not met");
+  CHECK(!report.fails());
+}
+
+TEST_CASE("Proposition 3.1 fails for a cover with a hole, however thin") {
+  const auto leaky = [](const Cover& cover, Index j, const Vector& point) {
+    std::vector<Box> parts = split_at_point(cover, j, point);
+    parts[1][0].lower += 2e-5;
+    return parts;
+  };
+  const auto report =
+      views::verify(figure_1(), {.lambda = 0.5, .max_iterations = 1, .split = leaky});
+  CHECK(has(report.checks[Verifier::graph].witness, "no box holds wave at x = 2.35620449"));
+  CHECK(has(report.conclusion, "The cause: the parts of a split do not make up its box"));
+}
+
+TEST_CASE("a hole is found exactly where random parts leave an integer point out") {
+  Problem problem;
+  const auto a = problem.add_integer("a", 0, 3), b = problem.add_integer("b", 0, 3);
+  problem.add_nonlinear(problem.add_variable("y"), {a, b}, sine, Lipschitz{1});
+  Random random(1);
+  const auto side = [&] { return Interval{random.in(-2, 2), random.in(2, 5)}; };
+  int with_hole = 0;
+  for (int trial = 0; trial < 100; ++trial) {
+    Cover cover(problem, 0);
+    std::vector<Box> parts(3);
+    for (Box& part : parts) part = {side(), side()};
+    for (const Box& part : parts) cover.cells.push_back({part});
+    cover.cells[0].first_child = 1;
+    cover.cells[0].children = parts.size();
+    std::vector<Vector> missed;
+    for (const double u : {0, 1, 2, 3})
+      for (const double v : {0, 1, 2, 3}) {
+        const auto holds = [&](const Box& box) {
+          return box[0].distance(u) + box[1].distance(v) == 0;
+        };
+        if (std::ranges::none_of(parts, holds)) missed.push_back({u, v});
+      }
+    const views::measures::Hole hole = views::measures::largest_hole(cover, cover.cells[0]);
+    REQUIRE((hole.share > 0) == !missed.empty());
+    if (missed.empty()) continue;
+    ++with_hole;
+    REQUIRE(std::ranges::count(missed, hole.point) == 1);
+  }
+  CHECK((with_hole > 10 && with_hole < 90));
+}
+
+TEST_CASE("Theorem 3.6 fails for a point that is not epsilon-feasible, and names the culprit") {
   const auto lenient = [](Iteration& step, Covers& covers, double allowed) {
     return is_epsilon_feasible(step, covers, 10 * allowed);
   };
@@ -330,7 +459,7 @@ TEST_CASE("a bilevel result fails if the follower could do better, or the leader
   CHECK(checked({0, 0}, 0.09)[Verifier::is_bound].fails());
 }
 
-TEST_CASE("the commands print each section's rows, and return what they found") {
+TEST_CASE("verify bilevel adds the rows of Section 4") {
   const Options options{.epsilon = 0.1, .master = speed::tree_master()};
   const Printed bilevel = printed([&](const auto& out) {
     return views::verify_bilevel(bilevel_of(steep_follower), options, 1, out);
@@ -339,16 +468,21 @@ TEST_CASE("the commands print each section's rows, and return what they found") 
   for (const char* row :
        {"Proposition 3.1  holds", "Lemma 4.1        holds", "Theorem 4.2      holds"})
     CHECK(has(bilevel.table, row));
+}
 
-  const Printed gas = printed([&](const auto& out) {
-    return views::verify_gas(gas::gaslib_11(), {.epsilon = 5, .master = options.master}, 1, out);
-  });
+TEST_CASE("verify gas adds the rows of Section 5") {
+  const Options options{.epsilon = 5, .master = speed::tree_master()};
+  const Printed gas = printed(
+      [&](const auto& out) { return views::verify_gas(gas::gaslib_11(), options, 1, out); });
   CHECK(gas.code == 0);
   for (const char* row :
        {"Lemma 3.2        holds", "Assumption 2     not met", "Lemma A.6        holds"})
     CHECK(has(gas.table, row));
   CHECK(gas.json.starts_with(R"({"status": "holds")"));
+}
 
+TEST_CASE("a command returns 1 if a row fails, and else 0") {
+  const Options options{.epsilon = 0.1, .master = speed::tree_master()};
   CHECK(views::verify_random(3, options, 1, {}) == 0);
   const Printed flat = printed(
       [&](const auto& out) { return views::verify_problem(figure_1(sine, 0.2), options, 1, out); });
@@ -356,7 +490,15 @@ TEST_CASE("the commands print each section's rows, and return what they found") 
   CHECK(flat.json.starts_with(R"({"status": "fails")"));
 }
 
-TEST_CASE("a run that never started does not hold, and a limit on evaluations counts the checks") {
+TEST_CASE("a command offers its JSON as fields") {
+  views::Fields fields;
+  std::ostringstream json;
+  views::verify_problem(figure_1(), {.max_iterations = 1}, 1, {.json = &json, .fields = &fields});
+  CHECK(views::json(fields) + "\n" == json.str());
+  CHECK(has(json.str(), R"("stopped": true, "conclusion": "Nothing fails.")"));
+}
+
+TEST_CASE("a run that never started does not hold") {
   for (const Options& options : {Options{.time_limit = 0}, Options{.max_iterations = 0}}) {
     const Printed never = printed(
         [&](const auto& out) { return views::verify_problem(figure_1(), options, 1, out); });
@@ -366,6 +508,9 @@ TEST_CASE("a run that never started does not hold, and a limit on evaluations co
     CHECK(views::verify_gas(gas::gaslib_11(), options, 1, {}) == 3);
     CHECK(views::verify_bilevel(bilevel_of(steep_follower), options, 1, {}) == 3);
   }
+}
+
+TEST_CASE("a limit on evaluations counts those of the checks") {
   Index calls = 0;
   const Problem problem = figure_1([&](const Vector& v) {
     ++calls;
@@ -375,7 +520,7 @@ TEST_CASE("a run that never started does not hold, and a limit on evaluations co
   CHECK(calls == 300);
 }
 
-TEST_CASE("the checks give an integer input only integers, and keep to the allowed points") {
+TEST_CASE("the checks call f only where the run may") {
   Problem problem;
   const auto n = problem.add_integer("n", 0, 9);
   const auto y = problem.add_variable("y");

@@ -1,4 +1,5 @@
-// The rows of `slr verify`: a statement, the trials that it got, and how they came out.
+// The rows of `slr verify`: a statement, the trials that it got, and how they came out. A
+// Verification holds all rows of one run.
 #pragma once
 
 #include <ostream>
@@ -18,7 +19,7 @@ struct Check {
   double observed = undefined, bound = undefined;  // the closest call, or the first failure
   std::string witness{};                           // of that failure
   std::string note{};                              // where a hypothesis does not hold
-  bool assumption = false;  // if so, the paper only supposes the claim, and it cannot fail
+  bool assumption = false;  // if so, the claim is only supposed or chosen, and it cannot fail
 
   bool fails() const { return !witness.empty() && !assumption; }
   std::string verdict() const {
@@ -63,6 +64,37 @@ inline std::string check_json(const Check& check) {
                      {"bound", json(check.bound)},
                      {"witness", json(decoded(check.witness))},
                      {"note", json(decoded(check.note))}});
+}
+
+// What verify() found.
+struct Verification {
+  std::vector<Check> checks;
+  std::string conclusion;  // one sentence: why rows fail, or which statements no longer apply
+  bool started = false;    // whether an iteration was checked
+  bool stopped = false;    // whether a limit ended the work
+  std::string ending{};    // how the run ended
+
+  bool fails() const { return std::ranges::any_of(checks, &Check::fails); }
+  std::string status() const {
+    if (fails()) return "fails";
+    return started ? "holds" : "not tested";
+  }
+  Fields fields() const {
+    std::vector<std::string> rows;
+    for (const Check& check : checks) rows.push_back(check_json(check));
+    return {{"status", json(status())},
+            {"checks", "[" + slr::detail::joined(rows) + "]"},
+            {"stopped", stopped ? "true" : "false"},
+            {"conclusion", json(decoded(conclusion))}};
+  }
+};
+
+inline std::ostream& operator<<(std::ostream& out, const Verification& report) {
+  if (!report.ending.empty()) out << "The run: " << report.ending << "\n\n";
+  for (const Check& check : report.checks) print_check(out, check);
+  out << "\nSampling is evidence, not proof. \"Not tested\" means that the run gave no case to "
+         "check.\n";
+  return out << report.conclusion << '\n';
 }
 
 }  // namespace slr::views

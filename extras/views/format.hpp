@@ -18,6 +18,25 @@ inline std::string fixed(double number, int decimals) {
                           .ptr};
 }
 
+// One number as it is, and several in parentheses.
+inline std::string tuple_text(const Vector& point, int digits = 6) {
+  std::vector<std::string> numbers;
+  for (const double x : point) numbers.push_back(text(x, digits));
+  return point.size() == 1 ? numbers[0] : "(" + slr::detail::joined(numbers) + ")";
+}
+
+namespace detail {
+
+// "name = value", for each of the values.
+inline std::vector<std::string> named_values(const std::vector<std::string>& names,
+                                             const Vector& values) {
+  std::vector<std::string> pairs;
+  for (Index j = 0; j < values.size(); ++j) pairs.push_back(names[j] + " = " + text(values[j], 6));
+  return pairs;
+}
+
+}  // namespace detail
+
 // Pads to `width` characters: on the left if that is positive, on the right if it is negative.
 inline std::string padded(const std::string& words, std::ptrdiff_t width) {
   const auto missing =

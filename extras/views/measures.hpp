@@ -44,12 +44,16 @@ inline double worst_case(const Cover& cover, double epsilon, double lambda) {
   return total;
 }
 
+inline bool box_holds(const Box& box, const Vector& point) {
+  return std::ranges::equal(box, point,
+                            [](Interval side, double x) { return side.nearest(x) == x; });
+}
+
 // f at a point of a cell's box, or NaN if it is undefined there or may not be called there.
 inline double value_in(const Cover& cover, const Cell& cell, const Vector& point) {
-  for (Index d = 0; d < point.size(); ++d) {
-    if (cell.box[d].nearest(point[d]) != point[d]) return undefined;
+  if (!box_holds(cell.box, point)) return undefined;
+  for (Index d = 0; d < point.size(); ++d)
     if (cover.integer()[d] && point[d] != std::round(point[d])) return undefined;
-  }
   return value_where_allowed(cover.f, point);
 }
 
@@ -104,6 +108,56 @@ inline double tiling_error(const Cover& cover, const Cell& old) {
   const auto sides = std::ranges::count_if(old.box, [](Interval side) { return side.width() > 0; });
   const double miscount = static_cast<double>(old.children) - std::exp2(static_cast<double>(sides));
   return std::abs(miscount) + std::abs(inside - 1) + excess;
+}
+
+// Adds to `rest` what is left of `box` without `part`. A side is taken as the set of its doubles
+// or integers, so the pieces do not share the part's faces.
+inline void subtract(Box box, const Box& part, const std::vector<bool>& integer,
+                     std::vector<Box>& rest) {
+  if (std::ranges::any_of(common_part(box, part), &Interval::empty)) return rest.push_back(box);
+  for (Index d = box.size(); d-- > 0;) {  // in this order, the paper's split leaves few pieces
+    const Interval below{box[d].lower, std::nextafter(part[d].lower, -infinity)};
+    const Interval above{std::nextafter(part[d].upper, infinity), box[d].upper};
+    for (Interval side : {below, above}) {
+      if (integer[d]) side = {std::ceil(side.lower), std::floor(side.upper)};
+      if (side.empty()) continue;
+      rest.push_back(box);
+      rest.back()[d] = side;
+    }
+    box[d] = intersect(box[d], part[d]);
+  }
+}
+
+struct Hole {
+  double share = 0;  // of the volume of the box that was split
+  Vector point{};    // a point in it
+};
+
+// (4): the largest box within a cell's box that none of its children covers.
+inline Hole largest_hole(const Cover& cover, const Cell& old) {
+  std::vector<Box> holes{old.box};
+  for (Index j = old.first_child; j < old.first_child + old.children; ++j)
+    for (const Box& hole : std::exchange(holes, {}))
+      subtract(hole, cover.cells[j].box, cover.integer(), holes);
+  Hole largest;
+  for (const Box& hole : holes)
+    if (const double share = share_of(old.box, hole, cover.integer()); share > largest.share)
+      largest = {share, centre(hole)};
+  for (Index d = 0; d < largest.point.size(); ++d)
+    if (cover.integer()[d]) largest.point[d] = std::round(largest.point[d]);
+  return largest;
+}
+
+// (4): how far a cell's children reach beyond its box, in shares of a side.
+inline double overhang(const Cover& cover, const Cell& old) {
+  double largest = 0;
+  for (Index j = old.first_child; j < old.first_child + old.children; ++j)
+    for (Index d = 0; d < old.box.size(); ++d) {
+      const Interval side = cover.cells[j].box[d];
+      const double beyond = hull(side, old.box[d]).width() - old.box[d].width();
+      if (!side.empty() && beyond > 0) largest = std::max(largest, beyond / old.box[d].width());
+    }
+  return largest;
 }
 
 // What rounding can do to a share of one of the box's sides.

@@ -6,12 +6,6 @@
 
 namespace slr::views {
 
-inline std::string tuple_text(const Vector& point, int digits = 6) {
-  std::string out;
-  for (const double x : point) out += (out.empty() ? "" : ", ") + text(x, digits);
-  return point.size() == 1 ? out : "(" + out + ")";
-}
-
 // How many digits tell `places` digits of an interval's width apart.
 inline int digits_for(Interval a, int places) {
   const double size = std::max(std::abs(a.lower), std::abs(a.upper));

@@ -1,4 +1,5 @@
 // The statements of Section 3, checked on a run. Samples are evidence, not proof.
+// verify(), at the end of this file, is the way in.
 #pragma once
 
 #include <bit>
@@ -13,12 +14,14 @@ namespace slr::views {
 class Verifier {
  public:
   // clang-format off
-  enum Name { graph, milp, separates, partition, feasible, shrinks, is_feasible, is_bound, count,
-              weights, master };
+  enum Name { constant, graph, milp, separates, union_of_parts, partition, feasible, shrinks,
+              is_feasible, is_bound, count, weights, master };
   std::vector<Check> checks{
+      {"Hypothesis", "f obeys its Lipschitz constant", "change in f over change allowed"},
       {"Proposition 3.1", "the boxes hold the graph of f", "distance of f from its box"},
       {"Lemma 3.2", "the MILP (6) has the optimum of M(k)", "glp_intopt against trying all boxes"},
       {"Lemma 3.3", "under (7), the subproblem separates", "effect of one f's variables on another's answer"},
+      {"Condition (4)", "the parts of a split cover its box, and no more", "share missed or added"},
       {"Proposition 3.4", "a split gives 2^l boxes that tile the old one", "error in count, volume, overlap"},
       {"Lemma 3.5", "the subproblem has a feasible point", "distance of its answer from the region"},
       {"Theorem 3.6", "a split shrinks every side by 1 - lambda", "ratio of sides"},
@@ -47,11 +50,13 @@ class Verifier {
 
   // Checks each iteration of `solve(options)`.
   Ending watch(Options options, const std::function<Result(const Options&)>& solve) {
+    options.limits();  // refuses an empty step before it is wrapped
     seen_.clear();
     masters_ = 0;
     rows_.clear();
     lost_rows_ = false;
     worst_case_ = 0;
+    last_covers_.clear();
     subproblem_ = options.subproblem;
     options.master = [this, own = options.master](const Problem& problem, Covers& covers,
                                                   const Limits& limits) {
@@ -71,6 +76,10 @@ class Verifier {
           result};
     } catch (const Stop& stop) {
       return {stop.reason + ".", Result{.status = stop.status}};
+    } catch (const Contradiction& error) {  // the run's own values refute the constant
+      if (!checks[constant].fails())
+        observe(constant, infinity, 1, 0, [&] { return error.what(); });
+      return {error.what()};
     } catch (const Error& error) {
       if (!failed()) throw;
       return {error.what()};
@@ -92,6 +101,7 @@ class Verifier {
 
   void check_iteration(const Iteration& step) {
     started_ = true;
+    if (step.split_points.empty() && step.boxes <= sampled_cells) last_covers_ = step.covers;
     for (Index i = 0; i < step.split_points.size(); ++i) {
       if (!step.violated[i]) continue;
       check_split(step, i);
@@ -132,7 +142,9 @@ class Verifier {
       Vector x(problem.names.size());
       for (const Nonlinearity& f : problem.nonlinearities)
         for (const Index j : f.inputs) x[j] = random_in(problem.bounds[j], problem.integer[j]);
+      const bool failed_before = checks[is_bound].fails();
       check_lead(problem.sense, result, optimum_at_inputs(problem, x));
+      if (checks[is_bound].fails() && !failed_before) check_constants_at(problem, x);
     }
   }
 
@@ -160,19 +172,15 @@ class Verifier {
             [&] { return "a feasible point has the objective " + text(sense * value); });
   }
 
-  std::string status() const {
-    if (failed()) return "fails";
-    return started_ ? "holds" : "not tested";
+  Verification report(const std::string& ending = "", bool stopped = false) const {
+    return {checks, failed() ? cause() : what_applies(), started_, stopped, ending};
   }
-  void print(std::ostream& out) const {
-    for (const Check& check : checks) print_check(out, check);
-    out << "\nSampling is evidence, not proof. \"Not tested\" means that the run gave no case to "
-           "check.\n";
-  }
-  Fields fields() const {
-    std::string list;
-    for (const Check& check : checks) list += (list.empty() ? "" : ", ") + check_json(check);
-    return {{"status", views::json(status())}, {"checks", "[" + list + "]"}};
+  std::string status() const { return report().status(); }
+  void print(std::ostream& out) const { out << report(); }
+  Fields fields() const {  // without "stopped", which only the caller knows
+    Fields all = report().fields();
+    std::erase_if(all, [](const auto& field) { return field.first == "stopped"; });
+    return all;
   }
   std::string json() const { return views::json(fields()); }
 
@@ -194,6 +202,8 @@ class Verifier {
   bool lost_rows_ = false;
   double worst_case_ = 0;
   bool started_ = false;
+  bool other_split_ = false;  // whether a split has differed from the paper's
+  Covers last_covers_;        // of a run that has ended, if they are small
 
   double tolerance() const { return epsilon_ / 50; }  // twice what a linear program may be off
 
@@ -206,7 +216,68 @@ class Verifier {
     return integer ? integers_in(side).nearest(std::round(x)) : x;
   }
 
-  // ---- Proposition 3.1 and Lemma 5.3
+  // ---- The conclusion
+
+  // One fault can break many rows, so the rows are asked in the order in which they depend on
+  // each other.
+  std::string cause() const {
+    const std::vector<std::pair<Name, std::string>> causes{
+        {constant,
+         "a Lipschitz constant is too small, so the paper's hypothesis is false and its "
+         "statements are not at fault"},
+        {union_of_parts, "the parts of a split do not make up its box, so the bound may be wrong"},
+        {graph, "a box misses a part of the graph, so the bound may be wrong"},
+        {master, "the master does not solve M(k)"},
+        {feasible, "the subproblem's point is not in the lambda-interior, so a run may never end"},
+        {is_feasible, "the run returned a point that is not epsilon-feasible"}};
+    for (const auto& [name, words] : causes)
+      if (checks[name].fails()) return "The cause: " + words + " (" + checks[name].witness + ").";
+    const Check& first = *std::ranges::find_if(checks, &Check::fails);
+    return "The cause: against " + first.name + ", it is not true here that " + first.claim + " (" +
+           first.witness + ").";
+  }
+
+  bool departs_from(Name name) const { return other_split_ && !checks[name].witness.empty(); }
+
+  std::string what_applies() const {
+    if (!started_) return "No iteration was checked.";
+    if (!departs_from(partition) && !departs_from(shrinks)) return "Nothing fails.";
+    std::vector<std::string> lost;
+    if (departs_from(partition)) lost.emplace_back("Proposition 3.4");
+    if (departs_from(shrinks)) lost.emplace_back("Theorem 3.6's proof that a run ends");
+    return "Nothing fails, and bounds and answers stay valid, but the split is not the paper's, "
+           "so " +
+           slr::detail::joined(lost) + " and Theorem 3.7 no longer apply.";
+  }
+
+  // ---- The hypothesis, Proposition 3.1 and Lemma 5.3
+
+  // One trial of a cell's constant, on two values of f.
+  void check_slope(Name name, const Cover& cover, const Cell& cell, const Vector& a, double value,
+                   const Vector& b, double other) {
+    const double allowed = measures::allowed_change(cell.lipschitz, a, b);
+    if (a == b || !std::isfinite(allowed + value + other)) return;
+    observe(name, std::abs(value - other) / (allowed + noise_of(cell, value)), 1, 0, [&] {
+      return cover.f.name + " is " + text(value, 6) + cover.at(a) + " and " + text(other, 6) +
+             cover.at(b);
+    });
+  }
+  static double noise_of(const Cell& cell, double value) {
+    return 2 * cell.error + relative_rounding * (1 + std::abs(value));
+  }
+
+  // Where the graph has left its boxes, the constant of any cell around that point may be why.
+  void check_constants_at(const Cover& cover, const Vector& point, double value) {
+    for (const Cell& cell : cover.cells)
+      if (measures::box_holds(cell.box, point))
+        check_slope(constant, cover, cell, point, value, cell.point(), cell.value);
+  }
+  void check_constants_at(const Problem& problem, const Vector& x) {
+    for (Index i = 0; i < std::min(last_covers_.size(), problem.nonlinearities.size()); ++i) {
+      const Nonlinearity& f = problem.nonlinearities[i];
+      check_constants_at(last_covers_[i], f.inputs_of(x), f.function(f.inputs_of(x)));
+    }
+  }
 
   void check_new_cells(const Problem& problem, const Covers& covers, const Limits& limits) {
     constexpr int on_first_box = 100, on_others = 4;
@@ -241,7 +312,7 @@ class Verifier {
     if (!a || !b) return;
     const double value = cover.f.function(*a);
     if (!std::isfinite(value)) return;
-    const double noise = 2 * cell.error + relative_rounding * (1 + std::abs(value));
+    const double noise = noise_of(cell, value);
     const auto place = [&] { return cover.f.name + " is " + text(value, 6) + cover.at(*a); };
     const auto outside = [&] {
       if (cell.range.empty()) return place() + ", in a box that was dropped";
@@ -249,18 +320,18 @@ class Verifier {
              text(cell.range.upper, 6) + "]";
     };
     const double distance = cell.range.distance(value);
+    const bool failed_before = checks[graph].fails();
     if (distance > noise && may_be_lost(problem, cover, cell, *a, value))
       checks[graph].note =
           "the boxes leave out parts of the graph that the linear rows or the bounds forbid.";
     else
       observe(graph, distance, 0, noise, outside);
+    if (checks[graph].fails() && !failed_before) check_constants_at(cover, *a, value);
 
-    const double allowed = measures::allowed_change(cell.lipschitz, *a, *b);
-    if (*a == *b || !std::isfinite(allowed)) return;
+    if (*a == *b || !std::isfinite(measures::allowed_change(cell.lipschitz, *a, *b))) return;
     const double other = cover.f.function(*b);
-    if (std::isfinite(other))
-      observe(weights, std::abs(value - other) / (allowed + noise), 1, 0,
-              [&] { return place() + " and " + text(other, 6) + cover.at(*b); });
+    for (const Name name : {constant, weights})
+      check_slope(name, cover, cell, *a, value, *b, other);
   }
 
   // ---- Lemma 3.2, and the run's master
@@ -386,24 +457,59 @@ class Verifier {
     }
   }
 
-  // ---- Proposition 3.4, Lemma 3.5 and the shrinking of Theorem 3.6
+  // ---- (4), Proposition 3.4, Lemma 3.5 and the shrinking of Theorem 3.6
+
+  // All that a correct answer needs of a split. If it holds for each split, the leaves cover the
+  // first box. If not, the graph over the hole is in no box at all.
+  void check_union(const Cover& cover, const Cell& old, const Witness& place) {
+    const double blur = measures::blur(old.box);
+    const measures::Hole hole = measures::largest_hole(cover, old);
+    const Witness in_hole = [&] { return "no box holds " + cover.f.name + cover.at(hole.point); };
+    observe(union_of_parts, hole.share + measures::overhang(cover, old), 0, blur,
+            hole.share > blur ? in_hole : place);
+    if (hole.share > blur) observe(graph, infinity, 0, 0, in_hole);
+  }
+
+  // 2^l parts and sides that all shrink are the paper's choice, which another split need not share.
+  void excuse_other_split(const Cover& cover, Index j, const Vector& point) {
+    const Cell& old = cover.cells[j];
+    std::vector<Box> parts;
+    for (Index n = 0; n < old.children; ++n) parts.push_back(cover.cells[old.first_child + n].box);
+    if (parts != split_at_point(cover, j, point)) other_split_ = true;
+    checks[partition].assumption = other_split_ && !checks[union_of_parts].fails();
+    checks[shrinks].assumption = other_split_;
+    if (!departs_from(partition) && !departs_from(shrinks)) return;
+    checks[count].assumption = true;
+    checks[count].note = "K is the bound for the paper's split, and does not apply to this one.";
+  }
 
   void check_split(const Iteration& step, Index i) {
     const Cover& cover = step.covers[i];
     const Cell& old = cover.cells[step.active[i]];
-    const Vector& point = step.split_points[i];
+    const Vector& point = cover.checked_point(step.split_points[i]);
     const Witness place = [&] {
       return cover.f.name + " in iteration " + std::to_string(step.k) + cover.at(point);
     };
     const double blur = measures::blur(old.box);
     observe(feasible, measures::distance_from_region(cover, old, point, lambda_), 0, blur, place);
+    check_union(cover, old, place);
     observe(partition, measures::tiling_error(cover, old), 0, blur, place);
     for (Index j = old.first_child; j < old.first_child + old.children; ++j)
       for (Index d = 0; d < old.box.size(); ++d)
         if (old.box[d].width() > 0)
           observe(shrinks, cover.cells[j].box[d].width() / old.box[d].width(), 1 - lambda_, blur,
                   place);
+    excuse_other_split(cover, step.active[i], point);
   }
 };
+
+// Runs solve(problem, options), with whatever steps the options hold, and checks each statement.
+inline Verification verify(const Problem& problem, const Options& options = {}, Index seed = 1) {
+  Verifier verifier(options.epsilon, options.lambda, seed);
+  const auto run = [&](const Options& watched) { return slr::solve(problem, watched); };
+  bool stopped = false;
+  const std::string ending = verifier.run(options, run, problem, stopped);
+  return verifier.report(ending, stopped);
+}
 
 }  // namespace slr::views

@@ -106,10 +106,7 @@ class FollowerChecks {
   static double length(const Vector& v) { return std::sqrt(dot(v, v)); }
 
   std::string place(const Vector& x) const {
-    std::string out;
-    for (Index k = 0; k < x.size(); ++k)
-      out += (k == 0 ? "" : ", ") + model_.region.names[k] + " = " + text(x[k], 6);
-    return out;
+    return slr::detail::joined(detail::named_values(model_.region.names, x));
   }
 
   Box random_part(const Box& whole) {

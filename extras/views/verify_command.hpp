@@ -10,23 +10,19 @@
 namespace slr::views {
 
 struct VerifyOutput {
-  std::ostream* table = nullptr;  // either may be left out
+  std::ostream* table = nullptr;  // each may be left out
   std::ostream* json = nullptr;
+  Fields* fields = nullptr;  // those of the JSON, for a caller that adds its own
 };
 
 inline int report_checks(const Verifier& verifier, const std::string& ending, bool stopped,
                          const VerifyOutput& out) {
-  if (out.table != nullptr) {
-    if (!ending.empty()) *out.table << "The run: " << ending << "\n\n";
-    verifier.print(*out.table);
-  }
-  if (out.json != nullptr) {
-    Fields fields = verifier.fields();
-    fields.emplace_back("stopped", stopped ? "true" : "false");
-    *out.json << json(fields) << '\n';
-  }
-  if (verifier.failed()) return 1;
-  return stopped || !verifier.started() ? 3 : 0;
+  const Verification report = verifier.report(ending, stopped);
+  if (out.table != nullptr) *out.table << report;
+  if (out.json != nullptr) *out.json << json(report.fields()) << '\n';
+  if (out.fields != nullptr) *out.fields = report.fields();
+  if (report.fails()) return 1;
+  return stopped || !report.started ? 3 : 0;
 }
 
 // For a limit that was reached before there was a problem to check, such as while reading it.
