@@ -96,8 +96,15 @@ void answer_caller(const std::string& stub, const std::vector<std::string>& sett
     const views::Arguments arguments = call.arguments(settings);
     arguments.forbid({"--random", "--seed"});
     Job job(arguments, views::detail::interrupted);
-    const Result result = solve_and_show_model(job);
-    job.report.finish(result);
+    Result result;
+    try {
+      result = solve_and_show_model(job);
+      job.report.finish(result);
+    } catch (const Stop& stop) {  // while the input was read
+      result = job.stopped(stop);
+      job.report.summarize(result);
+      job.report.finish_without_files(result);
+    }
     call.answer(result, job.report.summary_with_notes());
   } catch (const std::exception& error) {
     call.answer_with_error(message_of(error));

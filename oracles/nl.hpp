@@ -12,15 +12,16 @@ namespace slr::nl {
 struct File {
   std::string name, bytes;
   std::string columns{}, rows{};  // the texts of the .col and .row files, with a name on each line
+  Limits limits{};                // reading the model throws Stop as these demand
 
   // NAME.nl, with NAME.col and NAME.row where they lie beside it.
-  static File read(const std::string& path, const Limits& limits = {}) {
+  static File read(const std::string& path, const Limits& run_limits = {}) {
     const auto beside = [&](const char* extension) {
       const std::filesystem::path other = std::filesystem::path(path).replace_extension(extension);
       std::error_code error;
       return is_regular_file(other, error) ? Source::read(other.string()).content : "";
     };
-    return {path, InputFile(path).read_all(limits), beside(".col"), beside(".row")};
+    return {path, InputFile(path).read_all(run_limits), beside(".col"), beside(".row"), run_limits};
   }
 
   bool is_binary() const { return bytes.starts_with('b'); }
@@ -47,13 +48,13 @@ inline void use_names(std::vector<std::string>& names, const std::string& conten
 }
 
 // Nothing is allocated for more variables and rows than the file has bytes, or the limits allow.
-inline void require_possible_counts(const Header& header, Index bytes) {
+inline void require_possible_counts(const Header& header, const Source& source, Index bytes) {
   constexpr Index cost_of_a_variable = 6, cost_of_a_row = 3;  // in symbols, as in a model file
   const Index rows = header.constraints + header.objectives;
   if (header.variables == 0) ampl::fail({}, "the model is empty: it declares no variable");
   if (header.variables + rows > bytes)
     ampl::fail({}, "the file is cut off or damaged: its header announces more than it can hold");
-  ampl::Budget().charge({}, cost_of_a_variable * header.variables + cost_of_a_row * rows);
+  ampl::Budget().charge({&source}, cost_of_a_variable * header.variables + cost_of_a_row * rows);
 }
 
 }  // namespace detail
@@ -62,11 +63,12 @@ inline Model read_model(const File& file, const BlackBoxes& black_boxes = {}) {
   // A binary file has no lines. It stands as one line, in which a byte's number is its column.
   Model model{
       Source(file.name, file.is_binary() ? std::string(file.bytes.size(), ' ') : file.bytes)};
-  detail::Fields in(file.is_binary() ? file.bytes : model.source.content);
+  model.source.limits = file.limits;
+  detail::Fields in(model.source, file.is_binary() ? file.bytes : model.source.content);
   try {
     Header header;
     detail::read_header(in, header);
-    detail::require_possible_counts(header, file.bytes.size());
+    detail::require_possible_counts(header, model.source, file.bytes.size());
     std::vector<std::string> variables, rows;
     detail::add_numbered(variables, 'v', header.variables);
     detail::add_numbered(rows, 'c', header.constraints);
@@ -84,8 +86,8 @@ inline Model read_model(const File& file, const BlackBoxes& black_boxes = {}) {
 
 // As much of the header as can be read. A .sol file needs its counts even to report an error.
 inline Header header_of(const File& file) {
-  const std::string content = decoded(file.bytes);
-  detail::Fields in(content);
+  const Source source(file.name, file.bytes);
+  detail::Fields in(source, source.content);
   Header header;
   try {
     detail::read_header(in, header);

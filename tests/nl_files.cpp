@@ -347,6 +347,15 @@ TEST_CASE("each ending of a solver call has its code in the .sol file") {
   CHECK(failed.ends_with("\n1\n0\n2\n0\nobjno 0 500\n"));
 }
 
+TEST_CASE("the time limit holds while a long .nl file is read") {
+  const Scratch scratch;  // its last line is damaged, so only a stop can come before the error
+  scratch.file(
+      "m.nl",
+      NlText{"O0 0;o54;9001;" + replaced(std::string(9000, '.'), ".", "v0;") + "?;"}.text());
+  CHECK(sol_after(scratch, "slr m -AMPL").ends_with("objno 0 500\n"));
+  CHECK(sol_after(scratch, "slr m -AMPL time_limit=0").ends_with("objno 0 400\n"));
+}
+
 TEST_CASE("a solver call that a limit stops returns a feasible point") {
   const Scratch scratch;
   scratch.file("m.nl", nl_sine.text());

@@ -11,14 +11,14 @@ namespace slr::nl::detail {
 
 class Fields {
  public:
-  explicit Fields(std::string_view bytes) : bytes_(bytes) {}
+  Fields(const Source& source, std::string_view bytes) : source_(source), bytes_(bytes) {}
 
   void turn_binary(std::endian order) {
     next_line();
     order_ = order;
   }
 
-  ampl::Place place() const { return {.offset = start_}; }  // of the last field
+  ampl::Place place() const { return {&source_, start_}; }  // of the last field
   [[noreturn]] void fail(const std::string& cause) const { ampl::fail(place(), cause); }
 
   // A line must have its end, or else its last number may have lost digits.
@@ -89,6 +89,7 @@ class Fields {
   }
 
  private:
+  const Source& source_;
   std::string_view bytes_;
   std::optional<std::endian> order_;  // of a binary file, after its header
   Index start_ = 0, next_ = 0;
