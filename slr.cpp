@@ -242,15 +242,15 @@ int verify_subject(Job& job, const views::VerifyOutput& out) {
 
 int verify(Job& job) {
   job.arguments.forbid({"--fast", "--gap", "--html", "--svg", "--csv", "--write-lp"});
-  std::ostringstream json;
-  const views::VerifyOutput out{&job.report.out, &json};
+  views::Fields fields;
+  const views::VerifyOutput out{.table = &job.report.out, .fields = &fields};
   int code = 0;
   try {
     code = verify_subject(job, out);
   } catch (const Stop& stop) {  // while the input was read
     code = views::verify_nothing(stop, job.options, out);
   }
-  job.report.finish_with(json.str());
+  job.report.finish_with(fields);
   return code;
 }
 

@@ -99,8 +99,12 @@ class Report {
     return result.status == Status::infeasible ? 1 : 3;
   }
 
-  // For a command that makes its own JSON object: prints it, with the assumed box and the notes.
-  void finish_with(const std::string& object) const {
+  // For a command that has JSON fields of its own: prints them, with the assumed box and the notes.
+  void finish_with(Fields fields) const {
+    for (const auto& field : fields_of_input()) fields.push_back(field);
+    if (arguments_.has("--json")) std::cout << json(fields) << '\n';
+  }
+  void finish_with(const std::string& object) const {  // for programs written against 1.1
     if (arguments_.has("--json")) std::cout << with_fields(object, fields_of_input()) << '\n';
   }
 
