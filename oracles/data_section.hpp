@@ -79,6 +79,12 @@ inline Cell read_cell(Tokens& in, Symbols& symbols, bool may_touch = false) {
   return cell;
 }
 
+// Where the next statement starts, a semicolon is missing.
+inline void require_no_keyword(const Cell& cell) {
+  if (cell.is("param") || cell.is("set"))
+    fail(cell.place, "expected a value or ';' but found '" + spelled(cell.member) + "'");
+}
+
 // Reads from `set`, `param` or `var` through the semicolon.
 inline DataStatement read_data_statement(Tokens& in, Symbols& symbols) {
   const bool is_parameter = in.sees("param");
@@ -91,8 +97,7 @@ inline DataStatement read_data_statement(Tokens& in, Symbols& symbols) {
     if (in.accept(",")) continue;
     const bool is_subject = statement.cells.empty();
     const Cell& cell = statement.cells.emplace_back(read_cell(in, symbols, may_touch));
-    if (!is_subject && (cell.is("param") || cell.is("set")))
-      fail(cell.place, "expected a value or ';' but found '" + spelled(cell.member) + "'");
+    if (!is_subject) require_no_keyword(cell);
     if (cell.is("[") || cell.is(":")) among_values = false;
     if (cell.is("]") || cell.is(":=") || cell.is("=")) among_values = true;
     if (is_subject && cell.kind == Cell::word) among_values = true;
