@@ -154,7 +154,7 @@ TEST_CASE("narrowing keeps a feasible point at extreme magnitudes") {
 
 TEST_CASE("an odd power that underflows keeps its negative branch") {
   for (const Mode mode : all_modes)
-    check_solved(solve_text("var x in [-1e-5, 2]; minimize f: x; c: atan(x^-75) <= 0;", mode),
+    check_solved(solve_text("var x in [-1e-5, 1]; minimize f: x; c: atan(x^-75) <= 0;", mode),
                  -1e-5, 1e-3);
 }
 
