@@ -1675,13 +1675,15 @@ class CellSearch {
         tie_(std::max(tie, limits.tolerance / 1000)),
         limits_(limits),
         lp_(problem, limits) {
+    for (Index r = 0; r < problem.constraints.size(); ++r) row_places_[r] = r;
     open_.push(-infinity, {std::vector<unsigned>(covers.size(), 0)});
   }
   virtual ~CellSearch() = default;
 
   // Between calls, `problem` may gain or exchange rows, if they are valid for (1).
   Solution solve(const Problem& problem) {
-    for (Index r = 0; r < problem.constraints.size(); ++r) lp_.set_row(r, problem.constraints[r]);
+    for (Index r = 0; r < problem.constraints.size(); ++r)
+      put_row(row_places_, r, problem.constraints[r]);
     return open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
   }
 
@@ -1715,6 +1717,11 @@ class CellSearch {
   Limits limits_;
   LinearProgram lp_;
   OpenNodes<Node> open_;
+  std::map<Index, Index> row_places_, band_places_;  // rows of lp_
+
+  void put_row(std::map<Index, Index>& places, Index key, const Constraint& row) {
+    lp_.set_row(places.try_emplace(key, lp_.rows().size()).first->second, row);
+  }
 
   std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
     constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
@@ -1739,8 +1746,9 @@ class CellSearch {
     if (node.branched)
       for (auto [j, side] : *node.branched) bounds_[j] = side;
     if (!confine_to_cells(problem, node)) return {};
-    for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i)
-      if (covers_[i].f.tighten) lp_.set_row(r++, bands_[i]);
+    for (Index i = 0; i < covers_.size(); ++i)
+      if (!covers_[i].cells[node.cells[i]].slope.empty() || band_places_.contains(i))
+        put_row(band_places_, i, bands_[i]);
     return lp_.solve(bounds_);
   }
 
