@@ -67,10 +67,6 @@ class Translator : Translation {
   std::map<Form, Index> forms_;       // that have a variable
   std::map<std::string, Use> uses_;
 
-  static bool is_stated(const Statement& row) {
-    return row.lipschitz || row.curvature || row.error > 0;
-  }
-
   void add_statement(const Statement& row) {
     if (row.body->opaque && !row.lipschitz && !row.curvature)
       throw Error(row.name + " calls a black box, so it needs: let " + row.name +
@@ -115,7 +111,27 @@ class Translator : Translation {
       return trial.emplace(form, problem.names.size() + trial.size()).first->second;
     });
     if (variables_of(sketch).size() >= variables_of(f).size()) return f;
+    const auto hides = [&](const auto& entry) { return hides_integrality(entry.first); };
+    if (std::ranges::any_of(trial, hides) && needs_own_inputs(f)) return f;
     return lifted(f, [&](const Form& form) { return variable_for(form); });
+  }
+
+  // Whether a form takes only isolated values, although its variable would be continuous.
+  bool hides_integrality(const Form& form) const {
+    const auto is_integer = [&](const auto& term) -> bool { return problem.integer[term.first]; };
+    const auto is_whole = [](const auto& term) { return term.second == std::floor(term.second); };
+    return std::ranges::all_of(form, is_integer) && !std::ranges::all_of(form, is_whole);
+  }
+
+  // In 1/(0.3·a + 0.7·b), only a and b can tell that nothing lies between the pole and 0.3. So a
+  // term that may be undefined keeps its inputs, unless that takes too many boxes.
+  bool needs_own_inputs(const Formula& f) const {
+    constexpr double most_boxes = 4096, most_cuts = 8;  // of one side, before its pole is found
+    double boxes = 1;
+    for (const Index j : variables_of(f))
+      boxes *= problem.integer[j] ? std::min(problem.bounds[j].width() + 1, most_cuts) : most_cuts;
+    return f->partial && boxes <= most_boxes && variables_of(f).size() <= max_inputs &&
+           !enclose(*f, problem.bounds, problem.bounds.size()).continuous;
   }
 
   Index variable_for(const Form& form) {
