@@ -95,10 +95,11 @@ struct Lipschitz {  // the claim |f(a) − f(b)| ≤ L‖a − b‖; an infinite
 };
 struct Estimate {  // what is known of f on one box; of the first three, the first given counts
   Lipschitz lipschitz{};
-  std::vector<Interval> derivatives{};  // bounds on each ∂f/∂x_d, for Lemma 5.3
-  Interval range{};                     // bounds on f itself; an empty one drops the box
-  double error = 0;                     // how far a computed value may be from the true one
-  double curvature = infinity;          // for extensions: a bound on each |∂²f/∂x_d²|
+  std::vector<Interval> derivatives{};        // bounds on each ∂f/∂x_d, for Lemma 5.3
+  Interval range{};                           // bounds on f itself; an empty one drops the box
+  double error = 0;                           // how far a computed value may be from the true one
+  double curvature = infinity;                // for extensions: a bound on each |∂²f/∂x_d²|
+  std::function<void(struct Cell&)> shape{};  // for extensions: bounds a cell without a value of f
 };
 struct Cell {  // Ω_i^k(j) = box × range; a cell that was split stays, as its children's parent
   Box box;
@@ -446,6 +447,7 @@ inline constexpr double integrality = 1e-9;    // this close to an integer count
 inline constexpr double feasibility = 1e-9;    // how closely a "feasible" point meets a constraint
 inline constexpr double least_epsilon = 1e-9;  // GLPK is no more accurate than this
 inline constexpr double sum_rounding = 1e-12;  // of a long sum, relative to its terms' sizes
+inline constexpr double open_column = 1e12;    // a bound beyond it is as good as none
 inline constexpr Index max_inputs = 16;        // a split makes 2^l boxes
 
 inline std::string text(double number, int digits = 10) {
@@ -897,7 +899,7 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
 // dropped, or has no constant to use a value with.
 inline double Cover::checked_value(Cell& cell, const Estimate& estimate, const Cell& parent) {
   const bool has_constant = cell.lipschitz.across(cell.box) < huge;  // so not NaN
-  if (estimate.range.empty() || !has_constant) return undefined;
+  if (estimate.range.empty() || !has_constant || estimate.shape) return undefined;
   const Vector middle = centre(cell.box);
   const std::optional<Vector> point = allowed_point(cell.box, middle);
   if (!point) return undefined;
@@ -919,7 +921,7 @@ inline Interval output_bounds(const Box& box, const Vector& point, double value,
 inline void allow_for_oracle(Cell& cell, const Estimate& estimate) {
   cell.error = estimate.error;
   if (std::isnan(cell.value)) {
-    cell.range = Lipschitz{1}.across(cell.box) > 0 ? estimate.range : nothing;
+    cell.range = estimate.shape || Lipschitz{1}.across(cell.box) > 0 ? estimate.range : nothing;
     cell.lipschitz = {};
   } else {
     cell.error += rounding * std::abs(cell.value);
@@ -1193,8 +1195,14 @@ inline Result Run::stopped(const Stop& stop) const {
                 .seconds = limits.seconds(),
                 .best = best_x.empty() ? undefined : problem.sense * problem.objective.at(best_x),
                 .best_x = best_x};
+  const double objective = stop.answer ? problem.objective.at(stop.answer->x) : infinity;
+  double feasible = best_x.empty() ? infinity : problem.objective.at(best_x);
+  if (stop.answer && stop.answer->violation <= feasibility && meets_rows(problem, stop.answer->x))
+    feasible = std::min(feasible, objective);
+  if (feasible < problem.sense * result.bound - options.epsilon)
+    throw Numerics("here: a feasible point has the objective " + text(problem.sense * feasible) +
+                   ", and beats the bound " + text(result.bound));
   if (!stop.answer) return result;
-  const double objective = problem.objective.at(stop.answer->x);
   result.x = stop.answer->x;
   result.violation = stop.answer->violation;
   result.objective = problem.sense * objective;
@@ -1297,6 +1305,7 @@ class LinearProgram {
   }
 
  private:
+  using Precise = std::vector<long double>;
   enum Attempt { warm, rescaled, unscaled, exact };
   static constexpr double warm_tolerance = 1e-9, careful_tolerance = 1e-12;  // GLPK's own
   std::unique_ptr<glp_prob, void (*)(glp_prob*)> lp_{nullptr, glp_delete_prob};
@@ -1383,16 +1392,18 @@ class LinearProgram {
 
   // GLPK's answer, if our own arithmetic confirms it.
   std::optional<Solution> confirmed(Attempt attempt, const Box& bounds) const {
-    Vector x(bounds.size()), y(rows_.size());
+    Vector x(bounds.size());
     for (Index j = 0; j < x.size(); ++j)
       x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
     const int status = glp_get_status(lp_.get());
     if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return Solution{};
     // "Unbounded" needs a second opinion, and the bounds alone must not refute it.
     if (status == GLP_UNBND && attempt >= unscaled &&
-        dual_bound(objective_, y, bounds, x) == -infinity)
+        dual_bound(objective_, {}, bounds, x) == -infinity)
       return Solution{-infinity};
-    for (Index r = 0; r < y.size(); ++r) y[r] = glp_get_row_dual(lp_.get(), number(r));
+    Precise costs(rows_.size() + x.size());
+    for (auto [j, a] : objective_.terms) costs[rows_.size() + j] = -a;
+    const Precise y = multipliers(costs);
     double bound = dual_bound(objective_, y, bounds, x);
     if (bound == -infinity) bound = dual_bound(objective_, y, bounded_by_rows(bounds), x);
     if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound))
@@ -1428,51 +1439,70 @@ class LinearProgram {
     });
   }
 
+  // GLPK's variables are the rows and then the columns. This is the y with yᵀ(I | −A) = target in
+  // the basic ones. A second pass makes it more exact than doubles are, which wide bounds need.
+  Precise multipliers(const Precise& target) const {
+    const Index m = rows_.size();
+    Precise y(m);
+    for (int pass = 0; pass < 2 && m > 0; ++pass) {
+      Precise missing = target;
+      for (Index r = 0; r < m; ++r) {
+        missing[r] -= y[r];
+        for (auto [j, a] : rows_[r].body.terms) missing[m + j] += y[r] * a;
+      }
+      Vector step{0};
+      for (Index r = 0; r < m; ++r) step.push_back(static_cast<double>(missing[basic(r)]));
+      glp_btran(lp_.get(), step.data());
+      for (Index r = 0; r < m; ++r) y[r] += step[r + 1];
+    }
+    return y;
+  }
+  Index basic(Index r) const { return Index(glp_get_bhead(lp_.get(), number(r)) - 1); }
+
   // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
-  double dual_bound(const Linear& c, const Vector& y, const Box& bounds, const Vector& x) const {
+  // On an open column, a reduced cost counts as zero if it is within the data's own rounding.
+  double dual_bound(const Linear& c, const Precise& y, const Box& bounds, const Vector& x) const {
     constexpr double negligible = 1e-15;  // of a multiplier, relative to the largest
-    Vector reduced(x.size()), size(x.size());
-    double sum = c.constant, total = std::abs(sum), largest = 0;
+    Precise reduced(x.size()), size(x.size());
+    long double sum = c.constant, total = std::abs(sum), largest = 0;
     for (auto [j, a] : c.terms) {
       reduced[j] = a;
       size[j] = std::abs(a);
     }
-    for (const double multiplier : y) largest = std::max(largest, std::abs(multiplier));
+    for (const long double multiplier : y) largest = std::max(largest, std::abs(multiplier));
     for (Index r = 0; r < y.size(); ++r) {
-      const double least = scaled(y[r], rows_[r].bounds).lower;
-      if (least == -infinity || std::abs(y[r]) <= negligible * largest) continue;  // y[r] := 0
-      sum += least;
-      total += std::abs(least);
+      const double end = y[r] > 0 ? rows_[r].bounds.lower : rows_[r].bounds.upper;
+      if (std::isinf(end) || std::abs(y[r]) <= negligible * largest) continue;  // y[r] := 0
+      sum += y[r] * end;
+      total += std::abs(y[r] * end);
       for (auto [j, a] : rows_[r].body.terms) {
         reduced[j] -= y[r] * a;
         size[j] += std::abs(y[r] * a);
       }
     }
     for (Index j = 0; j < x.size(); ++j) {
-      const bool cancels = std::abs(reduced[j]) <= sum_rounding * size[j];
-      const double least = cancels ? reduced[j] * x[j] : scaled(reduced[j], bounds[j]).lower;
-      sum += least;
-      total += std::max(std::abs(least), size[j] * std::abs(x[j]));
+      double end = reduced[j] > 0 ? bounds[j].lower : bounds[j].upper;
+      if (std::abs(end) > open_column && std::abs(reduced[j]) <= rounding * size[j]) end = x[j];
+      sum += reduced[j] * end;
+      total += std::max(std::abs(reduced[j] * end), size[j] * std::abs(x[j]));
     }
-    return sum - rounding * total;
+    return static_cast<double>(sum - rounding * total);
   }
 
   // Farkas: the basic variables that GLPK could not bring within their bounds give multipliers
   // for which the objective 0 has a positive lower bound.
   bool proves_infeasible(const Box& bounds, const Vector& x) const {
-    const int culprit = glp_get_unbnd_ray(lp_.get()), m = glp_get_num_rows(lp_.get());
-    Vector y(rows_.size() + 1);
-    for (Index r = 0; r < rows_.size(); ++r) {
-      const int k = glp_get_bhead(lp_.get(), number(r));
-      const double value =
-          k <= m ? glp_get_row_prim(lp_.get(), k) : glp_get_col_prim(lp_.get(), k - m);
-      const Interval own = k <= m ? rows_[Index(k - 1)].bounds : bounds[Index(k - m - 1)];
-      if (k == culprit || (culprit == 0 && own.distance(value) > careful_tolerance))
-        y[r + 1] = value < own.lower ? 1 : -1;
+    const Index culprit = Index(glp_get_unbnd_ray(lp_.get())), m = rows_.size();
+    Precise signs(m + x.size());
+    for (Index r = 0; r < m; ++r) {
+      const Index k = basic(r);
+      const double value = k < m ? glp_get_row_prim(lp_.get(), number(k))
+                                 : glp_get_col_prim(lp_.get(), number(k - m));
+      const Interval own = k < m ? rows_[k].bounds : bounds[k - m];
+      if (k + 1 == culprit || (culprit == 0 && own.distance(value) > careful_tolerance))
+        signs[k] = value < own.lower ? 1 : -1;
     }
-    if (m > 0) glp_btran(lp_.get(), y.data());
-    y.erase(y.begin());
-    return dual_bound(0.0, y, bounds, x) > 0;
+    return dual_bound(0.0, multipliers(signs), bounds, x) > 0;
   }
 };
 

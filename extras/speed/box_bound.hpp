@@ -76,14 +76,22 @@ class BoxBounder {
   }
 };
 
+namespace detail {
+inline bool is_few_doubles(Interval side) {
+  return side.width() <= 16 * rounding * magnitude(side);
+}
+}  // namespace detail
+
 // The side of `cell` to cut, whose sides are those of `inputs`. An integer variable that the
-// relaxation leaves fractional goes first, and among blameless sides the widest.
+// relaxation leaves fractional goes first, and among blameless sides the widest. A side of a few
+// doubles goes last, unless its blame is infinite.
 inline Index side_to_cut(const Box& cell, const std::vector<Index>& inputs,
                          const std::vector<bool>& integer, const BoxBound& known) {
   constexpr double fraction_weight = 10, width_weight = 1e-9;
   const auto urgency = [&](Index d) {
     const double x = known.x[inputs[d]], width = cell[d].width();
-    if (width <= 16 * rounding * magnitude(cell[d])) return width > 0 ? -1.0 : -2.0;
+    if (width == 0) return -2.0;
+    if (detail::is_few_doubles(cell[d]) && known.blame[inputs[d]] < infinity) return -1.0;
     const double fraction = integer[d] ? std::abs(x - std::round(x)) : 0;
     return known.blame[inputs[d]] + fraction_weight * fraction +
            width_weight * width / (1 + magnitude(cell[d]));

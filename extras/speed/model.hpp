@@ -40,9 +40,6 @@ inline bool is_sum_of_curves(const Model& model, const NonlinearPart& part) {
 // Those are hard to beat on curves, or on a single surface, with moderate bounds.
 inline bool needs_whole_formulas(const Model& model) {
   constexpr Index most_variables = 200;  // Newton's method uses dense matrices
-  const auto is_stated = [](const Statement& row) {
-    return row.body->opaque || row.lipschitz || row.curvature || row.error > 0;
-  };
   if (model.variables.names.size() > most_variables) return false;
   if (std::ranges::any_of(model.statements, is_stated)) return false;
   const NonlinearPart part = nonlinear_part(model);

@@ -13,7 +13,9 @@
 
 #include "../../oracles/driver.hpp"
 #include "box_bound.hpp"
+#include "fixed_parts.hpp"
 #include "multistart.hpp"
+#include "slopes.hpp"
 
 namespace slr::speed {
 
@@ -27,7 +29,9 @@ class OneCover {
         inputs_(std::move(inputs)),
         points_(points),
         options_(options),
-        bounder_(tape, bounds, model.variables.integer, options.limits()) {}
+        bounder_(tape, bounds, model.variables.integer, options.limits()),
+        for_pictures_(tape, bounds, model.variables.integer, {}),
+        fixed_parts_(model) {}
 
   Result solve(Driving driving) {
     driving.repair = [this](const Iteration&) { return with_value(points_.feasible); };
@@ -49,8 +53,8 @@ class OneCover {
   Multistart& points_;
   Options options_;
   BoxBounder bounder_;
-  BoxBound last_;  // of the box being added
-  Box last_box_;
+  BoxBounder for_pictures_;  // whose work does not steer the run
+  detail::FixedParts fixed_parts_;
   Cache<BoxBound> known_;  // of each cell, by the ends of its box
   Index checked_ = 0;      // cells that are known to have a finite bound
   Index searches_ = 0;
@@ -68,10 +72,7 @@ class OneCover {
     v.function = [this](const Vector& point) { return value_at(point); };
     v.estimate = [this](const Box& box) { return estimate(box); };
     v.partial = true;
-    v.tighten = [this](const Estimate&, Cell& cell) {
-      for (Index d = 0; d < inputs_.size(); ++d) cell.box[d] = last_.box[inputs_[d]];
-      known_.store(ends_of(cell.box), last_);
-    };
+    v.tighten = detail::shape_cell;
     problem.nonlinearities.push_back(v);
     return problem;
   }
@@ -79,35 +80,47 @@ class OneCover {
   Estimate estimate(const Box& box) {
     const Multistart::Point& good = points_.nearly;
     const double cutoff = good.value - cutoff_share * options_.epsilon;
-    last_ = bounder_(bounds_within(box), cutoff, good.x);
-    if (last_.bound == infinity || is_undefined_point(last_))
-      last_ = {finished_bound(box, cutoff), bounds_within(box), good.x, Vector(bounds_.size())};
-    if (last_.bound == infinity) return {.range = nothing};
-    last_box_ = box;
-    return {.range = {last_.bound, infinity}};
+    BoxBound left = bound_on(box, cutoff);
+    if (left.bound >= cutoff)
+      left = {finished_bound(box, cutoff), bounds_within(box), good.x, Vector(bounds_.size())};
+    if (left.bound == infinity) return {.range = nothing};
+    const auto shape = [this, left](Cell& cell) {
+      for (Index d = 0; d < inputs_.size(); ++d) cell.box[d] = left.box[inputs_[d]];
+      known_.store(ends_of(cell.box), left);
+    };
+    return {.range = {left.bound, infinity}, .shape = shape};
   }
 
-  // Intervals may fail to see that, and no split can help.
-  bool is_undefined_point(const BoxBound& left) const {
-    const auto is_fixed = [&](Index j) { return left.box[j].width() == 0; };
-    const auto is_undefined = [&](const Statement& row) {
-      return std::isnan(value_of(*row.body, left.x)) && !overflows(row.body, left.x);
-    };
-    return std::ranges::all_of(inputs_, is_fixed) &&
-           std::ranges::any_of(model_.statements, is_undefined);
+  // What no split could decide is decided by evaluating it, and then the box is bounded again.
+  BoxBound bound_on(const Box& box, double cutoff) {
+    BoxBound left = bounder_(bounds_within(box), cutoff, points_.nearly.x);
+    if (left.bound == infinity) return left;
+    const std::vector<Index> undecided = fixed_parts_.undecided(left.box);
+    if (!detail::FixedParts::are_fixed(undecided, left.box)) {
+      for (const Index j : undecided) left.blame[j] = infinity;  // a few more cuts fix them
+      return left;
+    }
+    if (undecided.empty() && !detail::FixedParts::are_fixed(inputs_, left.box)) return left;
+    Tape tape(bounds_.size());
+    for (const Statement& row : model_.statements) {
+      const Formula body = detail::FixedParts::decided(row.body, left.box);
+      if (!body) return {};
+      tape.add_line(tape.lines.empty() ? model_.sense * body : body, row.bounds);
+    }
+    return BoxBounder(tape, left.box, model_.variables.integer, options_.limits())(left.box, cutoff,
+                                                                                   {});
   }
 
   // If the first box is finished already, nothing was cut off, and its own bound may be higher.
   double finished_bound(const Box& box, double cutoff) {
     if (known_.size() > 0 || cutoff == infinity) return cutoff;
-    const double own = bounder_(bounds_within(box), infinity, points_.nearly.x).bound;
+    const double own = bound_on(box, infinity).bound;
     return Interval{cutoff, points_.nearly.value}.nearest(own);
   }
 
-  // The cover asks if the box that it adds is a single point, and the pictures ask anywhere.
+  // Only the pictures ask for v.
   double value_at(const Vector& point) {
-    if (std::exchange(last_box_, {}) == box_at(point)) return std::max(last_.bound, -huge);
-    const double value = bounder_(bounds_within(box_at(point)), infinity, {}).bound;
+    const double value = for_pictures_(bounds_within(box_at(point)), infinity, {}).bound;
     return std::isfinite(value) ? value : undefined;
   }
 

@@ -61,23 +61,31 @@ struct Band {  // what values other than the centre's say about f on a box
   Interval deviation, range;
 };
 
+namespace detail {
+inline void shape_cell(const Estimate& estimate, Cell& cell) {
+  if (estimate.shape) estimate.shape(cell);
+}
+}  // namespace detail
+
 // Where `band_on` gives a band for a box, that band takes the place of the constant, so that the
-// centre is not evaluated.
+// centre is not evaluated. A single point needs none.
 inline void use_bands(
     Nonlinearity& f,
     const std::function<std::optional<Band>(const Box&, const Estimate&)>& band_on) {
-  const auto last = std::make_shared<std::optional<Band>>();  // of the box being added
-  f.estimate = [last, band_on, plain = f.estimate](const Box& box) {
+  f.estimate = [band_on, plain = f.estimate](const Box& box) {
     Estimate estimate = plain(box);
-    *last = band_on(box, estimate);
-    if (!*last) return estimate;
-    return Estimate{.range = intersect(estimate.range, (*last)->range),
+    const std::optional<Band> band = band_on(box, estimate);
+    if (!band || Lipschitz{1}.across(box) == 0) return estimate;
+    const auto shape = [band, first = estimate.shape](Cell& cell) {
+      if (first) first(cell);
+      set_band(cell, band->slope, band->value, band->deviation);
+    };
+    return Estimate{.range = intersect(estimate.range, band->range),
                     .error = estimate.error,
-                    .curvature = estimate.curvature};
+                    .curvature = estimate.curvature,
+                    .shape = shape};
   };
-  also_tighten(f, [last](const Estimate&, Cell& cell) {
-    if (*last) set_band(cell, (*last)->slope, (*last)->value, (*last)->deviation);
-  });
+  also_tighten(f, detail::shape_cell);
 }
 
 inline bool is_usable(const Box& box) {

@@ -206,13 +206,9 @@ class SmallLp {
 
   double proven_bound(const Linear& objective, const Vector& y) {
     Interval sum = exactly(objective.constant);
-    Vector size(bounds_.size());
     reduced_.assign(bounds_.size(), exactly(0));
     const auto add = [&](const Linear& body, double factor) {
-      for (auto [j, a] : body.terms) {
-        reduced_[j] = reduced_[j] + factor * exactly(a);
-        size[j] += std::abs(factor * a);
-      }
+      for (auto [j, a] : body.terms) reduced_[j] = reduced_[j] + factor * exactly(a);
     };
     add(objective, 1);
     for (Index r = 0; r < y.size(); ++r) {
@@ -221,9 +217,8 @@ class SmallLp {
       add(rows_[r].body, -y[r]);
     }
     for (Index j = 0; j < bounds_.size(); ++j) {
-      // As in slr.hpp, a cost that cancels but for rounding is zero on an unbounded column.
-      const bool cancels =
-          !bounds_[j].bounded() && magnitude(reduced_[j]) <= sum_rounding * size[j];
+      // As in slr.hpp, a cost that is within its own rounding of zero is zero on an open column.
+      const bool cancels = !bounds_[j].bounded() && holds_zero(reduced_[j]);
       sum = sum + reduced_[j] * (cancels ? exactly(value(j)) : bounds_[j]);
     }
     return std::isnan(sum.lower) ? -infinity : sum.lower;
