@@ -209,7 +209,6 @@ struct Iteration {  // one pass through the loop, as the callback sees it at the
   std::vector<bool> violated{};
   std::vector<Vector> split_points{};  // where violated
   double seconds = 0;
-  Index evaluations = 0;  // of the run so far
   const Cell& active_cell(Index i) const { return covers[i].cells[active[i]]; }
 };
 
@@ -246,6 +245,7 @@ struct Options {
   std::function<decltype(split_at_point)> split = split_at_point;  // the parts must cover box j
   std::function<std::optional<struct Answer>(const Iteration&)> answer{};  // for extensions
   Index max_evaluations = unlimited;
+  std::shared_ptr<struct Progress> progress{};  // for extensions: that of a run that has begun
   Limits limits() const;
 };
 
@@ -621,6 +621,36 @@ struct SearchNode {
   }
 };
 
+struct Incumbent {  // the best feasible point so far
+  Vector x;
+  double objective = undefined, value = infinity;  // in its own sense, and minimised
+  void offer(const Vector& point, double its_value, double sense) {
+    if (!point.empty() && its_value < value) *this = {point, sense * its_value, its_value};
+  }
+  void offer(const Problem& problem, const Vector& point) {
+    if (!point.empty()) offer(point, problem.objective.at(point), problem.sense);
+  }
+};
+
+// The state of a run, shared by every layer around Algorithm 1: its clock, its counts, its bound
+// and its best point. It outlasts a Stop or an error.
+struct Progress {
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  Index evaluations = 0, iterations = 0, boxes = 0;
+  bool counts_calls = true;  // false once a layer counts only the values that it pays for
+  double bound = -infinity;  // minimised
+  std::shared_ptr<Incumbent> best = std::make_shared<Incumbent>();
+  // For a reformulated problem: checks a point on the user's own, and may move it. Returns its
+  // objective there, minimised, or NaN if it is not feasible.
+  std::function<double(Vector&)> confirm{};
+
+  void offer(const Problem& problem, Vector point) const {
+    if (point.empty() || problem.objective.at(point) >= best->value) return;
+    const double value = confirm ? confirm(point) : problem.objective.at(point);
+    best->offer(point, value, problem.sense);
+  }
+};
+
 struct Limits {             // Options::limits() makes them; reaching one ends the run
   double tolerance = 1e-8;  // how far a linear program's answer may be off
   double time_limit = infinity;
@@ -630,6 +660,7 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
   Index max_evaluations = unlimited;
   std::shared_ptr<Index> evaluations = std::make_shared<Index>(0);  // so far, by all copies
   std::function<void(const SearchNode&)> on_node{};  // hears how a master is getting on
+  std::shared_ptr<Progress> progress = std::make_shared<Progress>();
 
   double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -855,7 +886,7 @@ inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted)
 inline double Cover::evaluate(const Vector& point, const Cell& cell) {
   constexpr double sloppiness = 1e-9;  // relative; users' functions round more than one operation
   limits_->check();
-  limits_->count_evaluation();
+  if (limits_->progress->counts_calls) limits_->count_evaluation();
   ++evaluations;
   const double value = f.function(point);
   if (!std::isfinite(value) && f.partial) return undefined;
@@ -1062,24 +1093,6 @@ inline void require_precision(const Iteration& step, double epsilon) {
 
 // ---- The bookkeeping of a run
 
-struct Run {
-  const Problem& problem;
-  const Options& options;
-  Limits limits = options.limits();
-  Master master = options.master;
-  Covers covers{};
-  Index iterations = 0;
-  double bound = -infinity;
-  double open_bound = -infinity;  // of a master that has not ended
-  Vector best_x{};
-  Iteration solve_master();  // calls `master`, and starts the record of iteration k
-  void record(Iteration& step);
-  bool report(Iteration& step) const;
-  std::optional<Result> early_end(Iteration& step);  // if the callback or `answer` asks for one
-  Result finished(Status status, Iteration& last);
-  Result stopped(const Stop& stop) const;
-};
-
 inline Limits Options::limits() const {
   if (std::isnan(epsilon) || epsilon <= 0 || epsilon >= huge)
     throw Error("epsilon must be positive and finite");
@@ -1090,11 +1103,15 @@ inline Limits Options::limits() const {
   if (!master) throw Error("the option master is empty");
   if (!check || !subproblem || !split)
     throw Error("the option check, subproblem or split is empty");
+  const std::shared_ptr<Progress> shared = progress ? progress : std::make_shared<Progress>();
   return {.tolerance = epsilon / 100,
           .time_limit = time_limit,
           .max_boxes = max_boxes,
           .interrupt = interrupt,
-          .max_evaluations = max_evaluations};
+          .start = shared->start,
+          .max_evaluations = max_evaluations,
+          .evaluations = {shared, &shared->evaluations},
+          .progress = shared};
 }
 
 // How closely a feasible point meets a constraint. A tiny limit, as in ≤ 1e-12, sets the scale.
@@ -1133,82 +1150,98 @@ inline void keep_better(const Problem& problem, Vector& best, const Vector& poin
   if (best.empty() || problem.objective.at(point) < problem.objective.at(best)) best = point;
 }
 
-inline Iteration Run::solve_master() {
-  if (iterations >= options.max_iterations)
-    throw Stop{Status::iteration_limit, "reached the iteration limit"};
-  limits.check_room(count_boxes(covers), "boxes");
-  Limits watched = limits;
-  watched.on_node = [this](const SearchNode& node) {
-    if (node.is_about(problem, covers)) open_bound = std::max(open_bound, node.bound);
-  };
-  Solution found = master(problem, covers, watched);
-  open_bound = -infinity;
-  if (found.bound == -infinity)
-    throw Error("the objective is unbounded, if the problem is feasible at all");
-  bound = std::max(bound, found.bound);
-  return {.problem = problem,
-          .covers = covers,
-          .k = iterations++,
-          .boxes = count_boxes(covers),
-          .bound = problem.sense * bound,
-          .x = std::move(found.x),
-          .active = std::move(found.active)};
+// The result of a run that ends with `stop`, but for its answer.
+inline Result result_of(const Stop& stop, const Limits& limits, double sense) {
+  const Progress& progress = *limits.progress;
+  return {.status = stop.status,
+          .reason = stop.reason,
+          .bound = sense * progress.bound,
+          .iterations = progress.iterations,
+          .evaluations = *limits.evaluations,
+          .boxes = progress.boxes,
+          .seconds = limits.seconds(),
+          .best = progress.best->objective,
+          .best_x = progress.best->x};
 }
 
-inline void Run::record(Iteration& step) {
-  keep_better(problem, best_x, moved_onto_graphs(step));  // now, since a limit may stop the split
-  step.split_points.resize(covers.size());
-}
+struct Run {
+  const Problem& problem;
+  const Options& options;
+  Limits limits = options.limits();
+  Master master = options.master;
+  Covers covers{};
+  Index& iterations = limits.progress->iterations;
+  double& bound = limits.progress->bound;
+  double open_bound = -infinity;  // of a master that has not ended
+  const Vector& best_x = limits.progress->best->x;
 
-inline bool Run::report(Iteration& step) const {
-  step.seconds = limits.seconds();
-  step.evaluations = *limits.evaluations;
-  return !options.callback || options.callback(step);
-}
-
-inline std::optional<Result> Run::early_end(Iteration& step) {
-  const bool wanted = report(step);
-  if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
-    return stopped({Status::solved, answer->reason, answer});
-  if (wanted) return std::nullopt;
-  return stopped({Status::interrupted, "stopped by the callback"});
-}
-
-inline Result Run::finished(Status status, Iteration& last) {
-  for (Index i = 0; i < last.values.size(); ++i) {  // what line 8 took to be spare
-    double& output = last.x[covers[i].f.output];
-    if (covers[i].f.spare_side * (last.values[i] - output) > 0) output = last.values[i];
+  Iteration solve_master() {  // and start the record of iteration k
+    if (iterations >= options.max_iterations)
+      throw Stop{Status::iteration_limit, "reached the iteration limit"};
+    limits.check_room(count_boxes(covers), "boxes");
+    Limits watched = limits;
+    watched.on_node = [this](const SearchNode& node) {
+      if (node.is_about(problem, covers)) open_bound = std::max(open_bound, node.bound);
+    };
+    Solution found = master(problem, covers, watched);
+    open_bound = -infinity;
+    if (found.bound == -infinity)
+      throw Error("the objective is unbounded, if the problem is feasible at all");
+    bound = std::max(bound, found.bound);
+    limits.progress->boxes = count_boxes(covers);
+    return {.problem = problem,
+            .covers = covers,
+            .k = iterations++,
+            .boxes = limits.progress->boxes,
+            .bound = problem.sense * bound,
+            .x = std::move(found.x),
+            .active = std::move(found.active)};
   }
-  report(last);
-  if (status == Status::infeasible) return stopped({status, ""});
-  keep_better(problem, best_x, moved_onto_graphs(last));
-  return stopped({status, "", Answer{last.x, last.violation, ""}});
-}
-
-inline Result Run::stopped(const Stop& stop) const {
-  Result result{.status = stop.status,
-                .reason = stop.reason,
-                .bound = problem.sense * std::max(bound, open_bound),
-                .iterations = iterations,
-                .evaluations = *limits.evaluations,
-                .boxes = count_boxes(covers),
-                .seconds = limits.seconds(),
-                .best = best_x.empty() ? undefined : problem.sense * problem.objective.at(best_x),
-                .best_x = best_x};
-  const double objective = stop.answer ? problem.objective.at(stop.answer->x) : infinity;
-  double feasible = best_x.empty() ? infinity : problem.objective.at(best_x);
-  if (stop.answer && stop.answer->violation <= feasibility && meets_rows(problem, stop.answer->x))
-    feasible = std::min(feasible, objective);
-  if (feasible < problem.sense * result.bound - options.epsilon)
-    throw Numerics("here: a feasible point has the objective " + text(problem.sense * feasible) +
-                   ", and beats the bound " + text(result.bound));
-  if (!stop.answer) return result;
-  result.x = stop.answer->x;
-  result.violation = stop.answer->violation;
-  result.objective = problem.sense * objective;
-  result.bound = problem.sense * std::min(problem.sense * result.bound, objective);
-  return result;
-}
+  void record(Iteration& step) const {
+    limits.progress->offer(problem, moved_onto_graphs(step));  // before a limit stops the split
+    step.split_points.resize(covers.size());
+  }
+  bool report(Iteration& step) const {
+    step.seconds = limits.seconds();
+    return !options.callback || options.callback(step);
+  }
+  std::optional<Result> early_end(Iteration& step) const {  // if the callback or `answer` asks
+    const bool wanted = report(step);
+    if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
+      return stopped({Status::solved, answer->reason, answer});
+    if (wanted) return std::nullopt;
+    return stopped({Status::interrupted, "stopped by the callback"});
+  }
+  Result finished(Status status, Iteration& last) const {
+    for (Index i = 0; i < last.values.size(); ++i) {  // what line 8 took to be spare
+      double& output = last.x[covers[i].f.output];
+      if (covers[i].f.spare_side * (last.values[i] - output) > 0) output = last.values[i];
+    }
+    if (!last.x.empty()) limits.progress->offer(problem, moved_onto_graphs(last));
+    report(last);
+    if (status == Status::infeasible) return stopped({status, ""});
+    return stopped({status, "", Answer{last.x, last.violation, ""}});
+  }
+  Result stopped(const Stop& stop) const {
+    bound = std::max(bound, open_bound);
+    limits.progress->boxes = count_boxes(covers);
+    Result result = result_of(stop, limits, problem.sense);
+    double feasible = limits.progress->best->value;
+    if (stop.answer) {
+      const double value = problem.objective.at(stop.answer->x);
+      result.x = stop.answer->x;
+      result.violation = stop.answer->violation;
+      result.objective = problem.sense * value;
+      result.bound = problem.sense * std::min(bound, value);  // an ε-feasible point may be better
+      if (result.violation <= feasibility && meets_rows(problem, result.x))
+        feasible = std::min(feasible, value);
+    }
+    if (feasible < bound - options.epsilon)
+      throw Numerics("here: a feasible point has the objective " + text(problem.sense * feasible) +
+                     ", and beats the bound " + text(problem.sense * bound));
+    return result;
+  }
+};
 
 inline Result solve(const Problem& problem, const Options& options) {
   Run run{problem, options};

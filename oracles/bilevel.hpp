@@ -36,50 +36,65 @@ inline Vector feasible_pair(const Bilevel& model, const Formulation& form, const
   return response.point;
 }
 
+namespace detail {
+
+// Runs `method` on (13), for a run that has begun. It gets the options, and the follower's true
+// answers as its way to feasible points.
+inline Result solve_with(const Bilevel& model, const Formulation& form, Options options,
+                         std::optional<double> gap,
+                         const std::function<Result(const Options&, const Repair&)>& method) {
+  constexpr double tangents_share = 0.125;  // of ε
+  options.master = WithTangents(options.master, form.squares, tangents_share * options.epsilon);
+  // A master's point may pass for a true answer, and yet rest on a square that is too low.
+  options.progress->confirm = [&](Vector& point) {
+    point = feasible_pair(model, form, point);
+    return point.empty() ? undefined : form.problem.objective.at(point);
+  };
+  const Limits limits = options.limits();
+  Incumbent& best = *limits.progress->best;
+  const auto offer = [&](const Vector& point) {
+    if (!point.empty()) best.offer(form.problem, feasible_pair(model, form, point));
+  };
+  Index next_search = 16;  // it takes many of the follower's answers, so ever more rarely
+  Result result = method(options, [&](const Iteration& step) {
+    offer(step.x);
+    if (step.k >= next_search) {
+      next_search *= 2;
+      offer(best_response_near(model, step.x, limits));
+    }
+    return best.x;
+  });
+  offer(result.x);
+  try {
+    const bool is_close = std::abs(best.objective - result.bound) <= options.epsilon;
+    if (!result.x.empty() && !is_close) offer(best_response_near(model, result.x, limits));
+  } catch (const Stop&) {  // the run is solved, and only this search ends
+  }
+  result.best = best.objective;
+  result.best_x = best.x;
+  if (!best.x.empty()) result.best_x.resize(model.region.names.size());
+  return assess(model, result, options.epsilon, promised_gap(options, gap));
+}
+
+}  // namespace detail
+
 // What runs Algorithm 1: drive(), or an extension.
 using Method = std::function<Result(const Problem&, const Options&, const Driving&)>;
 
 inline Result solve_formulation(const Bilevel& model, const Formulation& form, Options options,
                                 Driving driving, const Method& method) {
-  constexpr double tangents_share = 0.125;  // of ε
-  options.master = WithTangents(options.master, form.squares, tangents_share * options.epsilon);
-  // Only true answers count as feasible. A master's point may pass for one and yet rest on a
-  // square that is too low.
-  Incumbent best;
-  const Limits limits = options.limits();
-  const auto offer_near = [&](const Vector& point) {
-    const Vector near = best_response_near(model, point, limits);
-    if (!near.empty()) best.offer(form.problem, feasible_pair(model, form, near));
-  };
-  Index next_search = 16;  // it takes many of the follower's answers, so ever more rarely
-  driving.repair = [&](const Iteration& step) {
-    best.offer(form.problem, feasible_pair(model, form, step.x));
-    if (step.k >= next_search) {
-      next_search *= 2;
-      offer_near(step.x);
-    }
-    return best.x;
-  };
-  Result result = method(form.problem, options, driving);
-  for (const Vector& point : {result.x, result.best_x})
-    if (!point.empty()) best.offer(form.problem, feasible_pair(model, form, point));
-  try {
-    const bool is_close = std::abs(best.objective - result.bound) <= options.epsilon;
-    if (!result.x.empty() && !is_close) offer_near(result.x);
-  } catch (const Stop&) {  // the run is solved, and only this search ends
-  }
-  if (driving.best != nullptr) *driving.best = best;
-  result.best = best.objective;
-  result.best_x = best.x;
-  if (!best.x.empty()) result.best_x.resize(model.region.names.size());
-  const double gap = driving.gap.value_or(0) + limits.tolerance;
-  return assess(model, result, options.epsilon, std::max(options.epsilon, gap));
+  return detail::solve_with(model, form, begun(std::move(options), driving.best), driving.gap,
+                            [&](const Options& own, const Repair& answers) {
+                              driving.repair = answers;
+                              return method(form.problem, own, driving);
+                            });
 }
 
 // The paper's method. It has λ = 1/2 here, which is the caller's to choose. The follower's true
 // answers take the place of driving.repair.
 inline Result solve(const Bilevel& model, Options options, Constants constants = Constants::box,
                     const Driving& driving = {}) {
+  options = begun(std::move(options));
   const Formulation form = formulate(model, constants, options.limits(), model.follower.f);
   return solve_formulation(model, form, std::move(options), driving, drive);
 }

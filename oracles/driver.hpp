@@ -1,5 +1,5 @@
 // Algorithm 1 for the oracles of this folder. The iterates are the paper's. Around them, the driver
-// counts evaluations, keeps the best feasible point, and sees to what the paper's functions never
+// remembers values, looks for feasible points, and sees to what the paper's functions never
 // have: poles, jumps, and values too large for ε.
 #pragma once
 
@@ -12,19 +12,30 @@ namespace slr {
 
 struct Driving {
   bool remember = false;      // values are dear: evaluate no f_i twice at a point, and use each one
-  Incumbent* best = nullptr;  // if given, kept up to date, so that it outlasts an error
+  Incumbent* best = nullptr;  // if given, the run keeps its best point there
   Repair repair{};            // in place of a Fixer
   std::optional<double> gap{};  // end at a feasible point this close to the bound
 };
 
 // How far the objective of a solved run may be from its bound.
 inline double promised_gap(const Options& options, std::optional<double> gap) {
+  if (gap && (std::isnan(*gap) || *gap < 0)) throw Error("the gap must not be negative");
   return std::max(options.epsilon, gap.value_or(0) + options.epsilon / 100);
 }
 
-// The options for the rest of a run whose clock is that of `limits`.
+// The options of a run that begins now, unless it has begun. Every layer that gets them shares its
+// Progress. If `best` is given, the run keeps its best point there.
+inline Options begun(Options options, Incumbent* best = nullptr) {
+  if (!options.progress) options.progress = std::make_shared<Progress>();
+  if (best != nullptr && best != options.progress->best.get())
+ options.progress->best = {best, [](Incumbent*) {}};  // the caller owns it
+  return options;
+}
+
+// The options for a run of its own, within the time that `limits` have left.
 inline Options with_time_left(Options options, const Limits& limits) {
   options.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
+  options.progress = nullptr;
   return options;
 }
 
@@ -42,28 +53,27 @@ class Driver {
   Problem problem;
   Options options;
   Limits limits;
-  Incumbent& best;
+  Incumbent& best;  // the run's
   Repair repair;
   bool ends_at_feasible_points;  // if not, only where line 8 might never pass
 
   Driver(Problem given, Options chosen, const Driving& driving)
       : problem(std::move(given)),
-        options(std::move(chosen)),
+        options(begun(std::move(chosen), driving.best)),
         limits(options.limits()),
-        best(driving.best != nullptr ? *driving.best : own_best_),
+        best(*options.progress->best),
         repair(driving.repair),
         ends_at_feasible_points(driving.gap.has_value()),
         driving_(driving),
         meter_{.limits = limits} {
-    if (driving.gap && (std::isnan(*driving.gap) || *driving.gap < 0))
-      throw Error("the gap must not be negative");
+    promised_gap(options, driving.gap);  // refuses a bad one
+    if (best.x.size() == problem.names.size()) best.offer(problem, best.x);  // a caller's start
     count_evaluations(problem, meter_, driving.remember);
   }
   Driver(const Driver&) = delete;
 
   Result solve() {
-    Options own = with_time_left(options, limits);
-    own.max_evaluations = unlimited;  // the meter sees to that, and does not count a value twice
+    Options own = options;
     own.master = halving_infinite_boxes(options.master);
     own.check = [this](Iteration& step, Covers& covers, double epsilon) {
       note_uncertainty(step);
@@ -71,14 +81,10 @@ class Driver {
     };
     own.callback = [this](const Iteration& step) { return observe(step); };
     own.answer = [this](const Iteration& step) { return answer(step); };
-    Result result = slr::solve(problem, own);
-    best.offer(problem, result.best_x);
-    result.best = best.objective;
-    result.best_x = best.x;
-    result.evaluations = meter_.evaluations;
-    result.seconds = limits.seconds();
-    return result;
+    return slr::solve(problem, own);
   }
+
+  void offer(const Vector& point) const { limits.progress->offer(problem, point); }
 
   // Tries every new value of a remembered function for a feasible point, as soon as it arrives.
   // With `pay`, a point that may be the best so far is worth the other functions' values too.
@@ -94,8 +100,7 @@ class Driver {
 
   // Whether a feasible point is close enough to a bound to end the run. Both are minimised.
   bool closes_gap(const Incumbent& point, double bound) const {
-    const double gap = driving_.gap.value_or(options.epsilon - uncertainty_);
-    return !point.x.empty() && problem.sense * point.objective - bound <= gap;
+    return !point.x.empty() && problem.sense * point.objective - bound <= closing_gap();
   }
 
   // Ends the run from inside a master, which has reported `bound` through Limits::on_node.
@@ -113,11 +118,12 @@ class Driver {
  private:
   Driving driving_;
   Meter meter_;
-  Incumbent own_best_;
-  Incumbent repaired_;  // the best of the points at which any run may end
+  double needed_value_ = infinity;  // the best one found where line 8 might never pass
   std::optional<Fixer> fixer_;
   Vector last_x_;
   double uncertainty_ = limits.tolerance;  // how far the stated errors can put a feasible point off
+
+  double closing_gap() const { return driving_.gap.value_or(options.epsilon - uncertainty_); }
 
   // Rounding that is too large for ε is left out: it is in the bound as well, so the gap closes
   // only where it does no harm.
@@ -140,10 +146,11 @@ class Driver {
   void find_feasible_point(const Iteration& step) {
     constexpr Index early = 64, spacing = 16;
     if (ends_at_feasible_points || lacks_constant(step)) {
-      repaired_.offer(problem, repair ? repair(step) : fixer()(step));
-      best.offer(problem, repaired_.x);
+      const Vector point = repair ? repair(step) : fixer()(step);
+      offer(point);
+      if (!point.empty()) needed_value_ = std::min(needed_value_, problem.objective.at(point));
     } else if (step.k < early || step.k % spacing == 0 || drowns_in_rounding(step)) {
-      best.offer(problem, repair ? repair(step) : fixer().completed(step.x, step));
+      offer(repair ? repair(step) : fixer().completed(step.x, step));
     }
   }
 
@@ -151,16 +158,16 @@ class Driver {
     if (!step.x.empty()) find_feasible_point(step);
     last_x_ = step.x;
     meter_.paused = true;
-    Iteration counted = step;
-    counted.evaluations = meter_.evaluations;
-    const bool wanted = !options.callback || options.callback(counted);
+    const bool wanted = !options.callback || options.callback(step);
     meter_.paused = false;
     return wanted;
   }
 
   std::optional<Answer> answer(const Iteration& step) const {
-    const Incumbent& point = ends_at_feasible_points || drowns_in_rounding(step) ? best : repaired_;
-    if (closes_gap(point, problem.sense * step.bound)) return answer_at(point.x);
+    const double bound = problem.sense * step.bound;
+    const bool may_end = ends_at_feasible_points || drowns_in_rounding(step) ||
+                         needed_value_ - bound <= closing_gap();
+    if (may_end && closes_gap(best, bound)) return answer_at(best.x);
     return options.answer ? options.answer(step) : std::nullopt;
   }
 
@@ -190,17 +197,18 @@ class Driver {
       for (const Interval bounds : problem.bounds) x.push_back(bounds.nearest(0));
     const std::vector<Index>& inputs = problem.nonlinearities[i].inputs;
     for (Index d = 0; d < point.size(); ++d) x[inputs[d]] = point[d];
-    std::optional<Index> missing;
-    const Vector found = fixer().completed(x, [&](Index other) {
-      const Interval output = free_output(other, x);
-      if (output.width() == infinity) missing = other;
-      return output;
-    });
-    if (!missing) return best.offer(problem, found);
-    const bool promising = !found.empty() && (best.x.empty() || problem.objective.at(found) <
-                                                                    problem.objective.at(best.x));
-    const Nonlinearity& other = problem.nonlinearities[*missing];
-    if (pay && promising && other.inputs == inputs) other.function(point);  // which comes back here
+    while (true) {
+      std::optional<Index> missing;
+      const Vector found = fixer().completed(x, [&](Index other) {
+        const Interval output = free_output(other, x);
+        if (output.width() == infinity) missing = other;
+        return output;
+      });
+      if (!missing) return offer(found);
+      const bool promising = !found.empty() && problem.objective.at(found) < best.value;
+      if (!pay || !promising || problem.nonlinearities[*missing].inputs != inputs) return;
+      meter_.pay_for(*missing, point, /*remember=*/true);
+    }
   }
 };
 

@@ -12,17 +12,6 @@ namespace slr {
 // Returns a feasible point made from an iteration, or an empty vector.
 using Repair = std::function<Vector(const Iteration&)>;
 
-// The best feasible point so far.
-struct Incumbent {
-  Vector x;
-  double objective = undefined;  // in its own sense
-
-  void offer(const Problem& problem, const Vector& point) {
-    keep_better(problem, x, point);
-    if (!x.empty()) objective = problem.sense * problem.objective.at(x);
-  }
-};
-
 inline Interval if_defined(double value) { return std::isfinite(value) ? exactly(value) : nothing; }
 
 class Fixer {

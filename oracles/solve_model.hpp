@@ -26,22 +26,30 @@ inline Problem problem_of(const Model& model, const Options& options, AssumedBox
   return translate_with_errors(model, options, box).problem;
 }
 
-// Runs `work` on a model, and restates its result. `gap` is as for assess().
+// Runs `work` on a model, and restates its result. `gap` is as for assess(). `work` gets the options
+// of a run that has begun.
+inline Result solve_and_assess(const Model& model, const Options& options, double gap,
+                               const std::function<Result(const Options&)>& work) {
+  const Options own = begun(options);
+  const auto work_until_stopped = [&] {
+    try {
+      return work(own);
+    } catch (const Stop& stop) {  // before the first master
+      return result_of(stop, own.limits(), model.sense);
+    }
+  };
+  return assess(model, with_places(model, work_until_stopped), options.epsilon, gap);
+}
 inline Result solve_and_assess(const Model& model, double epsilon, double gap,
                                const std::function<Result()>& work) {
-  try {
-    return assess(model, with_places(model, work), epsilon, gap);
-  } catch (const Stop& stop) {  // before the first master
-    return {.status = stop.status, .reason = stop.reason, .bound = -model.sense * infinity};
-  }
+  return solve_and_assess(model, {.epsilon = epsilon}, gap, [&](const Options&) { return work(); });
 }
 
 inline Result solve(const Model& model, const Options& options, const Driving& driving = {},
                     AssumedBox* box = nullptr) {
-  const Limits limits = options.limits();
-  return solve_and_assess(model, options.epsilon, promised_gap(options, driving.gap), [&] {
-    Problem problem = problem_of(model, options, box);
-    return drive(std::move(problem), with_time_left(options, limits), driving);
+  const double gap = promised_gap(options, driving.gap);
+  return solve_and_assess(model, options, gap, [&](const Options& own) {
+    return drive(problem_of(model, own, box), own, driving);
   });
 }
 

@@ -50,37 +50,26 @@ inline double bilevel_tie(double epsilon) { return epsilon / 4; }
 // Solves (13), by the paper's method unless settings.fast.
 inline Result solve(const bilevel::Bilevel& original, Options options, Settings settings = {},
                     bilevel::Constants constants = bilevel::Constants::box) {
-  const Driving driving{.remember = settings.remember, .best = settings.best, .gap = settings.gap};
-  if (!settings.fast) return bilevel::solve(original, std::move(options), constants, driving);
+  if (!settings.fast)
+    return bilevel::solve(original, std::move(options), constants, settings.driving());
 
-  Meter meter{.limits = options.limits()};
+  options = begun(std::move(options), settings.best);
+  const Limits limits = options.limits();
   bilevel::Bilevel model = original;
   std::vector<Linear> roots;
   const Quadratic rest = complete_squares(model.follower, roots, model.box());
-  bilevel::Formulation form = formulate(model, constants, meter.limits, rest, roots);
+  bilevel::Formulation form = formulate(model, constants, limits, rest, roots);
   // The tangents of the roots take their share of ε from the rest of f, or else from φ.
   std::vector<Nonlinearity>& all = form.problem.nonlinearities;
   if (!roots.empty())
     for (Index i = all.size() == 1 ? 0 : 1; i < all.size(); ++i) all[i].scale *= 1.5;
-  also_tighten(form.problem.nonlinearities[0],
-               PlaneAbovePhi(*form.follower, meter.evaluations, meter.limits, model.box()));
-
-  // The planes solve the follower's problem too, so they share one count and one limit with φ and
-  // f.
-  count_evaluations(form.problem, meter, false);
-  options.callback = [&meter, callback = options.callback](const Iteration& step) {
-    meter.paused = true;
-    const bool wanted = !callback || callback(step);
-    meter.paused = false;
-    return wanted;
-  };
-  const auto method = [&](const Problem& problem, const Options& own, const Driving& answering) {
-    settings.repair = answering.repair;
-    return solve(problem, own, settings);
-  };
-  Result result = solve_formulation(original, form, options, driving, method);
-  result.evaluations = meter.evaluations;
-  return result;
+  Index solves = 0;  // of the follower's problem by the planes, which the run's count includes
+  also_tighten(all[0], PlaneAbovePhi(*form.follower, solves, limits, model.box()));
+  return bilevel::detail::solve_with(original, form, options, settings.gap,
+                                     [&](const Options& own, const Repair& answers) {
+                                       settings.repair = answers;
+                                       return solve(form.problem, own, settings);
+                                     });
 }
 
 }  // namespace slr::speed

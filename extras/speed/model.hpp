@@ -52,40 +52,13 @@ class WholeModel {
  public:
   WholeModel(const Model& model, const Options& options, const Settings& settings)
       : model_(model),
-        options_(options),
+        options_(begun(options, settings.best)),
         settings_(settings),
-        limits_(options.limits()),
+        limits_(options_.limits()),
         tape_(tape_of(model)),
         points_(model, tape_, limits_) {}
 
   Result solve(AssumedBox* box) {
-    Result result{.bound = -model_.sense * infinity};
-    try {
-      result = search_and_cover(box);
-    } catch (const Stop& stop) {  // before the first master
-      result.status = stop.status;
-      result.reason = stop.reason;
-    }
-    const Multistart::Point& found = points_.feasible;
-    const bool is_better = result.best_x.empty() || found.value < model_.sense * result.best;
-    if (!found.x.empty() && is_better) {
-      result.best = model_.sense * found.value;
-      result.best_x = found.x;
-    }
-    result.evaluations += *limits_.evaluations;
-    result.seconds = limits_.seconds();
-    return result;
-  }
-
- private:
-  const Model& model_;
-  const Options& options_;
-  const Settings& settings_;
-  Limits limits_;
-  Tape tape_;
-  Multistart points_;
-
-  Result search_and_cover(AssumedBox* box) {
     search(model_.variables.bounds);
     Model better = model_;
     const double cutoff = points_.nearly.value + options_.epsilon;
@@ -107,9 +80,16 @@ class WholeModel {
     if (inputs.size() > most_inputs || !std::ranges::all_of(inputs, is_bounded) ||
         std::ranges::any_of(bounds, &Interval::empty))
       return cover_each_term(*translator);
-    return OneCover(model_, tape_, bounds, inputs, points_, with_time_left(options_, limits_))
-        .solve({.best = settings_.best, .gap = settings_.gap});
+    return OneCover(model_, tape_, bounds, inputs, points_, options_).solve(settings_.driving());
   }
+
+ private:
+  const Model& model_;
+  Options options_;
+  const Settings& settings_;
+  Limits limits_;
+  Tape tape_;
+  Multistart points_;
 
   bool needs_box_that_excludes_points(const Model& better, const AssumedBox* box) const {
     if (box == nullptr || box->radius == infinity) return false;
@@ -123,23 +103,33 @@ class WholeModel {
   }
 
   Result cover_each_term(Translator& translator) {
-    Incumbent own;
-    Settings settings = settings_;
-    if (settings.best == nullptr) settings.best = &own;
-    const Vector& found = points_.feasible.x;
-    const Vector start = found.empty() ? found : translator.extended(found);
-    const Problem problem = std::move(translator).result().problem;
-    settings.best->offer(problem, start);
-    Options options = with_time_left(options_, limits_);
-    options.max_evaluations -= *limits_.evaluations;
-    Result result = speed::solve(problem, options, settings);
-    // The bounds leave out points that are worse than ours, so nothing higher is proven.
+    Vector& best = points_.feasible.x;
+    if (!best.empty()) best = translator.extended(best);
+    Options options = options_;
     const Multistart::Point& ours = points_.nearly;
-    if (model_.sense * result.bound <= ours.value) return result;
-    result.status = Status::solved;
-    result.x = ours.x;
-    result.bound = model_.sense * ours.value;
-    return result;
+    if (!ours.x.empty())
+      options.master = ending_at(options.master, ours.value,
+                                 {translator.extended(ours.x), ours.violation, "found a point close to the bound"});
+    return speed::solve(std::move(translator).result().problem, options, settings_);
+  }
+
+  // The bounds leave out the points that are worse than `answer`, so no more than its value can be
+  // proven. A master that gets beyond it ends the run there.
+  static Master ending_at(const Master& master, double value, const Answer& answer) {
+    return [=](const Problem& problem, Covers& covers, Limits limits) {
+      const auto end_if_beyond = [&, progress = limits.progress](double bound) {
+        if (bound <= value) return;
+        progress->bound = value;
+        throw Stop{Status::solved, answer.reason, answer};
+      };
+      limits.on_node = [&, also = limits.on_node](const SearchNode& node) {
+        if (node.is_about(problem, covers)) end_if_beyond(node.bound);
+        if (also) also(node);
+      };
+      Solution solution = master(problem, covers, limits);
+      end_if_beyond(solution.bound);
+      return solution;
+    };
   }
 
   // The bounds that hold for every feasible point with an objective up to `cutoff`, if it has any.
@@ -176,13 +166,11 @@ class WholeModel {
 
 inline Result solve(const Model& model, const Options& options, const Settings& settings,
                     AssumedBox* box = nullptr) {
-  const Limits limits = options.limits();
-  return solve_and_assess(model, options.epsilon, promised_gap(options, settings), [&] {
-    if (settings.fast && needs_whole_formulas(model))
-      return WholeModel(model, options, settings).solve(box);
-    Problem problem = settings.fast ? translate_with_errors(model, options, box).problem
-                                    : problem_of(model, options, box);
-    return solve(std::move(problem), with_time_left(options, limits), settings);
+  const double gap = promised_gap(options, settings);
+  return solve_and_assess(model, options, gap, [&](const Options& own) {
+    if (!settings.fast) return solve(problem_of(model, own, box), own, settings);
+    if (needs_whole_formulas(model)) return WholeModel(model, own, settings).solve(box);
+    return solve(translate_with_errors(model, own, box).problem, own, settings);
   });
 }
 

@@ -2,9 +2,9 @@
 // fixed seed, and effort is counted in steps and not in seconds, so a run repeats exactly.
 #pragma once
 
-#include "../../oracles/ampl.hpp"
 #include "../../oracles/parts.hpp"
-#include "../../oracles/random_problem.hpp"
+#include "../../oracles/random.hpp"
+#include "../../oracles/statements.hpp"
 #include "newton.hpp"
 
 namespace slr::speed {
@@ -25,11 +25,11 @@ class Multistart {
     double value = infinity;  // of the tape's objective
     double violation = 0;
   };
-  Point feasible;  // the best feasible point
-  Point nearly;    // the best with a violation far below ε, which may end a run as well
+  Incumbent& feasible;  // the run's best feasible point
+  Point nearly;         // the best answer: it need only have a violation far below ε
 
   Multistart(const Model& model, const Tape& tape, const Limits& limits)
-      : model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {
+      : feasible(*limits.progress->best), model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {
     for (const Statement& row : model.statements)
       tolerances_.push_back(feasibility_for(shifted(row)));
   }
@@ -49,7 +49,7 @@ class Multistart {
       point.violation = std::max(point.violation, violation);
       if (violation > tolerances_[n]) is_feasible = false;
     }
-    if (is_feasible && point.value < feasible.value) feasible = point;
+    if (is_feasible) feasible.offer(x, point.value, model_.sense);
     // A point that is not quite feasible has to be clearly better.
     const double tolerance = limits_.tolerance / 10;
     const double handicap = is_feasible ? 0 : tolerance;

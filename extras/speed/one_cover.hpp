@@ -28,19 +28,15 @@ class OneCover {
         bounds_(bounds),
         inputs_(std::move(inputs)),
         points_(points),
-        options_(options),
-        bounder_(tape, bounds, model.variables.integer, options.limits()),
+        options_(begun(options)),
+        bounder_(tape, bounds, model.variables.integer, options_.limits()),
         for_pictures_(tape, bounds, model.variables.integer, {}),
         fixed_parts_(model) {}
 
-  Result solve(Driving driving) {
-    driving.repair = [this](const Iteration&) { return with_value(points_.feasible); };
-    Driver run(problem(), steps(), driving);
-    run.ends_at_feasible_points = true;
-    run.best.offer(run.problem, with_value(points_.feasible));
-    Result result = run.solve();
-    result.evaluations = 0;  // the formulas' values are counted by the local search
-    return result;
+  Result solve(const Driving& driving) {
+    if (driving.gap) gap_ = *driving.gap;
+    options_.progress->counts_calls = false;  // the local search counts the formulas' values
+    return slr::solve(problem(), steps());
   }
 
  private:
@@ -52,6 +48,7 @@ class OneCover {
   std::vector<Index> inputs_;
   Multistart& points_;
   Options options_;
+  double gap_ = closing_share * options_.epsilon;  // at which a feasible point ends the run
   BoxBounder bounder_;
   BoxBounder for_pictures_;  // whose work does not steer the run
   detail::FixedParts fixed_parts_;
@@ -137,16 +134,15 @@ class OneCover {
   }
   const BoxBound& known_of(const Cell& cell) const { return *known_.find(ends_of(cell.box)); }
 
-  static Vector with_value(Multistart::Point point) {  // as a point of the problem
-    if (!point.x.empty()) point.x.push_back(point.value);
-    return point.x;
+  static Vector with_value(Vector x, double value) {  // as a point of the problem
+    x.push_back(value);
+    return x;
   }
 
   // ---- The steps of Algorithm 1
 
   Options steps() {
     Options options = options_;
-    options.max_evaluations = unlimited;
     options.master = [this, master = options.master](const Problem& problem, Covers& covers,
                                                      const Limits& limits) {
       halve_unbounded_cells(covers[0]);
@@ -202,14 +198,14 @@ class OneCover {
     Vector x = slice(step.x, 0, bounds_.size());
     round_integers(model_.variables, x);
     const Multistart::Point point = points_.offer(x);
-    if (!answer(step)) search(step, x);
+    if (!nearly_answer(step)) search(step, x);
     step.violation = std::max(point.violation, point.value - model_.sense * step.bound);
     step.values = {undefined};
     step.violations = {step.violation};
     const bool passes = step.violation <= closing_share * options_.epsilon;
-    const bool has_answer = answer(step).has_value();  // which is the more accurate point
+    const bool has_answer = nearly_answer(step).has_value();  // which is the more accurate point
     step.violated = {!passes && !has_answer};
-    if (passes && !has_answer) step.x = with_value(point);
+    if (passes && !has_answer) step.x = with_value(point.x, point.value);
     return passes && !has_answer;
   }
 
@@ -225,10 +221,17 @@ class OneCover {
   }
 
   std::optional<Answer> answer(const Iteration& step) const {
+    const Incumbent& best = points_.feasible;
+    if (best.value - model_.sense * step.bound > gap_) return nearly_answer(step);
+    return Answer{with_value(best.x, best.value), std::min(feasibility, options_.epsilon / 100),
+                  "found a feasible point close to the bound"};
+  }
+
+  std::optional<Answer> nearly_answer(const Iteration& step) const {
     const Multistart::Point& point = points_.nearly;
     const double gap = point.value - model_.sense * step.bound;
     if (gap > closing_share * options_.epsilon) return std::nullopt;
-    return Answer{with_value(point), point.violation, "found a point close to the bound"};
+    return Answer{with_value(point.x, point.value), point.violation, "found a point close to the bound"};
   }
 };
 

@@ -16,7 +16,9 @@ struct Settings {
   std::optional<double> gap{};  // stop at a feasible point this close to the bound
   bool remember = false;        // evaluate no f_i twice at one point; `fast` implies it
   Repair repair{};              // in place of a Repairer
-  Incumbent* best = nullptr;    // if given, kept up to date for the callback and the caller
+  Incumbent* best = nullptr;    // if given, the run keeps its best point there
+
+  Driving driving() const { return {remember || fast, best, repair, gap}; }
 };
 
 // How far the objective of a solved run may be from its bound.
@@ -42,9 +44,7 @@ inline void end_at_feasible_points(Driver& run, bool cheap) {
 }
 
 inline Result solve(Problem problem, Options options, const Settings& settings = {}) {
-  const Driving driving{settings.remember || settings.fast, settings.best, settings.repair,
-                        settings.gap};
-  Driver run(std::move(problem), std::move(options), driving);
+  Driver run(std::move(problem), std::move(options), settings.driving());
   if (settings.remember) run.use_each_value();
   const std::vector<bool> dear = find_black_boxes(run.problem);
   if (settings.fast) {

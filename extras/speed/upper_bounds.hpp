@@ -76,7 +76,7 @@ inline void search_during_masters(Driver& run) {
         count->due *= 2;
         Vector x = node.x;
         x.resize(problem.names.size());  // without the binaries of (6)
-        run.best.offer(problem, searched_from(x, problem, covers, run.limits));
+        run.offer(searched_from(x, problem, covers, run.limits));
       }
       if (count->nodes >= Count{}.due) run.end_if_close(node.bound);
     };

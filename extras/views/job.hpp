@@ -1,4 +1,4 @@
-// One run of the command line: its options and its master, and how far it has come.
+// One run of the command line: its options, its master and its report.
 #pragma once
 
 #include "../speed/masters.hpp"
@@ -24,106 +24,80 @@ inline Options options_from(const Arguments& arguments, const std::atomic<bool>&
 }
 
 class Job {
-  Incumbent best_;  // outlasts an error
-
  public:
   const Arguments& arguments;
-  Options options;
-  Limits limits;  // its clock includes reading the input, and it counts the runs of programs
+  Options options;  // of a run that has begun, so its clock includes reading the input
+  Limits limits;
   speed::Settings settings;
   AssumedBox box;
   Report report;
 
   Job(const Arguments& given, const std::atomic<bool>& interrupt)
       : arguments(given),
-        options(options_from(given, interrupt)),
+        options(begun(options_from(given, interrupt))),
         limits(options.limits()),
-        settings{.fast = given.has("--fast"), .remember = given.has("--oracle"), .best = &best_},
+        settings{.fast = given.has("--fast"), .remember = given.has("--oracle"), .best = options.progress->best.get()},
         box{given.number("--box", infinity)},
-        report(given, options, best_.objective, box),
+        report(given, options, settings.best->objective, box),
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
     if (box.radius == 0) throw Error("--box needs a positive number");
     if (given.has("--gap")) settings.gap = given.number("--gap", 0);
-    if (given.has("--oracle")) options.max_evaluations = unlimited;  // the programs keep the limit
+    if (given.has("--oracle")) options.progress->counts_calls = false;  // programs count their runs
     require_separate_files(given);
   }
 
   // Such a run needs nothing of extras/speed/ but the tree master.
   bool follows_paper() const { return !settings.fast && !settings.gap; }
-  Driving driving() const { return {.remember = settings.remember, .best = settings.best}; }
+  Driving driving() const { return settings.driving(); }
 
   Programs programs() {
     return {arguments, limits, [this](const std::string& call) { report.waiting(call, limits); }};
   }
 
-  // The options for the time that is left, with the master that --master names.
+  // The options for a run of its own in the time that is left, as verify makes them.
   Options remaining(double tie = 0,
                     const std::function<void(const std::string&)>& note = {}) const {
-    Options left = options;
-    left.time_limit = std::max(options.time_limit - limits.seconds(), 0.0);
+    Options left = with_time_left(options, limits);
+    if (arguments.has("--oracle")) left.max_evaluations = unlimited;  // the programs keep the limit
     left.master = speed::master_named(master_name_, settings.fast, tie, note);
     return left;
   }
 
   // Runs `work` with options that feed the report. It may also stop or fail outside Algorithm 1.
   Result solve(const std::function<Result(const Options&)>& work, double tie = 0) {
-    Result result;
     try {
-      result = work(watched(remaining(tie, [this](const auto& words) { report.remark(words); })));
+      Result result = work(watched(tie));
+      if (arguments.has("--lambda") && !report.lambda_counts)
+        report.note("--lambda had no effect, because this run chose no split point with it");
+      return result;
     } catch (const Stop& stop) {
       return stopped(stop);
     } catch (const OracleFailure& failure) {
       report.fail(stopped({Status::interrupted, failure.what()}));
     }
-    if (arguments.has("--lambda") && !report.lambda_counts)
-      report.note("--lambda had no effect, because this run chose no split point with it");
-    return with_effort(result);
   }
 
-  Result stopped(const Stop& stop) const {
-    return with_effort({.status = stop.status,
-                        .reason = stop.reason,
-                        .bound = report.conditions.sense * proven_,
-                        .iterations = iterations_,
-                        .boxes = boxes_,
-                        .best = best_.objective,
-                        .best_x = best_.x});
-  }
+  Result stopped(const Stop& stop) const { return result_of(stop, limits, report.conditions.sense); }
 
  private:
   std::string master_name_;
-  Index k_ = 0;  // of the master that is solved next
-  Index iterations_ = 0, boxes_ = 0;
-  double proven_ = -infinity;
 
-  Options watched(Options own) {
+  Options watched(double tie) {
+    Options own = options;
+    const auto note = [this](const std::string& words) { report.remark(words); };
+    own.master = speed::master_named(master_name_, settings.fast, tie, note);
     if (arguments.has("--write-lp"))
-      own.master = writing_lp_files(own.master, arguments.word("--write-lp"), k_);
-    own.master = [this, master = own.master](const Problem& problem, Covers& covers,
-                                             const Limits& its_limits) {
-      Solution solution = master(problem, covers, its_limits);
-      proven_ = std::max(proven_, solution.bound);
-      iterations_ = k_ + 1;
-      boxes_ = count_boxes(covers);
-      return solution;
-    };
+      own.master = writing_lp_files(own.master, arguments.word("--write-lp"), own.progress->iterations);
     own.subproblem = [this, plain = own.subproblem](Cover& cover, Index j, const Vector& x,
                                                     double lambda) {
       report.lambda_counts = true;
       return plain(cover, j, x, lambda);
     };
     own.callback = [this](const Iteration& step) {
-      k_ = step.k + 1;
-      report.observe(step, limits.seconds());
+      report.observe(step, limits.seconds(), *limits.evaluations);
       return true;
     };
     return own;
-  }
-
-  Result with_effort(Result result) const {
-    result.seconds = limits.seconds();
-    if (arguments.has("--oracle")) result.evaluations = *limits.evaluations;
-    return result;
   }
 };
 

@@ -47,11 +47,11 @@ namespace detail {
 inline constexpr std::string_view csv_header = "k,bound,best,violation,boxes,evaluations,seconds\n";
 
 // An iteration as a line of --csv. A cell is empty where its number is unknown or infinite.
-inline std::string csv_line(const Iteration& step, double best, double seconds) {
+inline std::string csv_line(const Iteration& step, double best, Index evaluations, double seconds) {
   const auto cell = [](double number) { return std::isfinite(number) ? text(number, 17) : ""; };
   return std::to_string(step.k) + "," + cell(step.bound) + "," + cell(best) + "," +
          cell(step.x.empty() ? undefined : step.violation) + "," + std::to_string(step.boxes) +
-         "," + std::to_string(step.evaluations) + "," + fixed(seconds, 6) + "\n";
+         "," + std::to_string(evaluations) + "," + fixed(seconds, 6) + "\n";
 }
 
 }  // namespace detail

@@ -45,12 +45,12 @@ class Report {
     if (!quiet_) note(words);
   }
 
-  void observe(const Iteration& step, double seconds) {
+  void observe(const Iteration& step, double seconds, Index evaluations = 0) {
     constexpr double long_run = 3;  // seconds
     if (!quiet_) table_(step);
     heartbeat_.saw_iteration(seconds);
     if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
-    if (arguments_.has("--csv")) csv_ += detail::csv_line(step, best_, seconds);
+    if (arguments_.has("--csv")) csv_ += detail::csv_line(step, best_, evaluations, seconds);
     if (step.seconds > long_run) suggest_faster_ways();
   }
   void waiting(const std::string& call, const Limits& limits) {
