@@ -1,4 +1,4 @@
-// From a Model to Problem (1), and from a Result back to the model.
+// From a Model to Problem (1).
 //
 // Linear parts become rows. Each nonlinear term becomes a constraint (1c) with an output of its
 // own and as few inputs as we can find, because a split makes 2^l boxes.
@@ -6,17 +6,12 @@
 
 #include "allowed_points.hpp"
 #include "ampl.hpp"
-#include "formula.hpp"
-#include "implied_bounds.hpp"
+#include "assessment.hpp"
+#include "input_bounds.hpp"
 #include "parts.hpp"
+#include "places.hpp"
 
 namespace slr {
-
-// The user's leave to assume |x| ≤ radius where nothing bounds x, and the variables that needed it.
-struct AssumedBox {
-  double radius = infinity;
-  std::vector<std::string> variables{};
-};
 
 struct Translation {
   Problem problem;               // its first variables are the model's
@@ -35,9 +30,7 @@ class Translator : Translation {
       }
     }
     require_defined();
-    imply_bounds(problem, limits);
-    if (box != nullptr && assume_box(*box)) imply_bounds(problem, limits);
-    require_bounded_inputs();
+    detail::InputBounds{model, problem, definitions_, origins}.find(limits, box);
     require_defined();  // within the new bounds as well
     for (Index i = 0; i < formulas_.size(); ++i) {
       Nonlinearity& f = problem.nonlinearities[i];
@@ -212,52 +205,6 @@ class Translator : Translation {
     return added.output;
   }
 
-  // The model's own variables that leave input j unbounded.
-  std::vector<Index> unbounded_under(Index j) const {
-    const Index own = model_.variables.names.size();
-    if (magnitude(problem.bounds[j]) < huge) return {};
-    if (j < own) return {j};
-    std::vector<Index> found = variables_of(definitions_[j - own]);
-    std::erase_if(found, [&](Index k) { return magnitude(problem.bounds[k]) < huge; });
-    return found;
-  }
-
-  // Says whether any variable needed the assumption.
-  bool assume_box(AssumedBox& box) {
-    box.variables.clear();
-    if (box.radius == infinity) return false;
-    if (std::isnan(box.radius) || box.radius <= 0 || box.radius >= huge)
-      throw Error("--box needs a positive number below " + text(huge));
-    std::set<Index> needy;
-    for (const Index input : inputs_beyond(problem, huge))
-      for (const Index j : unbounded_under(input)) needy.insert(j);
-    for (const Index j : needy) {
-      Interval& bounds = problem.bounds[j];
-      if (bounds.lower <= -huge) bounds.lower = -box.radius;
-      if (bounds.upper >= huge) bounds.upper = box.radius;
-      if (problem.integer[j]) bounds = integers_in(bounds);
-      if (bounds.empty())
-        throw Error("--box " + text(box.radius) + " leaves no value for " + problem.names[j]);
-      box.variables.push_back(problem.names[j]);
-    }
-    return !needy.empty();
-  }
-
-  void require_bounded_inputs() const {
-    for (Index i = 0; i < formulas_.size(); ++i)
-      for (const Index input : problem.nonlinearities[i].inputs) {
-        if (magnitude(problem.bounds[input]) < huge) continue;
-        const std::vector<Index> causes = unbounded_under(input);
-        const Index j = causes.empty() ? input : causes[0];
-        const Statement& row = model_.statements[origins[i]];
-        const std::string fault = problem.bounds[j].bounded() ? " needs bounds below " + text(huge)
-                                                              : " needs finite bounds";
-        model_.source.fail(row.offset, problem.names[j] + fault + ", because " + row.name +
-                                           " is nonlinear in it. Give it bounds, or pass --box R "
-                                           "to assume that it lies within ±R");
-      }
-  }
-
   void require_defined() const {
     for (Index i = 0; i < formulas_.size(); ++i)
       require_defined(formulas_[i], problem.nonlinearities[i].inputs_of(problem.bounds));
@@ -275,47 +222,6 @@ class Translator : Translation {
 inline Translation translate(const Model& model, const Limits& limits = {},
                              AssumedBox* box = nullptr) {
   return Translator(model, limits, box).result();
-}
-
-// Runs `work`. An error that starts with the name of a statement gets that statement's place.
-inline Result with_places(const Model& model, const std::function<Result()>& work) {
-  const auto place_of = [&](const std::string& message) -> std::string {
-    const std::string name = message.substr(0, message.find_first_of(" :#"));
-    const auto row = std::ranges::find(model.statements, name, &Statement::name);
-    if (row == model.statements.end() || row->offset == 0) return "";
-    return model.source.place(row->offset) + ": ";
-  };
-  try {
-    return work();
-  } catch (const Contradiction& error) {
-    throw Contradiction(place_of(error.what()) + error.what(), error.excess);
-  } catch (const Error& error) {
-    if (place_of(error.what()).empty()) throw;
-    throw Error(place_of(error.what()) + error.what());
-  }
-}
-
-// Restates a result in the user's own formulas and variables, and checks the promise of `solved`.
-// `gap` is how far the objective may be from the bound.
-inline Result assess(const Model& model, Result result, double epsilon, double gap) {
-  if (!result.best_x.empty()) result.best_x.resize(model.variables.names.size());
-  if (result.x.empty()) return result;
-  result.x.resize(model.variables.names.size());
-  // A formula can be undefined by rounding alone: sqrt(x - y) where the row says x - y = 0.
-  const double objective = value_of(*model.statements[0].body, result.x);
-  if (std::isfinite(objective)) result.objective = objective;
-  double violation = 0;
-  for (Index n = 1; n < model.statements.size(); ++n) {
-    const double value = value_of(*model.statements[n].body, result.x);
-    violation =
-        std::max(violation, std::isfinite(value) ? model.statements[n].bounds.distance(value)
-                                                 : result.violation);
-  }
-  result.violation = violation;
-  if (result.status == Status::solved &&
-      (violation > epsilon || std::abs(result.objective - result.bound) > gap))
-    throw Numerics("for the formulas of " + model.source.name);
-  return result;
 }
 
 }  // namespace slr

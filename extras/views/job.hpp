@@ -1,6 +1,7 @@
 // One run of the command line: its options, its master and its report.
 #pragma once
 
+#include "../../oracles/model.hpp"  // for programs that include only this header
 #include "../speed/masters.hpp"
 #include "../speed/speed.hpp"
 #include "programs.hpp"
@@ -36,7 +37,9 @@ class Job {
       : arguments(given),
         options(begun(options_from(given, interrupt))),
         limits(options.limits()),
-        settings{.fast = given.has("--fast"), .remember = given.has("--oracle"), .best = options.progress->best.get()},
+        settings{.fast = given.has("--fast"),
+                 .remember = given.has("--oracle"),
+                 .best = options.progress->best.get()},
         box{given.number("--box", infinity)},
         report(given, options, settings.best->objective, box),
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
@@ -77,7 +80,9 @@ class Job {
     }
   }
 
-  Result stopped(const Stop& stop) const { return result_of(stop, limits, report.conditions.sense); }
+  Result stopped(const Stop& stop) const {
+    return result_of(stop, limits, report.conditions.sense);
+  }
 
  private:
   std::string master_name_;
@@ -87,7 +92,8 @@ class Job {
     const auto note = [this](const std::string& words) { report.remark(words); };
     own.master = speed::master_named(master_name_, settings.fast, tie, note);
     if (arguments.has("--write-lp"))
-      own.master = writing_lp_files(own.master, arguments.word("--write-lp"), own.progress->iterations);
+      own.master =
+          writing_lp_files(own.master, arguments.word("--write-lp"), own.progress->iterations);
     own.subproblem = [this, plain = own.subproblem](Cover& cover, Index j, const Vector& x,
                                                     double lambda) {
       report.lambda_counts = true;

@@ -1,8 +1,9 @@
 // The outside programs of a command line: its options --oracle and --cache.
 #pragma once
 
-#include "../../oracles/model.hpp"
+#include "../../oracles/parts.hpp"
 #include "../../oracles/program.hpp"
+#include "../../oracles/statements.hpp"
 #include "arguments.hpp"
 
 namespace slr::views {

@@ -4,7 +4,7 @@
 #include <iostream>
 #include <sstream>
 
-#include "../../oracles/model.hpp"
+#include "../../oracles/assumed_box.hpp"
 #include "arguments.hpp"
 #include "json.hpp"
 #include "log.hpp"

@@ -1,0 +1,70 @@
+// Finite bounds for each input of a translated model: implied, or assumed with the user's leave.
+// An input that has neither is an error.
+#pragma once
+
+#include "assumed_box.hpp"
+#include "implied_bounds.hpp"
+#include "statements.hpp"
+
+namespace slr::detail {
+
+struct InputBounds {
+  const Model& model;
+  Problem& problem;
+  const std::vector<Formula>& definitions;  // of the variables after the model's
+  const std::vector<Index>& origins;        // the statement of each nonlinearity
+
+  void find(const Limits& limits, AssumedBox* box) {
+    imply_bounds(problem, limits);
+    if (box != nullptr && assume(*box)) imply_bounds(problem, limits);
+    require_bounded();
+  }
+
+  // The model's own variables that leave input j unbounded.
+  std::vector<Index> unbounded_under(Index j) const {
+    const Index own = model.variables.names.size();
+    if (magnitude(problem.bounds[j]) < huge) return {};
+    if (j < own) return {j};
+    std::vector<Index> found = variables_of(definitions[j - own]);
+    std::erase_if(found, [&](Index k) { return magnitude(problem.bounds[k]) < huge; });
+    return found;
+  }
+
+  // Says whether any variable needed the assumption.
+  bool assume(AssumedBox& box) {
+    box.variables.clear();
+    if (box.radius == infinity) return false;
+    if (std::isnan(box.radius) || box.radius <= 0 || box.radius >= huge)
+      throw Error("--box needs a positive number below " + text(huge));
+    std::set<Index> needy;
+    for (const Index input : inputs_beyond(problem, huge))
+      for (const Index j : unbounded_under(input)) needy.insert(j);
+    for (const Index j : needy) {
+      Interval& bounds = problem.bounds[j];
+      if (bounds.lower <= -huge) bounds.lower = -box.radius;
+      if (bounds.upper >= huge) bounds.upper = box.radius;
+      if (problem.integer[j]) bounds = integers_in(bounds);
+      if (bounds.empty())
+        throw Error("--box " + text(box.radius) + " leaves no value for " + problem.names[j]);
+      box.variables.push_back(problem.names[j]);
+    }
+    return !needy.empty();
+  }
+
+  void require_bounded() const {
+    for (Index i = 0; i < origins.size(); ++i)
+      for (const Index input : problem.nonlinearities[i].inputs) {
+        if (magnitude(problem.bounds[input]) < huge) continue;
+        const std::vector<Index> causes = unbounded_under(input);
+        const Index j = causes.empty() ? input : causes[0];
+        const Statement& row = model.statements[origins[i]];
+        const std::string fault = problem.bounds[j].bounded() ? " needs bounds below " + text(huge)
+                                                              : " needs finite bounds";
+        model.source.fail(row.offset, problem.names[j] + fault + ", because " + row.name +
+                                          " is nonlinear in it. Give it bounds, or pass --box R "
+                                          "to assume that it lies within ±R");
+      }
+  }
+};
+
+}  // namespace slr::detail
