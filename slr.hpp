@@ -123,13 +123,14 @@ struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::vector<Index> inputs;
   Function function;
   std::function<Estimate(const Box&)> estimate;
-  // A student can skip these six, which are for extensions. Part 3 explains them.
+  // A student can skip these seven, which are for extensions. Part 3 explains them.
   bool partial = false;
   double scale = 1;
   std::function<void(const Estimate&, Cell&)> tighten{};
   double spare_side = 0;
   std::function<std::optional<Vector>(const Box&, const Vector&)> allowed_point{};
   std::shared_ptr<const struct Term> formula{};
+  std::string owner = name;
 
   template <class List>
   List inputs_of(const List& all) const;  // x_I, of a point or a box
@@ -459,7 +460,11 @@ inline std::string text(double number, int digits = 10) {
 
 // Bad input, a failed oracle, or numerical trouble. The message names the cause.
 struct Error : std::runtime_error {
+  std::string owner{};  // the constraint at fault, if there is one
   using std::runtime_error::runtime_error;
+  Error(const Nonlinearity& f, const std::string& fault) : Error(f.name + fault) {
+    owner = f.owner;
+  }
 };
 
 struct Numerics : Error {
@@ -474,6 +479,8 @@ struct Numerics : Error {
 struct Contradiction : Error {
   double excess;
   Contradiction(const std::string& message, double by) : Error(message), excess(by) {}
+  Contradiction(const Nonlinearity& f, const std::string& fault, double by)
+      : Error(f, fault), excess(by) {}
 };
 
 inline std::string text(Status status) {
@@ -797,6 +804,7 @@ inline void Problem::maximize(const Linear& goal) {
 //   allowed_point  A point of the box, near the wanted one, where f may be called. Nothing if the
 //                  box has no feasible point. An integer input must get an integer.
 //   formula        f itself, where oracles/ knows it. Its estimates hold between integers too.
+//   owner          The user's constraint that f stands for, which its errors carry.
 
 template <class List>
 List Nonlinearity::inputs_of(const List& all) const {
@@ -821,7 +829,7 @@ inline Cover::Cover(const Problem& problem, Index i, const Limits& limits = {})
   const Box box = f.inputs_of(problem.bounds);
   for (Index d = 0; d < box.size(); ++d)
     if (box[d].lower <= -huge || box[d].upper >= huge)
-      throw Error(f.name + ": its input " + names_[d] + " needs finite bounds");
+      throw Error(f, ": its input " + names_[d] + " needs finite bounds");
   add(box, Cell{box});
 }
 
@@ -891,7 +899,7 @@ inline double Cover::evaluate(const Vector& point, const Cell& cell) {
   const double value = f.function(point);
   if (!std::isfinite(value) && f.partial) return undefined;
   if (!std::isfinite(value))
-    throw Error(f.name + " returned " + (std::isnan(value) ? "NaN" : text(value)) + at(point));
+    throw Error(f, " returned " + (std::isnan(value) ? "NaN" : text(value)) + at(point));
   const double allowed = cell.lipschitz.times_norm(point.size(), [&](Index d) {
     return point[d] - (cell.off_centre.empty() ? cell.box[d].centre() : cell.off_centre[d]);
   });
@@ -899,8 +907,9 @@ inline double Cover::evaluate(const Vector& point, const Cell& cell) {
       2 * cell.error + sloppiness * (allowed + std::abs(value)) + limits_->tolerance / 100;
   const double change = std::abs(value - cell.value);
   if (change > allowed + noise)
-    throw Contradiction(f.name + " contradicts its Lipschitz constant: it is " + text(value) +
-                            at(point) + " and " + text(cell.value) + at(cell.point()) +
+    throw Contradiction(f,
+                        " contradicts its Lipschitz constant: it is " + text(value) + at(point) +
+                            " and " + text(cell.value) + at(cell.point()) +
                             ", but the constant allows a difference of only " + text(allowed),
                         change - allowed);
   return value;
@@ -916,12 +925,12 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
   if (lipschitz.constant == infinity && !estimate.derivatives.empty())
     lipschitz = weights_from(estimate.derivatives);
   if (!lipschitz.weights.empty() && lipschitz.weights.size() != box.size())
-    throw Error(f.name + " needs one Lipschitz weight for each input");
+    throw Error(f, " needs one Lipschitz weight for each input");
   const auto valid = [](double number) { return number >= 0; };
   if (!valid(lipschitz.constant) || !std::ranges::all_of(lipschitz.weights, valid) ||
       !valid(estimate.error) || std::isnan(estimate.range.lower) ||
       std::isnan(estimate.range.upper))
-    throw Error(f.name + ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
+    throw Error(f, ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
   if (f.allowed_point && !allowed_point(box, centre(box))) return {.range = nothing};
   return estimate;
 }

@@ -12,7 +12,7 @@ namespace slr {
 
 // States that f's values are off by at most δ. Its constant must hold for the true function.
 inline void allow_error(Nonlinearity& f, double delta, double epsilon) {
-  if (!(delta >= 0)) throw Error(f.name + ": the error of an evaluation must not be negative");
+  if (!(delta >= 0)) throw Error(f, ": the error of an evaluation must not be negative");
   if (epsilon <= 4 * f.scale * delta)
     throw Error("epsilon = " + text(epsilon) + " is too small for " + f.name +
                 ", whose values have an error of " + text(delta) + "; it must exceed " +

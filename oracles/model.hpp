@@ -199,6 +199,7 @@ class Translator : Translation {
     const auto function = [f](const Vector& x) { return value_of(*f, x); };
     Nonlinearity& added = problem.add_nonlinear(define(whole), variables, function, estimate, name);
     added.partial = true;
+    added.owner = row.name;
     if (row.error == 0) added.formula = f;
     formulas_.push_back(f);
     origins.push_back(current_);

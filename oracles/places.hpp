@@ -5,21 +5,16 @@
 
 namespace slr {
 
-// Runs `work`. An error that starts with the name of a statement gets that statement's place.
+// Runs `work`. An error that a statement owns gets that statement's place.
 inline Result with_places(const Model& model, const std::function<Result()>& work) {
-  const auto place_of = [&](const std::string& message) -> std::string {
-    const std::string name = message.substr(0, message.find_first_of(" :#"));
-    const auto row = std::ranges::find(model.statements, name, &Statement::name);
-    if (row == model.statements.end() || row->offset == 0) return "";
-    return model.source.place(row->offset) + ": ";
-  };
   try {
     return work();
-  } catch (const Contradiction& error) {
-    throw Contradiction(place_of(error.what()) + error.what(), error.excess);
-  } catch (const Error& error) {
-    if (place_of(error.what()).empty()) throw;
-    throw Error(place_of(error.what()) + error.what());
+  } catch (Error& error) {
+    const auto row = std::ranges::find(model.statements, error.owner, &Statement::name);
+    if (row == model.statements.end() || row->offset == 0) throw;
+    std::runtime_error& message = error;  // changed in place, so the error keeps its kind
+    message = std::runtime_error(model.source.place(row->offset) + ": " + error.what());
+    throw;
   }
 }
 

@@ -177,3 +177,15 @@ TEST_CASE("a model has the same optimum in other units") {
     expect_optimum(model, optimum, 0.03);
   }
 }
+
+TEST_CASE("an error is placed at the constraint that owns it, whatever that is called") {
+  CHECK_ERROR(solve_text("suffix lipschitz; var x in [0, 4];\nc{s in {'a b'}}: sin(x) >= 0.99;\n"
+                         "let c['a b'].lipschitz := 0.01; minimize f: x; d: x >= 0;",
+                         Mode::fast_terms),
+              "m.mod:2:");
+}
+
+TEST_CASE("a constraint is not blamed for an error that starts with its name") {
+  const std::string model = "var x in [0, 3]; maximize f: 1e15 * sin(x); epsilon: x >= 0;";
+  CHECK(ending_of(model, Mode::automatic).starts_with("epsilon is below"));
+}

@@ -137,12 +137,12 @@ inline std::optional<Band> curved_band(const Nonlinearity& f, const Box& box, co
     nodes = allowed_nodes(f, box, whole);
   }
   if (!nodes)
-    throw Error(f.name +
+    throw Error(f,
                 " needs a Lipschitz constant too: the linear rows leave no box at whose "
                 "corners it may be called");
   const Interpolation interpolation(f.function, *nodes);
   if (interpolation.is_defined()) return band_from(interpolation, box, estimate);
-  if (!f.partial) throw Error(f.name + " returned NaN or an infinite value");
+  if (!f.partial) throw Error(f, " returned NaN or an infinite value");
   return std::nullopt;
 }
 
@@ -159,9 +159,10 @@ inline void check_curvature(const Cover& cover, const Box& box, const std::vecto
       const double allowed = interpolation.error_on(box_at(corner), estimate) + estimate.error;
       const double excess = std::abs(value - expected) - allowed;
       if (excess > sloppiness * (allowed + std::abs(value)))
-        throw Contradiction(f.name + " contradicts its curvature: it is " + text(value) +
-                                cover.at(corner) + ", but its neighbours allow only " +
-                                text(expected) + " ± " + text(allowed, 4),
+        throw Contradiction(f,
+                            " contradicts its curvature: it is " + text(value) + cover.at(corner) +
+                                ", but its neighbours allow only " + text(expected) + " ± " +
+                                text(allowed, 4),
                             excess);
     }
 }

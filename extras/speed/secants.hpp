@@ -63,10 +63,10 @@ inline std::optional<Secant> secant_of(const Nonlinearity& f, const Box& box,
 
   const double secant = (b - a) / h, excess = h * g->distance(secant);
   if (excess > noise + tolerance / 100)
-    throw Contradiction(f.name + " contradicts its Lipschitz constant: between the inputs " +
-                            text(left[d]) + " and " + text(right[d]) + " its slope is " +
-                            text(secant) + ", outside [" + text(g->lower) + ", " + text(g->upper) +
-                            "]",
+    throw Contradiction(f,
+                        " contradicts its Lipschitz constant: between the inputs " + text(left[d]) +
+                            " and " + text(right[d]) + " its slope is " + text(secant) +
+                            ", outside [" + text(g->lower) + ", " + text(g->upper) + "]",
                         excess);
   Band band = parallelogram(a, b, h, *g, noise + excess);
   band.slope.resize(box.size());

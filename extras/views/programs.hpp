@@ -33,9 +33,8 @@ class Programs {
   // What to add to the message, if the digits that the programs print explain the contradiction.
   // It compares two values, or one with a mean of others, and each side may be off by the error.
   std::string advice(const Model& model, const Contradiction& contradiction) const {
-    const std::string_view message = contradiction.what();
     for (const Statement& row : model.statements) {
-      if (!row.body->opaque || message.find(": " + row.name + " ") == std::string::npos) continue;
+      if (!row.body->opaque || row.name != contradiction.owner) continue;
       double error = 0;
       for (const auto& [factor, term] : take_apart(row.body).terms)
         error += std::abs(factor) * printing_error(term);
