@@ -8,6 +8,10 @@
 
 namespace slr::detail {
 
+struct MissingBound : Error {
+  using Error::Error;
+};
+
 struct InputBounds {
   const Model& model;
   Problem& problem;
@@ -60,9 +64,10 @@ struct InputBounds {
         const Statement& row = model.statements[origins[i]];
         const std::string fault = problem.bounds[j].bounded() ? " needs bounds below " + text(huge)
                                                               : " needs finite bounds";
-        model.source.fail(row.offset, problem.names[j] + fault + ", because " + row.name +
-                                          " is nonlinear in it. Give it bounds, or pass --box R "
-                                          "to assume that it lies within ±R");
+        throw MissingBound(model.source.place(row.offset) + ": " + problem.names[j] + fault +
+                           ", because " + row.name +
+                           " is nonlinear in it. Give it bounds, or pass --box R "
+                           "to assume that it lies within ±R");
       }
   }
 };

@@ -63,6 +63,15 @@ inline void drop_excluded_boxes(const Problem& problem, Covers& covers, const Li
         drop(cover, j);
 }
 
+// Replaces a box with an infinite range by its parts, or names it as the cause.
+inline void split_at_pole(Cover& cover, Index j, const std::vector<Box>& parts, bool give_up) {
+  const Box& box = cover.cells[j].box;
+  if (give_up || box == box_at(centre(box)))
+    throw Error("the objective is unbounded, or seems so because " + cover.f.name +
+                " has no finite bound" + cover.at(centre(box)));
+  cover.replace(j, parts);
+}
+
 inline bool has_infinite_box(const Cover& cover) {
   return std::ranges::any_of(cover.leaves(), [&](Index j) { return is_infinite(cover.cells[j]); });
 }
@@ -79,13 +88,11 @@ inline void halve_infinite_boxes(Cover& cover, Region& region, Index& count, boo
     const Cell& cell = cover.cells[j];
     if (!detail::is_infinite(cell)) continue;
     if (is_continuous) ++count;
-    if (give_up || count > most_boxes)
-      throw Error("the objective is unbounded, or seems so because " + cover.f.name +
-                  " has no finite bound" + cover.at(centre(cell.box)));
     if (region.misses(cover.f, cell.box, cell.range))
       detail::drop(cover, j);
     else
-      cover.refine(j, centre(cell.box));
+      detail::split_at_pole(cover, j, split_at_point(cover, j, centre(cell.box)),
+                            give_up || count > most_boxes);
   }
 }
 

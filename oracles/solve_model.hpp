@@ -23,11 +23,16 @@ inline Problem problem_of(const Model& model, const Options& options, AssumedBox
   for (const Statement& row : model.statements)
     if (row.curvature && !row.lipschitz)
       model.source.fail(row.offset, row.name + " states only a curvature, which needs --fast");
-  return translate_with_errors(model, options, box).problem;
+  try {
+    return translate_with_errors(model, options, box).problem;
+  } catch (const detail::MissingBound& error) {
+    if (std::ranges::any_of(model.statements, is_stated)) throw;
+    throw Error(error.what() + std::string(". --fast may also find a bound, from a good point"));
+  }
 }
 
-// Runs `work` on a model, and restates its result. `gap` is as for assess(). `work` gets the options
-// of a run that has begun.
+// Runs `work` on a model, and restates its result. `gap` is as for assess(). `work` gets the
+// options of a run that has begun.
 inline Result solve_and_assess(const Model& model, const Options& options, double gap,
                                const std::function<Result(const Options&)>& work) {
   const Options own = begun(options);
@@ -49,7 +54,8 @@ inline Result solve(const Model& model, const Options& options, const Driving& d
                     AssumedBox* box = nullptr) {
   const double gap = promised_gap(options, driving.gap);
   return solve_and_assess(model, options, gap, [&](const Options& own) {
-    return drive(problem_of(model, own, box), own, driving);
+    const Problem problem = problem_of(model, own, box);
+    return drive(problem, detail::checked_on(model, problem, own), driving);
   });
 }
 

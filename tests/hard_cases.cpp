@@ -189,3 +189,48 @@ TEST_CASE("a constraint is not blamed for an error that starts with its name") {
   const std::string model = "var x in [0, 3]; maximize f: 1e15 * sin(x); epsilon: x >= 0;";
   CHECK(ending_of(model, Mode::automatic).starts_with("epsilon is below"));
 }
+
+TEST_CASE("no reported point leaves a formula undefined by rounding") {
+  Random random(20);
+  for (int trial = 0; trial < 12; ++trial) {
+    const auto number = [&] { return text(random.in(0.1, 1), 2); };
+    std::string source = "var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: sqrt(1 - ";
+    for (const char* name : {"*x - ", "*y - ", "*z) - 0.01*x - "}) source += number() + name;
+    source += "0.01*y; c: x = y + " + text(random.in(0, 0.3), 2) + "; d: z = 0.3*x;";
+    const Model model = read_model(Source("m.mod", source));
+    for (const Mode mode : main_modes) {
+      const Result result = solve_text(source, mode, {.epsilon = 0.01});
+      for (const Vector& point : {result.x, result.best_x})
+        if (!point.empty())
+          CHECK_MESSAGE(std::isfinite(value_of(*model.statements[0].body, point)), source);
+      CHECK(result.status == Status::solved);
+    }
+  }
+}
+
+TEST_CASE("a formula that is undefined wherever the rows hold is never called solved") {
+  const std::string model =
+      "var x in [0, 1]; var y in [0, 1]; minimize f: x; c: 1/(0.3*x - 0.7*y) >= 1; d: 0.3*x = "
+      "0.7*y;";
+  for (const Mode mode : {Mode::automatic, Mode::fast_terms})
+    CHECK(ending_of(model, mode) != "solved");
+}
+
+TEST_CASE("--fast reports a feasible point close to the one that it returns") {
+  // Duran and Grossmann's first synthesis problem, whose optimum MINLPLib gives as 6.0097589.
+  const std::string model =
+      R"(var a in [0, 2]; var b in [0, 2]; var c in [0, 1]; var u{1..3} binary;
+      minimize cost: 10 + 10*a - 7*c + 5*u[1] + 6*u[2] + 8*u[3] - 18*log(1 + b) - 19.2*log(1 + a - b);
+      first: 0.8*log(1 + b) + 0.96*log(1 + a - b) >= 0.8*c;
+      second: log(1 + b) + 1.2*log(1 + a - b) - c - 2*u[3] >= -2;
+      r1: b <= a; r2: b <= 2*u[1]; r3: a - b <= 2*u[2]; r4: u[1] + u[2] <= 1;)";
+  for (const Mode mode : {Mode::fast, Mode::fast_terms})
+    CHECK_NEAR(solve_text(model, mode).best, 6.0097589, 2e-3);
+}
+
+TEST_CASE("a missing bound's message mentions --fast only where that may find one") {
+  const std::string model = "suffix lipschitz; var x; minimize f: (x - 1)^2;";
+  CHECK(has(ending_of(model, Mode::automatic), "--fast may"));
+  CHECK(ending_of(model, Mode::fast) == "solved");
+  CHECK(!has(ending_of(model + "let f.lipschitz := 9;", Mode::automatic), "--fast"));
+}

@@ -108,9 +108,11 @@ class WholeModel {
     Options options = options_;
     const Multistart::Point& ours = points_.nearly;
     if (!ours.x.empty())
-      options.master = ending_at(options.master, ours.value,
-                                 {translator.extended(ours.x), ours.violation, "found a point close to the bound"});
-    return speed::solve(std::move(translator).result().problem, options, settings_);
+      options.master = ending_at(
+          options.master, ours.value,
+          {translator.extended(ours.x), ours.violation, "found a point close to the bound"});
+    const Problem problem = std::move(translator).result().problem;
+    return speed::solve(problem, slr::detail::checked_on(model_, problem, options), settings_);
   }
 
   // The bounds leave out the points that are worse than `answer`, so no more than its value can be
@@ -168,9 +170,11 @@ inline Result solve(const Model& model, const Options& options, const Settings& 
                     AssumedBox* box = nullptr) {
   const double gap = promised_gap(options, settings);
   return solve_and_assess(model, options, gap, [&](const Options& own) {
-    if (!settings.fast) return solve(problem_of(model, own, box), own, settings);
-    if (needs_whole_formulas(model)) return WholeModel(model, own, settings).solve(box);
-    return solve(translate_with_errors(model, own, box).problem, own, settings);
+    if (settings.fast && needs_whole_formulas(model))
+      return WholeModel(model, own, settings).solve(box);
+    const Problem problem = settings.fast ? translate_with_errors(model, own, box).problem
+                                          : problem_of(model, own, box);
+    return solve(problem, slr::detail::checked_on(model, problem, own), settings);
   });
 }
 

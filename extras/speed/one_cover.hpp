@@ -180,16 +180,14 @@ class OneCover {
     return parts;
   }
 
-  // As oracles/poles.hpp does, but one side at a time.
+  // Every cell without a lower bound makes M(k) unbounded, so it is cut before M(k) is solved.
   void halve_unbounded_cells(Cover& cover) {
     constexpr Index most_boxes = 20'000;
     for (Index count = 0; checked_ < cover.cells.size(); ++checked_) {
       const Cell& cell = cover.cells[checked_];
       if (cell.range.lower > -huge) continue;
-      if (++count > most_boxes || cell.box == box_at(centre(cell.box)))
-        throw Error("the objective is unbounded, or seems so because it has no finite bound" +
-                    cover.at(centre(cell.box)));
-      cover.replace(checked_, halved(cover, checked_, split_point(cover, checked_)));
+      const std::vector<Box> parts = halved(cover, checked_, split_point(cover, checked_));
+      slr::detail::split_at_pole(cover, checked_, parts, ++count > most_boxes);
     }
   }
 
@@ -203,10 +201,20 @@ class OneCover {
     step.values = {undefined};
     step.violations = {step.violation};
     const bool passes = step.violation <= closing_share * options_.epsilon;
+    if (passes || nearly_answer(step)) polish(step, nearly_answer(step) ? points_.nearly.x : x);
     const bool has_answer = nearly_answer(step).has_value();  // which is the more accurate point
     step.violated = {!passes && !has_answer};
     if (passes && !has_answer) step.x = with_value(point.x, point.value);
     return passes && !has_answer;
+  }
+
+  // The run is about to end at x, which may only nearly be feasible. A feasible point is close by.
+  void polish(const Iteration& step, const Vector& x) {
+    if (points_.feasible.value - model_.sense * step.bound <= gap_) return;
+    try {
+      points_.search_from(x, bounds_);
+    } catch (const Stop&) {  // the run is solved, and only this search ends
+    }
   }
 
   // The local search gets half of the time until it has a point, and a seventh after that. It
@@ -231,7 +239,8 @@ class OneCover {
     const Multistart::Point& point = points_.nearly;
     const double gap = point.value - model_.sense * step.bound;
     if (gap > closing_share * options_.epsilon) return std::nullopt;
-    return Answer{with_value(point.x, point.value), point.violation, "found a point close to the bound"};
+    return Answer{with_value(point.x, point.value), point.violation,
+                  "found a point close to the bound"};
   }
 };
 

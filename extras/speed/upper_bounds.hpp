@@ -32,10 +32,10 @@ class Repairer {
 
   Vector operator()(const Iteration& step) const {
     Vector best = fixer_(step);
+    if (search_ && step.split_points.empty()) return polished(step, best);
     // With a single nonlinearity, the splits themselves soon improve a feasible point.
     const bool needed = best.empty() || step.covers.size() > 1;
-    if (!search_ || !needed || !is_power_of_two_or_zero(step.k) || step.split_points.empty())
-      return best;
+    if (!search_ || !needed || !is_power_of_two_or_zero(step.k)) return best;
     keep_better(problem_, best, searched_from(step.x, problem_, step.covers, limits_));
     // x^k is a corner, at which f is often flat or undefined.
     if (best.empty()) best = searched_from(step.x, problem_, step.covers, limits_, centres(step));
@@ -47,6 +47,19 @@ class Repairer {
   Limits limits_;
   bool search_;
   Fixer fixer_;
+
+  // The run ends at x^k, which is only ε-feasible. A feasible point is often close by.
+  Vector polished(const Iteration& last, Vector best) const {
+    const double epsilon = 100 * limits_.tolerance;
+    const double known = std::min(limits_.progress->best->value,
+                                  best.empty() ? infinity : problem_.objective.at(best));
+    if (known - problem_.sense * last.bound <= epsilon) return best;
+    try {
+      keep_better(problem_, best, searched_from(last.x, problem_, last.covers, limits_));
+    } catch (const Stop&) {  // the run is solved, and only this search ends
+    }
+    return best;
+  }
 
   static Vector centres(const Iteration& step) {  // of the active boxes, as one point
     Vector x = step.x;
