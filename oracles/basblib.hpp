@@ -63,7 +63,7 @@ class Reader {
   std::string place(const Vector& x) const {
     std::vector<std::string> values;
     for (Index k = 0; k < x.size(); ++k) values.push_back(region_.names[k] + " = " + text(x[k]));
-    return x.empty() ? "" : " at " + detail::joined(values);
+    return x.empty() ? "" : " at " + slr::detail::joined(values);
   }
 
   void assign_to_level(const Statement& row) {
