@@ -208,12 +208,11 @@ TEST_CASE("no reported point leaves a formula undefined by rounding") {
   }
 }
 
-TEST_CASE("a formula that is undefined wherever the rows hold is never called solved") {
-  const std::string model =
-      "var x in [0, 1]; var y in [0, 1]; minimize f: x; c: 1/(0.3*x - 0.7*y) >= 1; d: 0.3*x = "
-      "0.7*y;";
-  for (const Mode mode : {Mode::automatic, Mode::fast_terms})
-    CHECK(ending_of(model, mode) != "solved");
+TEST_CASE("a result whose point leaves a formula undefined is an error") {
+  const Model model = read_model(Source("m.mod", "var x; var y; c: 1/(x - y) >= 1;"));
+  CHECK_ERROR(
+      assess(model, {.status = Status::solved, .bound = 0, .violation = 0, .x = {1, 1}}, 1, 1),
+      "c, which is undefined at the point found");
 }
 
 TEST_CASE("--fast reports a feasible point close to the one that it returns") {
@@ -226,6 +225,10 @@ TEST_CASE("--fast reports a feasible point close to the one that it returns") {
       r1: b <= a; r2: b <= 2*u[1]; r3: a - b <= 2*u[2]; r4: u[1] + u[2] <= 1;)";
   for (const Mode mode : {Mode::fast, Mode::fast_terms})
     CHECK_NEAR(solve_text(model, mode).best, 6.0097589, 2e-3);
+  const std::string on_a_row =
+      "var x{1..3} in [0, 1]; var t >= 0; c: 10*x[1] + 10*x[3] + t <= 20; "
+      "minimize f: -10*t - sum{i in 1..3} (x[i]^2/2 + 3*x[i]);";
+  CHECK_NEAR(solve_text(on_a_row).best, -203.5, 1e-3);  // at x = (0, 1, 0)
 }
 
 TEST_CASE("a missing bound's message mentions --fast only where that may find one") {
@@ -233,4 +236,25 @@ TEST_CASE("a missing bound's message mentions --fast only where that may find on
   CHECK(has(ending_of(model, Mode::automatic), "--fast may"));
   CHECK(ending_of(model, Mode::fast) == "solved");
   CHECK(!has(ending_of(model + "let f.lipschitz := 9;", Mode::automatic), "--fast"));
+}
+
+TEST_CASE("drawing a --fast run leaves its evaluations as they are") {
+  const Scratch scratch;
+  const std::string run = "build/slr solve --fast --json --max-iterations 50 " +
+                          scratch.file("m.mod",
+                                       "var x{1..3} in [1e-7, 30]; minimize f: "
+                                       "sum{i in 1..3} x[i] * log(x[i] / (x[1] + x[2] + x[3]));");
+  CHECK(shell(run + " --svg " + scratch.path + "/run.svg").number("evaluations") ==
+        shell(run).number("evaluations"));
+}
+
+TEST_CASE("every layer of a run shares one count, so that no limit is ever passed") {
+  const std::string model =
+      "var x{1..3} in [0, 4]; minimize f: sin(x[1]*x[2]) + cos(x[2]*x[3]) + x[1]/9; c: x[1]*x[3] "
+      ">= 2;";
+  for (const Mode mode : main_modes)
+    for (const Index limit : {3U, 40U, 150U}) {
+      const Result result = solve_text(model, mode, {.epsilon = 1e-6, .max_evaluations = limit});
+      CHECK(result.evaluations == limit);
+    }
 }

@@ -18,8 +18,10 @@ Result solve_text(const std::string& text, Mode mode, Options options) {
   options.master = speed::master_named(master, mode >= Mode::fast);
   if (mode < Mode::fast) return solve(model, options);
   if (mode != Mode::fast_terms) return speed::solve(model, options, {.fast = true});
-  const Result result = speed::solve(problem_of(model, options), options, {.fast = true});
-  return assess(model, result, options.epsilon, options.epsilon);
+  return solve_and_assess(model, options, options.epsilon, [&](const Options& own) {
+    const Problem problem = problem_of(model, own);
+    return speed::solve(problem, slr::detail::checked_on(model, problem, own), {.fast = true});
+  });
 }
 
 Problem problem_from(const std::string& model) {

@@ -29,7 +29,11 @@ class Multistart {
   Point nearly;         // the best answer: it need only have a violation far below ε
 
   Multistart(const Model& model, const Tape& tape, const Limits& limits)
-      : feasible(*limits.progress->best), model_(model), limits_(limits), steps_(tape.steps.size()), newton_(tape, limits) {
+      : feasible(*limits.progress->best),
+        model_(model),
+        limits_(limits),
+        steps_(tape.steps.size()),
+        newton_(tape, limits) {
     for (const Statement& row : model.statements)
       tolerances_.push_back(feasibility_for(shifted(row)));
   }
@@ -73,13 +77,17 @@ class Multistart {
   // Integer variables stay where they start. A start that is NaN is chosen here.
   void search_from(Vector x, Box bounds) {
     ++starts_;
-    for (Index j = 0; j < x.size(); ++j) {
-      x[j] = bounds[j].nearest(std::isfinite(x[j]) ? x[j] : random_in(bounds[j], 1));
-      if (!model_.variables.integer[j]) continue;
-      x[j] = std::round(x[j]);
-      bounds[j] = exactly(x[j]);
-    }
-    offer(newton_.descend(x, bounds));
+    descend(newton_, std::move(x), std::move(bounds));
+  }
+
+  // To a feasible point near x. The objective is left out, since it pulls against the constraints.
+  void polish(const Vector& x, const Box& bounds) {
+    Tape constraints(x.size());
+    constraints.add_line(number(0), {});
+    for (Index n = 1; n < model_.statements.size(); ++n)
+      constraints.add_line(model_.statements[n].body, model_.statements[n].bounds);
+    Newton newton(constraints, limits_);
+    descend(newton, x, bounds);
   }
 
   // From a random point of `region`. Most models have their points of interest at moderate sizes,
@@ -101,6 +109,16 @@ class Multistart {
   Vector tolerances_;  // for each statement
   Random random_{1};
   Index starts_ = 0;
+
+  void descend(Newton& newton, Vector x, Box bounds) {
+    for (Index j = 0; j < x.size(); ++j) {
+      x[j] = bounds[j].nearest(std::isfinite(x[j]) ? x[j] : random_in(bounds[j], 1));
+      if (!model_.variables.integer[j]) continue;
+      x[j] = std::round(x[j]);
+      bounds[j] = exactly(x[j]);
+    }
+    offer(newton.descend(x, bounds));
+  }
 
   static Interval shifted(const Statement& row) {  // its bounds, with its constant moved there
     const double constant = take_apart(row.body).linear.constant;

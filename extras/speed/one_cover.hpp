@@ -212,7 +212,7 @@ class OneCover {
   void polish(const Iteration& step, const Vector& x) {
     if (points_.feasible.value - model_.sense * step.bound <= gap_) return;
     try {
-      points_.search_from(x, bounds_);
+      points_.polish(x, bounds_);
     } catch (const Stop&) {  // the run is solved, and only this search ends
     }
   }
