@@ -66,6 +66,8 @@ Result solve_and_show_model(Job& job) {
   const views::Programs programs = job.programs();
   const Model model = single_level_model_from(job, programs);
   describe(job.report, model);
+  if (job.settings.fast && job.arguments.has("--html"))
+    job.report.history.model = views::detail::statement_of(model);
   const Result result = job.solve([&](const Options& options) {
     try {
       if (job.follows_paper()) return solve(model, options, job.driving(), &job.box);

@@ -32,6 +32,20 @@ Problem two_inputs(const Function& f, bool integer = false) {
 }
 double hill(const Vector& v) { return std::sin(v[0]) + std::sin(v[1]); }
 
+Problem hill_on_a_budget() {
+  Problem problem = two_inputs(hill);
+  const Variable a{0}, b{1}, y{2}, n = problem.add_integer("n", 2, 5);
+  problem.add_constraint(a + 2 * b <= 1 + n);
+  problem.add_constraint(a <= 9);
+  problem.maximize(y - 0.1 * n);
+  return problem;
+}
+
+std::string first_page(const Problem& problem, Index iterations = 1) {
+  const Options options{.lambda = 0.5, .max_iterations = iterations};
+  return views::page(history_of(problem, options, false), "", "");
+}
+
 // Nodes a and b, a pipe between them, and a compressor from b to c.
 gas::Network short_line() {
   gas::Network network{gas::gaslib_11().gas};
@@ -50,7 +64,7 @@ TEST_CASE("a run that ends at another point does not claim that its last x was g
   CHECK(has(views::about_check(history, {0, 1, 0, 0, 7, true}), "Another point"));
 }
 
-TEST_CASE("the table thins out, and a printed bound is still a bound") {
+TEST_CASE("the table thins out, and keeps the last iteration") {
   std::ostringstream out;
   const Result result = solve(figure_1(), {.epsilon = 1e-4,
                                            .lambda = 0.5,
@@ -59,27 +73,126 @@ TEST_CASE("the table thins out, and a printed bound is still a bound") {
   CHECK(result.iterations > 200);
   CHECK(std::ranges::count(out.str(), '\n') < 45);
   CHECK(has(out.str(), " " + std::to_string(result.iterations - 1) + " "));
+}
+
+TEST_CASE("a printed value stays within its bounds") {
   CHECK(views::fixed_within(1.01325, {1.01325, 70}) == "1.01325");
   CHECK(views::fixed_within(1.01325, {1, 70}) == "1.013");
+}
+
+TEST_CASE("a printed bound is still a bound") {
   CHECK(views::bound_text(2.0 / 3, 1) == "0.66666666");
   CHECK(views::bound_text(1.0 / 3, -1) == "0.33333334");
 }
 
-TEST_CASE("a page tells the first step with its numbers, and keeps names as text") {
-  Problem problem = figure_1();
-  problem.names[0] = problem.nonlinearities[0].name = "</script><b>&";
-  Options options{.lambda = 0.5};
-  views::History history(options);
-  options.callback = std::ref(history);
-  solve(problem, options);
-  const std::string page = views::page(history, "<i>", "<u>");
+TEST_CASE("a page tells the first iteration with its numbers") {
+  const std::string page = first_page(figure_1());
   CHECK(has(page, "proves the bound 3.0633"));  // sin(3π/4) + 3π/4
   CHECK(has(page, "the split point is the centre, 2.35619"));
+}
+
+TEST_CASE("a page works (5) out, for the first box and for the active one") {
+  // sin(3π/4) ± 3π/4, and then sin(3π/8) ± 3π/8 on the left half.
+  const std::string page = first_page(figure_1(), 2);
+  CHECK(
+      has(page,
+          "The first box is [0, 4.71239]. At its centre m = 2.35619, f(m) = 0.707107. With L = 1, "
+          "(5) gives f(m) ± L‖v̄ − v̲‖/2 = 0.707107 ± 1 · 4.712/2 = [-1.64909, 3.0633].<"));
+  CHECK(has(page, "xᵏ lies in [0, 2.35619]. At its centre m = 1.1781, f(m) = 0.92388."));
+  CHECK(has(page, "= 0.92388 ± 1 · 2.356/2 = [-0.254218, 2.10198].<"));
+}
+
+TEST_CASE("the words for (5) follow the norm, and say what else shaped the range") {
+  const auto words = [](const Lipschitz& lipschitz, Interval range, const Vector& point = {}) {
+    return views::detail::about_range({.box = {{0, 3}, {0, 4}},
+                                       .range = range,
+                                       .value = 1,
+                                       .lipschitz = lipschitz,
+                                       .off_centre = point});
+  };
+  CHECK(words({2}, {-4, 6}).ends_with("1 ± 2 · ‖(3, 4)‖₂/2 = [-4, 6]."));
+  CHECK(words({2, Norm::inf}, {-3, 5}).ends_with("1 ± 2 · ‖(3, 4)‖∞/2 = [-3, 5]."));
+  CHECK(words(Lipschitz::weighted({2, 1}), {-4, 6}).ends_with("1 ± (2 · 3 + 1 · 4)/2 = [-4, 6]."));
+  CHECK(words({2}, {-4, 5}).ends_with("leaves [-4, 5]."));
+  CHECK(words({2}, {-9, 11}, {0, 0}).ends_with("the farthest corner gives f(m) ± 10 = [-9, 11]."));
+}
+
+TEST_CASE("a page states the problem") {
+  CHECK(has(
+      first_page(hill_on_a_budget()),
+      "maximise y - 0.1 n\nsubject to a + 2 b - n ≤ 1; a ≤ 9\nwith the nonlinear hill(a, b) = y\n"
+      "and 0 ≤ a ≤ 3; 0 ≤ b ≤ 3; 2 ≤ n ≤ 5, integer<"));
+}
+
+TEST_CASE("a page states a model's formulas, with and without --fast") {
+  const Scratch scratch;
+  const std::string model =
+      scratch.file("m.mod", "var x in [0, 4]; maximize top: sin(x); c: x^2 <= 2;");
+  const std::string page = scratch.path + "/page.html";
+  for (const std::string option : {"", " --fast"}) {
+    shell("build/slr solve " + model + " --max-iterations 1 --html " + page + option);
+    CHECK(has(read_file(page), "maximise sin(x)\nsubject to x^2 "));
+  }
+}
+
+TEST_CASE("a page gives the integer variables at each master's point") {
+  CHECK(has(first_page(hill_on_a_budget()), " It chooses n = 2.<"));  // a larger n only costs
+}
+
+TEST_CASE("a history keeps the rows that cut the picture, with the other variables at x") {
+  const History history = history_of(hill_on_a_budget(), {.max_iterations = 1}, false);
+  const std::vector<History::Row>& rows = history.steps[0].parts[0].rows;
+  REQUIRE(rows.size() == 1);
+  CHECK(rows[0].factors == Vector{1, 2});
+  CHECK(rows[0].bounds == Interval{-infinity, 1 + 2});
+}
+
+TEST_CASE("a slide is 16 by 9, whatever it holds") {
+  History history = history_of(figure_1(), {.max_iterations = 2}, false);
+  const std::string with_one = views::slide(history);
+  history.extra = views::network_picture(short_line(), {});
+  const std::string with_two = views::slide(history);
+  for (const std::string& slide : {with_one, with_two, views::slide(History({}))})
+    CHECK(has(slide, R"(viewBox="0 0 1120 630")"));
+}
+
+TEST_CASE("a slide's legend has only what is drawn") {
+  const std::string stopped = views::slide(history_of(two_inputs(hill), {.max_iterations = 1}));
+  const std::string solved = views::slide(history_of(two_inputs(hill), {.epsilon = 9}));
+  for (const char* entry : {">λ-interior<", ">split<"}) {
+    CHECK(has(stopped, entry));
+    CHECK(!has(solved, entry));
+  }
+  CHECK(!has(stopped, ">dropped<"));
+}
+
+TEST_CASE("a bound that moves by rounding noise gets short ticks") {
+  History history({});
+  history.steps = {{0, 1, 1, -3.6621e-4, 1, true}, {1, 2, 0, -3.6620e-4, 0, true}};
+  CHECK(has(views::slide(history), ">-0.004<"));
+  CHECK(!has(views::slide(history), "0.000366"));
+}
+
+TEST_CASE("long ticks move the axis away from its title") {
+  const views::Plot plot("", "", "title", {0, 1}, {-1.00002e-5, -1e-5});
+  const double digit = 0.6 * 15, title = 18 + 5;  // in pixels
+  CHECK(has(plot.svg(), ">-1.000005e-05<"));
+  CHECK(plot.pixel(-0.03, 0).first > title + 13 * digit);
+}
+
+TEST_CASE("a page and a slide keep names as text") {
+  Problem problem = figure_1();
+  problem.names[0] = problem.nonlinearities[0].name = "</script><b>&";
+  const History history = history_of(problem, {.lambda = 0.5, .max_iterations = 3});
+  const std::string page = views::page(history, "<i>", "<u>");
   for (const std::string& file : {page, views::slide(history)}) {
     CHECK(has(file, "&lt;/script&gt;&lt;b&gt;&amp;"));
     for (const char* unwanted : {"<b>", "<i>", "<u>", "nan", "src=", "href="})
       CHECK(!has(file, unwanted));
   }
+}
+
+TEST_CASE("JSON escapes quotes, backslashes and control characters") {
   CHECK(views::json("a\"\\\n") == R"("a\"\\\u000a")");
 }
 
@@ -123,11 +236,9 @@ TEST_CASE("a graph holds f's values, also close up") {
   }
 }
 
-TEST_CASE("pictures call f only where the run may, and a black box not at all") {
-  Index calls = 0;
+TEST_CASE("pictures call f only where the run may") {
   Index forbidden = 0;
   const auto watched = [&](const Vector& v) {
-    ++calls;
     if (v[0] != std::round(v[0]) || v[1] > 2) ++forbidden;
     return hill(v);
   };
@@ -138,14 +249,23 @@ TEST_CASE("pictures call f only where the run may, and a black box not at all") 
     return box[1].lower <= 2 ? std::optional(wanted) : std::nullopt;
   };
   const Options options{.epsilon = 0.1, .master = speed::tree_master()};
-  const Index needed = solve(problem, options).evaluations;
-  views::page(history_of(problem, options, false), "", "");
-  CHECK(calls == 2 * needed);
   CHECK(history_of(problem, options).panels[0].samples.ticks[0] == Vector{0, 1, 2, 3});
   CHECK(forbidden == 0);
 }
 
-TEST_CASE("the page tells what another split and another check did") {
+TEST_CASE("pictures without graphs cost no evaluation") {
+  Index calls = 0;
+  const Problem problem = two_inputs([&](const Vector& v) {
+    ++calls;
+    return hill(v);
+  });
+  const Options options{.max_iterations = 5};
+  const Index needed = solve(problem, options).evaluations;
+  views::page(history_of(problem, options, false), "", "");
+  CHECK(calls == 2 * needed);
+}
+
+TEST_CASE("the page tells what a user's own steps did") {
   Options options{.lambda = 0.5, .max_iterations = 1};
   options.split = [](const Cover&, Index, const Vector&) {
     return std::vector<Box>{{{0, 3}, {0, 1}}, {{0, 3}, {1, 2}}, {{0, 3}, {2, 3}}};
@@ -164,7 +284,8 @@ TEST_CASE("the page tells what another split and another check did") {
   CHECK(has(page, "The box becomes 3 boxes, cut along b only. Their ranges cut xᵏ off."));
 }
 
-TEST_CASE("a page of many nonlinearities offers the most violated, and stays under 5 MB") {
+namespace {
+History history_of_sixty_waves() {
   Problem problem;
   Linear sum;
   for (int i = 1; i <= 60; ++i) {
@@ -173,11 +294,19 @@ TEST_CASE("a page of many nonlinearities offers the most violated, and stays und
     sum += y;
   }
   problem.maximize(sum);
-  History history = history_of(problem, {.lambda = 0.5, .max_iterations = 1}, false);
+  return history_of(problem, {.lambda = 0.5, .max_iterations = 1}, false);
+}
+}  // namespace
+
+TEST_CASE("a page of many nonlinearities offers the most violated") {
+  const History history = history_of_sixty_waves();
   REQUIRE(history.panels.size() == History::max_panels);
   CHECK(history.panels.back().i == 59);
   CHECK(has(views::page(history, "", ""), "It draws 48 of the 60 nonlinearities."));
+}
 
+TEST_CASE("a page leaves nonlinearities out to stay under 5 MB") {
+  History history = history_of_sixty_waves();
   // A picture and a summary this long leave too little room for all of that page.
   const Index room = views::page(history, "", "").size() - 1000;
   history.extra = std::string(views::max_page_bytes / 2, ' ');
@@ -186,7 +315,7 @@ TEST_CASE("a page of many nonlinearities offers the most violated, and stays und
   CHECK(has(page, "It draws 36 of the 60 nonlinearities."));
 }
 
-TEST_CASE("labels never overlap, and are left out where there is no room") {
+TEST_CASE("labels never overlap, even where there is no room for all") {
   Random random(1);
   views::LabelPlaces room;
   const views::Pixel size(60, 30);
@@ -216,7 +345,7 @@ TEST_CASE("a network's title promises only the numbers that are drawn") {
   CHECK(has(large, "+0.0 bar</text>"));
 }
 
-TEST_CASE("the gas report starts with the compressors, and marks pressures at a limit") {
+TEST_CASE("the gas report tables each compressor, node and pipe with its state") {
   const gas::Network network = short_line();
   std::ostringstream out;
   views::print_network(out, network, formulate(network),

@@ -31,7 +31,10 @@ namespace detail {
 inline std::vector<std::string> named_values(const std::vector<std::string>& names,
                                              const Vector& values) {
   std::vector<std::string> pairs;
-  for (Index j = 0; j < values.size(); ++j) pairs.push_back(names[j] + " = " + text(values[j], 6));
+  for (Index j = 0; j < values.size(); ++j) {
+    const bool whole = values[j] == std::round(values[j]);
+    pairs.push_back(names[j] + " = " + text(values[j], whole ? 15 : 6));
+  }
   return pairs;
 }
 

@@ -30,9 +30,9 @@ class NetworkPicture {
                              attribute("paint-order", "stroke");
     const std::string heading =
         label(wide_width / 2, 30, title(), "middle",
-              attribute("font-size", 24) + attribute("font-weight", "bold"));
-    return wide_panel(heading + legend() + drawing_ +
-                      group(halo + attribute("font-size", type_size_), labels_));
+              attribute("font-size", 24) + bold + (x_.empty() ? "" : answer));
+    const std::string labels = group(halo + attribute("font-size", type_size_), labels_);
+    return wide_panel(drawing_ + group(attribute("class", "labels"), heading + legend() + labels));
   }
 
  private:
@@ -42,6 +42,8 @@ class NetworkPicture {
   static constexpr Index most_labelled_nodes = 60;
   static constexpr double no_flow = 1e-6;  // kg/s
   inline static const std::string bold = attribute("font-weight", "bold");
+  // Marks what belongs to the solution, which a page hides until its last step.
+  inline static const std::string answer = attribute("class", "answer");
 
   const gas::Network& network_;
   const Vector& x_;
@@ -53,8 +55,10 @@ class NetworkPicture {
   bool all_labelled_ = true;
 
   static std::pair<double, double> xy(Pixel pixel) { return {pixel.real(), pixel.imag()}; }
-  static std::string tooltip(const std::string& words) {
-    return "<title>" + escaped(words) + "</title>";
+  std::string tooltip(const std::string& name, const std::string& values) const {
+    const std::string plain = escaped(shortened(name));
+    if (x_.empty()) return "<title>" + plain + "</title>";
+    return "<title" + attribute("data-plain", plain) + ">" + plain + ": " + values + "</title>";
   }
   static std::string stroke_of(gas::Kind kind, double width) {
     if (kind == gas::Kind::short_pipe) return paint("none", grey, width, "3 3");
@@ -83,10 +87,8 @@ class NetworkPicture {
   Pixel direction(const gas::Arc& arc) const {
     return std::polar(1.0, std::arg(places_[arc.to] - places_[arc.from]));
   }
-  std::string about_arc(Index a) const {
-    const std::string name = shortened(network_.arcs[a].name);
-    return x_.empty() ? name : name + ": " + fixed(flow(a), 2) + " kg/s";
-  }
+  double pressure(Index u) const { return x_.empty() ? 0 : x_[u]; }
+  std::string flow_text(Index a) const { return fixed(flow(a), 2) + " kg/s"; }
 
   void draw_arc(Index a) {
     const gas::Arc& arc = network_.arcs[a];
@@ -97,9 +99,10 @@ class NetworkPicture {
         path(course, false, attribute("class", "trace") + paint("none", "transparent", 4 * width)) +
         path(course, false, stroke_of(arc.kind, width));
     if (small_ && std::abs(flow(a)) > no_flow)
-      parts += arrow(middles_[a], std::copysign(11.0, flow(a)) * direction(arc), blue);
-    drawing_ +=
-        group(attribute("data-name", escaped(shortened(arc.name))), tooltip(about_arc(a)) + parts);
+      parts +=
+          group(answer, arrow(middles_[a], std::copysign(11.0, flow(a)) * direction(arc), blue));
+    drawing_ += group(attribute("data-name", escaped(shortened(arc.name))),
+                      tooltip(arc.name, flow_text(a)) + parts);
     if (arc.kind == gas::Kind::compressor)
       room_.reserve(middles_[a], 2 * compressor_radius() * Pixel(1, 1));
     if (!small_) return;
@@ -110,8 +113,7 @@ class NetworkPicture {
 
   void draw_node(Index u) {
     const gas::Node& node = network_.nodes[u];
-    const std::string pressure = x_.empty() ? "" : ": " + fixed(x_[u], 2) + " bar";
-    drawing_ += group("", tooltip(shortened(node.name) + pressure) +
+    drawing_ += group("", tooltip(node.name, fixed(pressure(u), 2) + " bar") +
                               node_symbol(places_[u], node.supply.centre(), node_radius()));
     if (small_) room_.reserve(places_[u], 2 * node_radius() * Pixel(1, 1));
   }
@@ -119,26 +121,26 @@ class NetworkPicture {
   void draw_compressor(Index a) {
     const gas::Arc& arc = network_.arcs[a];
     const std::string colour = attribute("fill", "#b04a00");
-    const std::string rise = x_.empty() ? "" : "+" + fixed(x_[arc.to] - x_[arc.from], 1) + " bar";
-    drawing_ += group("", tooltip(about_arc(a) + (x_.empty() ? "" : ", " + rise)) +
+    const std::string rise = "+" + fixed(pressure(arc.to) - pressure(arc.from), 1) + " bar";
+    drawing_ += group("", tooltip(arc.name, flow_text(a) + ", " + rise) +
                               compressor_symbol(middles_[a], compressor_radius() * direction(arc)));
     std::vector<Line> lines;
     if (small_ || x_.empty()) lines.push_back({short_name(arc.name), colour});
-    if (!x_.empty()) lines.push_back({rise, colour + bold});
+    if (!x_.empty()) lines.push_back({rise, colour + bold + answer});
     if (place(lines, middles_[a], compressor_radius() + 2)) return;
     if (!place({lines.back()}, middles_[a], compressor_radius() + 2)) all_labelled_ = false;
   }
 
   void label_node(Index u) {
     std::vector<Line> lines{{short_name(network_.nodes[u].name), attribute("fill", "#444444")}};
-    if (!x_.empty()) lines.push_back({fixed(x_[u], 1), bold});
+    if (!x_.empty()) lines.push_back({fixed(x_[u], 1), bold + answer});
     if (place(lines, places_[u], node_radius() + 1)) return;
     if (!place({lines.back()}, places_[u], node_radius() + 1)) all_labelled_ = false;
   }
 
   void label_flow(Index a) {
     const Line line{fixed(std::abs(flow(a)), 0),
-                    attribute("fill", blue) + attribute("font-style", "italic")};
+                    attribute("fill", blue) + attribute("font-style", "italic") + answer};
     const bool compressor = network_.arcs[a].kind == gas::Kind::compressor;
     if (!place({line}, middles_[a], compressor ? compressor_radius() + 2 : 10))
       all_labelled_ = false;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "samples.hpp"
+#include "statement.hpp"
 
 namespace slr::views {
 
@@ -35,6 +36,11 @@ class History {
     Samples samples{};                               // f on the first box
     std::map<Index, Samples> close_ups{};            // f around small active cells, by their index
   };
+  struct Row {  // a linear row in the plane of a panel's two axes, with the other variables at x^k
+    std::string name;
+    Vector factors;
+    Interval bounds;
+  };
   struct Part {  // one nonlinearity in one iteration
     Index i;
     std::string name;
@@ -49,6 +55,7 @@ class History {
         pieces{};                // what became of it, by index; for the panels of one or two axes
     std::vector<Vector> cuts{};  // for each input, where its side was cut
     double scale = 1;            // how many times a difference counts as violation
+    std::vector<Row> rows{};     // those that cut the first box; for the panels of two axes
   };
   struct Step {
     Index k, boxes, violated;
@@ -56,6 +63,7 @@ class History {
     bool feasible;
     std::vector<Part> parts{};  // the panels' nonlinearities, and the most violated one
     bool drawn = true;          // whether the panels' shapes follow the run up to here
+    std::string integers{};     // their values at x^k, in words
   };
   static constexpr Index max_panels = 48;
 
@@ -64,6 +72,7 @@ class History {
   std::vector<Step> steps;  // the first ones, then ever fewer, and the last
   Index nonlinearities = 0;
   std::string extra;  // a further picture, such as a gas network
+  std::string model;  // the problem in words; if left empty, the run's Problem gives them
 
   // Graphs cost extra evaluations. Without them, the pictures show the values that the run saw.
   explicit History(const Options& options, bool graphs = true)
@@ -73,7 +82,10 @@ class History {
         max_iterations_(options.max_iterations) {}
 
   bool operator()(const Iteration& step) {
-    if (step.k == 0) choose_panels(step);
+    if (step.k == 0) {
+      if (model.empty()) model = detail::statement_of(step.problem);
+      choose_panels(step);
+    }
     if (!steps.empty() && !steps.back().drawn) steps.pop_back();
     const bool last = step.split_points.empty() || step.k + 1 == max_iterations_;
     steps.push_back({step.k, step.boxes, Index(std::ranges::count(step.violated, true)), step.bound,
@@ -81,6 +93,7 @@ class History {
     steps.back().drawn = last || step.k >= due_;
     if (steps.back().drawn) {
       due_ = step.k < dense_steps() ? 0 : step.k + 4 * step.k / dense_steps();
+      steps.back().integers = detail::integers_at(step.problem, step.x);
       note_sizes(step);
       for (Panel& panel : panels)
         if (panel.axes.size() <= 2) follow(panel, step);
@@ -207,6 +220,30 @@ class History {
     return std::ranges::all_of(axes, meets) && std::ranges::any_of(axes, large);
   }
 
+  // The linear rows that forbid a part of a panel's first box.
+  static std::vector<Row> cutting_rows(const Panel& panel, const Iteration& step) {
+    constexpr Index most = 12;
+    const Cover& cover = step.covers[panel.i];
+    std::vector<Row> rows;
+    for (const Constraint& row : step.problem.constraints) {
+      Vector factors;
+      double others = row.body.at(step.x);
+      Interval reach{0, 0};  // of the two axes' terms
+      for (const Index d : panel.axes) {
+        const Index j = cover.f.inputs[d];
+        const auto term = std::ranges::find(row.body.terms, j, &std::pair<Index, double>::first);
+        factors.push_back(term == row.body.terms.end() ? 0 : term->second);
+        others -= factors.back() * step.x[j];
+        const Interval own = scaled(factors.back(), cover.cells[0].box[d]);
+        reach = {reach.lower + own.lower, reach.upper + own.upper};
+      }
+      const Interval bounds{row.bounds.lower - others, row.bounds.upper - others};
+      const bool cuts = reach.width() > 0 && intersect(reach, bounds) != reach;
+      if (cuts && rows.size() < most) rows.push_back({row.name, factors, bounds});
+    }
+    return rows;
+  }
+
   Part part(const Iteration& step, Index i) const {
     const Cover& cover = step.covers[i];
     const Cell& cell = cover.cells[step.active[i]];
@@ -219,6 +256,9 @@ class History {
                 .violation = step.violations[i],
                 .index = step.active[i],
                 .scale = cover.f.scale};
+    const auto panel = std::ranges::find(panels, i, &Panel::i);
+    if (panel != panels.end() && panel->axes.size() == 2 && steps.back().drawn)
+      result.rows = cutting_rows(*panel, step);
     if (!was_split(step, i)) return result;
     result.split = step.split_points[i];
     if (result.split == cell.point())

@@ -22,19 +22,86 @@ inline int digits_to_read(const Box& box) { return std::max(6, digits_for(box, 2
 
 inline std::string box_text(const Box& box) {
   const int digits = digits_to_read(box);
-  std::string out;
+  std::vector<std::string> sides;
   for (const Interval side : box)
-    out += (out.empty() ? "[" : " × [") + text(side.lower, digits) + ", " +
-           text(side.upper, digits) + "]";
+    sides.push_back("[" + text(side.lower, digits) + ", " + text(side.upper, digits) + "]");
+  return slr::detail::joined(sides, " × ");
+}
+
+namespace detail {
+
+// The constant along input d alone.
+inline double slope_along(const Cell& cell, Index d) {
+  return cell.lipschitz.times_norm(cell.box.size(), [d](Index e) { return e == d ? 1.0 : 0.0; });
+}
+
+// "L = 2", or the weights, and then L‖v̄ − v̲‖ as a calculation. Fixed inputs play no part in it.
+inline std::pair<std::string, std::string> constant_and_height(const Cell& cell) {
+  Vector weights, widths;
+  std::vector<std::string> products;
+  for (Index d = 0; d < cell.box.size(); ++d) {
+    if (cell.box[d].width() == 0) continue;
+    weights.push_back(slope_along(cell, d));
+    widths.push_back(cell.box[d].width());
+    products.push_back(text(weights.back(), 4) + " · " + text(widths.back(), 4));
+  }
+  if (weights.size() == 1) return {"L = " + text(weights[0], 4), products[0]};
+  const std::map<Norm, std::string> marks{{Norm::one, "₁"}, {Norm::two, "₂"}, {Norm::inf, "∞"}};
+  const std::string& mark = marks.at(cell.lipschitz.norm);
+  const std::string constant = text(cell.lipschitz.constant, 4);
+  if (cell.lipschitz.weights.empty())
+    return {"L = " + constant, constant + " · ‖" + tuple_text(widths, 4) + "‖" + mark};
+  const std::string weighted = "the weights L = " + tuple_text(weights, 4);
+  if (cell.lipschitz.norm == Norm::one)
+    return {weighted, "(" + slr::detail::joined(products, " + ") + ")"};
+  return {weighted, "‖(" + slr::detail::joined(products) + ")‖" + mark};
+}
+
+// Why a cell holds the graph: (5) with its numbers, and what else has shaped the range.
+inline std::string about_range(const Cell& cell) {
+  const std::string range = box_text({cell.range});
+  if (cell.range.empty()) return "It has no feasible point, and is dropped.";
+  if (std::isnan(cell.value))
+    return "f has no constant or no value here, so other bounds replace (5): " + range + ".";
+  const std::string value = text(cell.value, digits_to_read({cell.range}));
+  if (Lipschitz{1}.across(cell.box) == 0) return "It is one point, where f is " + value + ".";
+  const Interval plain = output_bounds(cell.box, cell.point(), cell.value, cell.lipschitz);
+  const std::string point = tuple_text(cell.point(), digits_to_read(cell.box));
+  const auto [constant, height] = constant_and_height(cell);
+  std::string out = "At its centre m = " + point + ", f(m) = " + value + ". With " + constant +
+                    ", (5) gives f(m) ± L‖v̄ − v̲‖/2 = " + value + " ± " + height + "/2";
+  if (cell.point() != centre(cell.box))
+    out = "In place of its centre, f has the value " + value + " at m = " + point + ". With " +
+          constant + ", the farthest corner gives f(m) ± " + text(plain.width() / 2, 4);
+  out += " = " + box_text({plain}) + ".";
+  const double visible = plain.width() / 1000;
+  if (cell.range.lower > plain.lower + visible || cell.range.upper < plain.upper - visible)
+    out += " What else is known, such as the parent's range, leaves " + range + ".";
+  else if (cell.error > visible)
+    out += " The error of f's value widens that to " + range + ".";
+  return cell.slope.empty() ? out : out + " A sloped band narrows the box further.";
+}
+
+// The text for line 1.
+inline std::string opening(const History& history) {
+  std::string out = "<h2>Line 1</h2>";
+  for (const History::Panel& panel : history.panels) {
+    const Cell& first = panel.shapes[0].cell;
+    out += "<p class=start data-i=" + std::to_string(panel.i) + ">" +
+           escaped("The first box is " + box_text(first.box) + ". " + about_range(first)) + "</p>";
+  }
   return out;
 }
+
+}  // namespace detail
 
 inline std::string about_master(const History::Step& step) {
   const std::string master = "M(" + std::to_string(step.k) + "), on " + std::to_string(step.boxes) +
                              (step.boxes == 1 ? " box, " : " boxes, ");
   if (!step.feasible)
     return master + "is infeasible. It is a relaxation, so the problem is infeasible too.";
-  return master + "proves the bound " + text(step.bound, 6) + ".";
+  const std::string integers = step.integers.empty() ? "" : " It chooses " + step.integers + ".";
+  return master + "proves the bound " + text(step.bound, 6) + "." + integers;
 }
 
 inline std::string about_check(const History& history, const History::Step& step) {
@@ -79,11 +146,11 @@ inline std::string about_subproblem(const History& history, const History::Part&
 }
 
 inline bool holds_point(const Cell& cell, const History::Part& part) {
-  for (Index d = 0; d < cell.box.size(); ++d)
-    if (cell.box[d].distance(part.inputs[d]) > 0) return false;
-  const double lift =
-      std::inner_product(cell.slope.begin(), cell.slope.end(), part.inputs.begin(), 0.0);
-  return cell.range.distance(part.output) == 0 && cell.band.distance(part.output - lift) == 0;
+  Nonlinearity f{part.name, part.inputs.size(), std::vector<Index>(part.inputs.size()), {}, {}};
+  std::iota(f.inputs.begin(), f.inputs.end(), 0);  // of the point (inputs, output)
+  Vector x = part.inputs;
+  x.push_back(part.output);
+  return slr::detail::cell_holds(f, cell, x);
 }
 
 inline std::string about_pieces(const History::Part& part) {
@@ -125,6 +192,8 @@ inline std::string narration(const History& history, const History::Step& step) 
     const std::string whose = " data-i=" + std::to_string(part.i);
     out += say("master", whose, about_point(part)) + say("check", whose, about_value(part));
     if (step.violated == 0) continue;
+    out += say("box", whose,
+               "xᵏ lies in " + box_text(part.cell.box) + ". " + detail::about_range(part.cell));
     out += say("subproblem", whose, about_subproblem(history, part));
     out += say("split", whose, about_split(history, part));
   }

@@ -16,9 +16,9 @@ inline std::string iteration(Index k) { return k == forever ? "null" : std::to_s
 inline std::string truth(bool value) { return value ? "true" : "false"; }
 
 inline std::string list(const auto& items, const auto& written) {
-  std::string out;
-  for (const auto& item : items) out += (out.empty() ? "" : ",") + written(item);
-  return "[" + out + "]";
+  std::vector<std::string> entries;
+  for (const auto& item : items) entries.push_back(written(item));
+  return "[" + slr::detail::joined(entries, ",") + "]";
 }
 inline std::string list(const std::vector<std::string>& items) {
   return list(items, [](const std::string& item) { return item; });
@@ -44,13 +44,15 @@ inline std::string band(const History::Panel& panel, const Cell& cell) {
                numbers(on_axes(panel, cell.slope), 8)});
 }
 
-// [box, range or null if dropped, the point evaluated or null for the centre, its value, band]
+// [box, range or null if dropped, the point evaluated or null for the centre, its value, L along
+// the first axis, band]
 inline std::string cell(const History::Panel& panel, const Cell& cell) {
   const int digits = digits_for(cell.box, places);
   std::vector<std::string> entries{
       list(on_axes(panel, cell.box), ends), cell.range.empty() ? "null" : ends(cell.range),
       cell.point() == centre(cell.box) ? "null" : numbers(on_axes(panel, cell.point()), digits),
-      number(cell.value, digits_for(cell.range, places))};
+      number(cell.value, digits_for(cell.range, places)),
+      number(detail::slope_along(cell, panel.axes[0]), places)};
   if (!cell.slope.empty()) entries.push_back(band(panel, cell));
   return list(entries);
 }
@@ -66,7 +68,14 @@ inline std::string samples(const Samples& grid) {
   return list({list(grid.ticks, along), numbers(grid.values, digits_for(heights, places))});
 }
 
-// [k, cell, inputs, output, value, violation], and after a split [point, value, pieces, cuts]
+// [name, factors, bounds]
+inline std::string row(const History::Row& row) {
+  constexpr int digits = 12;  // a zoom can make the box tiny
+  return list({json(shortened(row.name)), numbers(row.factors, digits),
+               numbers({row.bounds.lower, row.bounds.upper}, digits)});
+}
+
+// [k, cell, inputs, output, value, violation, rows], and after a split [point, value, pieces, cuts]
 inline std::string part(const History::Panel& panel, Index k, const History::Part& part) {
   const int digits = digits_for(part.cell.box, places);
   const int height = digits_for(part.cell.range, places + 2);
@@ -75,7 +84,8 @@ inline std::string part(const History::Panel& panel, Index k, const History::Par
                                    numbers(on_axes(panel, part.inputs), digits),
                                    number(part.output, height),
                                    number(part.value, height),
-                                   number(part.violation, 3)};
+                                   number(part.violation, 3),
+                                   list(part.rows, row)};
   if (part.split.empty()) return list(entries);
   entries.push_back(
       list({numbers(on_axes(panel, part.split), digits), number(part.split_value, height),
@@ -120,12 +130,12 @@ inline std::string panel(const History& history, const History::Panel& panel) {
                      {"parts", list(parts)}});
 }
 
-// A step is [k, bound, violation, how many of master, check, subproblem and split it went through].
+// A step is [k, bound, violation, the last line of the page that it reached].
 inline std::string run(const History& history) {
   const auto step = [](const History::Step& one) {
-    if (!one.feasible) return list({std::to_string(one.k), "null", "null", "1"});
+    if (!one.feasible) return list({std::to_string(one.k), "null", "null", json("master")});
     return list({std::to_string(one.k), number(one.bound, 12), number(one.violation, 4),
-                 one.violated == 0 ? "2" : "4"});
+                 json(one.violated == 0 ? "check" : "split")});
   };
   const auto with_history = [&](const History::Panel& one) { return panel(history, one); };
   return json(Fields{{"epsilon", json(history.epsilon)},

@@ -9,19 +9,27 @@ html { font: max(15px, min(1.15vw, 2.05vh))/1.3 Helvetica, Arial, sans-serif; ba
 * { box-sizing: border-box }
 [hidden] { display: none !important }
 body { margin: 0; padding: 0 1rem }
-header { display: flex; flex-wrap: wrap; align-items: center; gap: 0 2rem; min-height: 3.6rem }
-h1 { font-size: 1.3rem; margin: .3rem 0; overflow-wrap: anywhere }
-header p { font-size: .8rem; line-height: 1.2; margin: .2rem 0; white-space: pre-line; color: #333 }
+header { display: flex; align-items: center; gap: 0 1.5rem; height: 4.9rem; flex: none }
+h1 { font-size: 1.3rem; margin: .3rem 0; max-width: 25%; overflow-wrap: anywhere }
+header p { flex: 1 1 0; max-height: 4.5rem; overflow: auto; font-size: .9rem; line-height: 1.2; margin: 0;
+  white-space: pre-line; overflow-wrap: anywhere }
+#result { padding: 0 .5rem; background: #fdf0d2 }
+body:not(.unfinished) #result:not(:empty) + #model { display: none }
+#result:empty, .unfinished #result, .unfinished #extra .answer { display: none }
 h2 { font-size: 1.1rem; margin: 0 0 .3rem }
 figure { margin: 0 }
-#extra { border-top: 1px solid #ccc }
-#extra > svg { display: block; width: 100%; height: auto; max-height: 100vh }
+#pictures { display: flex; flex-direction: column; min-height: 0 }
+#extra { flex: 0 0 38%; min-height: 0; position: relative; border-bottom: 1px solid #ccc }
+#extra > svg { position: absolute; width: 100%; height: 100% }
+main:not(.network) #extra .labels, .network #cover, .network aside { display: none }
+.network > #pictures, .network > #extra { grid-column: 1 / -1 }
+.network #extra { flex: 1; border: 0 }
+main:not(.network) #extra .trace { stroke-width: 36 }
 #extra .drawn { cursor: pointer }
 #extra .chosen .trace, #extra .drawn:hover .trace { stroke: #f5c96b }
 main { display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 27rem; gap: .4rem 1.2rem;
   flex: 1 0 36rem }
 #screen { display: flex; flex-direction: column; min-height: 100vh }
-#extra + main { flex-basis: max(100vh, 36rem) }
 nav { grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: center; gap: .4rem .6rem;
   padding: .4rem 0; border: solid #ccc; border-width: 1px 0; background: white }
 button, select { font: inherit; color: inherit; padding: .25rem .7rem; border: 1px solid #777; border-radius: .3rem;
@@ -29,7 +37,7 @@ button, select { font: inherit; color: inherit; padding: .25rem .7rem; border: 1
 button:disabled { color: #999; border-color: #ccc; cursor: default }
 button[aria-pressed=true] { background: #0072B2; color: white }
 #slider { flex: 1 1 6rem; min-width: 0; accent-color: #0072B2 }
-#cover { display: flex; flex-direction: column; min-height: 0 }
+#cover { flex: 1; display: flex; flex-direction: column; min-height: 0 }
 #cover h2 { margin: 0; text-align: center; overflow-wrap: anywhere }
 #legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 0 1rem; font-size: .9rem }
 #legend svg { width: 1.4rem; height: 1rem; margin-right: .25rem; vertical-align: -.15rem }
@@ -45,8 +53,8 @@ aside { display: flex; flex-direction: column; gap: .5rem; min-height: 0 }
 #algorithm dl.current { border-color: #E69F00; background: #fdf0d2; color: black }
 dt { font-size: .8rem; padding-top: .12rem }
 dd { margin: 0 }
-dl[id] dd { padding-left: .8rem }
-#words { flex: none; height: 7.2rem; overflow: auto; border-top: 1px solid #ccc; padding-top: .4rem }
+dl[id]:not(#start) dd { padding-left: .8rem }
+#words { flex: none; height: 9rem; font-size: .95rem; overflow: auto; border-top: 1px solid #ccc; padding-top: .4rem }
 #words p { margin: 0; overflow-wrap: anywhere }
 .chart { position: relative; flex: 1; min-height: 5rem }
 footer { padding: 1rem 0; color: #555; font-size: .85rem }
@@ -64,6 +72,11 @@ svg .above .piece { fill-opacity: .35; stroke-width: 3.5 }
 #picture .piece.dropped { fill: #d4d4d4; fill-opacity: .85 }
 #picture [data-cell]:hover { stroke: #D55E00; stroke-width: 4 }
 svg .old, svg .link { fill: none; stroke: black; stroke-width: 2; stroke-dasharray: 7 5 }
+svg .cone { fill: #CC79A7; fill-opacity: .3; stroke: #8f2d63; stroke-width: 2 }
+svg .centre { fill: #8f2d63; stroke: white; stroke-width: 2 }
+svg .radius { fill: none; stroke: #8f2d63; stroke-width: 2; stroke-dasharray: 3 4 }
+svg .row { fill: none; stroke: #5b2a86; stroke-width: 3 }
+svg .forbidden { fill: #3a3a3a; fill-opacity: .17 }
 svg .graph { fill: none; stroke: black; stroke-width: 3.5; stroke-linejoin: round }
 svg .seen { fill: black; stroke: white }
 svg .point { fill: #D55E00; stroke: white; stroke-width: 2 }
@@ -74,22 +87,29 @@ svg .ring { fill: none; stroke: #D55E00; stroke-width: 2 }
 svg .axis { fill: none; stroke: black }
 svg .grid { fill: none; stroke: #e4e4e4 }
 svg .course { fill: none; stroke: #0072B2; stroke-width: 2.5 }
-svg .ahead { fill: none; stroke: #c4dcec; stroke-width: 2.5 }
 svg .tick { font-size: .85rem }
 .chart .tick { font-size: .7rem }
 .chart .name { font-size: .85rem; font-weight: bold }
 svg .note { font-weight: bold; stroke: white; stroke-width: .3rem; stroke-linejoin: round; paint-order: stroke }
 svg .note.red { fill: #b04a00 }
+svg .note.plum { fill: #8f2d63 }
+svg .note.violet { fill: #5b2a86 }
 #picture .marks { pointer-events: none }
 
 @media (max-width: 900px) {
   body { padding: 0 .5rem }
-  #screen, main { display: block }
+  #screen, main, header, #pictures { display: block; height: auto }
+  h1 { max-width: none }
+  #model { max-height: 5.4rem }
+  header p { max-height: none; margin-bottom: .3rem }
+  #extra { height: 45vw }
+  .network #extra { height: auto; overflow-x: auto }
+  .network #extra > svg { position: static; width: 1300px; height: 650px }
   nav { position: sticky; top: 0; z-index: 1 }
   select { flex: 1 1 100%; max-width: none }
   #stage { flex: none; height: min(95vw, 70vh) }
   #cover h2 { margin-top: .4rem }
-  #words { order: -1; height: 7.6rem }
+  #words { order: -1; height: 11rem }
   .chart { flex: none; height: 9rem }
 }
 )css";
@@ -100,19 +120,21 @@ inline constexpr const char* page_body = R"html(<main>
 <button id=next title="The next line (→)" aria-label="The next line">→</button>
 <input id=slider type=range min=0 value=0 aria-label=Iteration>
 <button id=zoom aria-pressed=false title="Zoom to the active box (Z)">Zoom</button>
+<button id=network aria-pressed=false title="Enlarge the network, with its labels (G)">Network</button>
 <select id=choice aria-label=Nonlinearity title="The nonlinearity to show (N)"></select>
 </nav>
-<figure id=cover><h2 id=heading></h2><div id=legend></div>
+<div id=pictures><figure id=cover><h2 id=heading></h2><div id=legend></div>
 <div id=stage><canvas id=shading></canvas><svg id=picture role=img aria-labelledby=heading></svg></div>
-</figure>
+</figure></div>
 <aside>
 <div id=algorithm><h2>Algorithm 1</h2>
-<dl><dt>1<dd>Enclose the graph of each f in one box.<dt>2<dd>For k = 0, 1, 2, …</dl>
+<dl id=start><dt>1<dd><strong>Start</strong> with one box (5) around each f.</dl>
+<dl><dt>2<dd>For k = 0, 1, 2, …</dl>
 <dl id=master><dt>3<dd><strong>Master.</strong> Optimise with the boxes for f.
 <dt>4–6<dd>No point fits? Stop: infeasible.<dt>7<dd>Call the best point xᵏ.</dl>
 <dl id=check><dt>8–10<dd><strong>Check.</strong> Is each f met within ε at xᵏ? Then return xᵏ.</dl>
-<dl id=subproblem><dt>11<dd>For each f, take the box that holds xᵏ.
-<dt>12<dd><strong>Subproblem.</strong> In its λ-interior, find the graph’s point closest to xᵏ.</dl>
+<dl id=box><dt>11<dd>For each f, take the <strong>box</strong> that holds xᵏ.</dl>
+<dl id=subproblem><dt>12<dd><strong>Subproblem.</strong> In its λ-interior, find the graph’s point closest to xᵏ.</dl>
 <dl id=split><dt>13–19<dd><strong>Split</strong> the box of each violated f there. Keep all other boxes.</dl>
 </div>
 <div id=words aria-live=polite></div>
@@ -126,8 +148,9 @@ inline constexpr const char* page_body = R"html(<main>
 
 inline constexpr const char* page_help =
     "← and → step through the lines, and with Shift through the iterations. Home and End go to the "
-    "ends. Z zooms to the active box, and N shows the next nonlinearity. Point at a box for its "
-    "range. A darker box stands for smaller ones that are not drawn. In a gas network, click a "
-    "pipe to see its boxes; the pipe that is shown is lit.";
+    "ends; the result is shown only at the last step. Z zooms to the active box, and N shows the "
+    "next nonlinearity. Point at a box for its range. A darker box stands for smaller ones that "
+    "are not drawn. In a gas network, G shows the labels, and a click on a pipe shows its boxes; "
+    "the pipe that is shown is lit.";
 
 }  // namespace slr::views

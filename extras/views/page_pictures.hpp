@@ -6,7 +6,7 @@ namespace slr::views {
 
 inline constexpr const char* page_pictures = R"js(
 "use strict";
-const MASTER = 0, CHECK = 1, SUBPROBLEM = 2, SPLIT = 3;
+const START = 0, MASTER = 1, CHECK = 2, BOX = 3, SUBPROBLEM = 4, SPLIT = 5;
 const byId = id => document.getElementById(id);
 const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
@@ -26,6 +26,9 @@ function roomy(a, share) {
   const size = Math.max(-a[0], a[1]);
   return widened(a, width(a) > 1e-14 * size ? share * width(a) : 1e-3 * size || 1);
 }
+// An axis is at least this wide, so that it does not magnify rounding noise.
+const atLeast = (a, least) => widened(a, Math.max(least - width(a), 0) / 2);
+const noiseOf = run => run.epsilon / 1000;
 // A number with the digits that tell `step` apart.
 function written(x, step = x / 100) {
   if (!Number.isFinite(x)) return x > 0 ? "∞" : "−∞";
@@ -106,11 +109,11 @@ class Frame {
   pinned([x, y]) { return this.pixel([clamp(x, this.x), clamp(y, this.y)]); }
   polygon(points, style) { return trace(this.inside, points.map(point => this.pixel(point)), style, true); }
   line(points, style) { return trace(this.lines, points.map(point => point && this.pixel(point)), style); }
-  // Words beside a pixel and `lift` lines above it: to the right, if they fit there.
-  note([x, y], words, style, lift = 0) {
+  // Words `lift` lines above a pixel: centred if asked for, or else to the right, if they fit there.
+  note([x, y], words, style, lift = 0, centred = false) {
     const node = write(this.marks, [x, Math.max(y - lift * rem(), this.top)], words, "note " + style, "start");
     const length = node.getComputedTextLength(), gap = 0.6 * rem();
-    const places = [x + gap, x - gap - length];
+    const places = [...(centred ? [x - length / 2] : []), x + gap, x - gap - length];
     node.setAttribute("x", places.find(at => at >= this.left && at + length <= this.right) ?? this.left);
   }
 }
@@ -118,9 +121,15 @@ class Frame {
 // ---- What all pictures of a cover share
 
 // The cells of M(k). From the split on, the active one has given way to its pieces.
-function cellsOf({panel, k}) {
+function cellsOf({panel, k, line}) {
+  if (line === START) return [panel.cells.get(0)];
   return panel.shapes.filter(shape => shape.first <= k && k <= shape.last)
     .map(shape => ({...panel.cells.get(shape.index), finer: shape.refined <= k}));
+}
+// The cell whose range (5) this line explains, if it has a value to do so with.
+function explained({panel, line, part}) {
+  const cell = line === START ? panel.cells.get(0) : line === BOX && part?.cell;
+  return cell && cell.value !== null && cell.range ? cell : null;
 }
 const isSplit = scene => scene.line === SPLIT && scene.part?.split;
 // An integer side takes up the room around its values.
@@ -147,7 +156,7 @@ function samplesFor({panel, part, zoomed}, view) {
 // The values of f that the run has paid for so far, as {point, value}.
 function valuesSeen(scene, view) {
   const {panel, k, line, part} = scene;
-  const cells = panel.shapes.filter(shape => shape.first <= k).map(shape => panel.cells.get(shape.index));
+  const cells = panel.shapes.filter(shape => shape.index === 0 || (line > START && shape.first <= k)).map(shape => panel.cells.get(shape.index));
   const checked = [...panel.parts.values()].filter(one => one.k < k || (one.k === k && line >= CHECK));
   return [...cells, ...(isSplit(scene) ? part.split.pieces : []), ...checked]
     .filter(({point, value}) => value !== null && point.every((x, a) => clamp(x, view[a]) === x));
@@ -163,7 +172,7 @@ function drawBoxes(frame, scene, view, lambda, outline) {
     if (!replaced && drawnBox(panel, cell.box).every((side, a) => meets(side, view[a])))
       draw(cell, cell.finer ? "box finer" : "box");
   }
-  if (!part || line < SUBPROBLEM) return;
+  if (!part || line < BOX) return;
   if (isSplit(scene)) {
     for (const piece of part.split.pieces) draw(piece, "piece");
     const old = outline(part.cell, drawnBox(panel, part.cell.box));
@@ -204,28 +213,50 @@ function sideView(cell, x, heights) {
   const level = ([at, y]) => y - cell.slope[0] * (at - middle(cell.box[0]));
   return clipped(clipped(box, point => level(point) - cell.band[1]), point => cell.band[0] - level(point));
 }
+// The Lipschitz cone f(m) ± L|x − m|, by its corners at the left and the right end of the box.
+function coneOf({box: [side], point: [m], value, constant}) {
+  return side.map(x => [-1, 1].map(sign => [x, value + sign * constant * Math.abs(x - m)]));
+}
+function drawCone(frame, cell) {
+  const apex = [cell.point[0], cell.value], halves = coneOf(cell);
+  for (const half of halves) frame.line([apex, ...half, apex], "cone");
+  frame.line([apex, [apex[0], frame.y[0]]], "radius");
+  if (width(cell.box[0]) < width(frame.x) / 8) return;  // the words would hide it
+  frame.note(frame.pinned([apex[0], frame.y[0]]), "m", "plum", 0.7);
+  frame.note(frame.pinned(apex), "f(m)", "plum", 1.3, true);
+  const slope = frame.pinned(apex.map((x, d) => middle([x, halves[1][1][d]])));
+  frame.note(slope, "slope L = " + written(cell.constant), "plum", 1, true);
+}
 // Room for the graph, and for the boxes that matter unless they dwarf it.
 function heightsFor(scene, known) {
-  const {part, zoomed} = scene;
+  const {part, line, zoomed} = scene;
   const cells = zoomed && part ? [part.cell] : cellsOf(scene);
   const own = part ? [part.output, part.value] : [];
-  const ends = cells.flatMap(cell => cell.range ?? []);
+  const cone = explained(scene) ? coneOf(explained(scene)).flat().map(([, y]) => y) : [];
+  const ends = [...cells.flatMap(cell => cell.range ?? []), ...cone];
   const graph = hull(known);
-  if (zoomed || !scene.panel.samples || width(graph) === 0) return roomy(hull([...known, ...own, ...ends]), 0.08);
+  if (zoomed || line === START || !scene.panel.samples || width(graph) === 0) return hull([...known, ...own, ...ends]);
   const near = [...ends, ...own].filter(y => y !== null).map(y => clamp(y, widened(graph, 2.5 * width(graph))));
-  return roomy(hull([...known, ...near]), 0.05);
+  return hull([...known, ...near]);
 }
 function drawFromTheSide(svg, scene, run) {
   const {panel, line, part} = scene, view = windowOf(scene), samples = samplesFor(scene, view);
   const graph = samples ? samples.ticks[0].map((x, n) => [x, samples.values[n]])
                         : valuesSeen(scene, view).map(({point, value}) => [point[0], value]);
-  const heights = heightsFor(scene, graph.filter(([x]) => clamp(x, view[0]) === x).map(([, y]) => y));
+  const known = graph.filter(([x]) => clamp(x, view[0]) === x).map(([, y]) => y);
+  const heights = roomy(atLeast(heightsFor(scene, known), noiseOf(run)), 0.06);
   const frame = new Frame(svg, roomy(view[0], scene.zoomed ? 0 : 0.02), heights, {names: panel.labels, whole: panel.integer});
   drawBoxes(frame, scene, view, run.lambda, (cell, [x]) => sideView(cell, x, roomy(heights, 1)));
+  const cell = explained(scene);
+  if (cell) drawCone(frame, cell);
   const curve = samples && !panel.integer[0];
   if (curve) frame.line(graph.map(point => point[1] === null ? null : point), "graph");
   else for (const point of graph) if (point[1] !== null) dot(frame.lines, frame.pixel(point), "seen", 0.25 * rem());
   const legend = [curve ? ["graph", "f"] : ["seen", samples ? "f" : "values of f so far"], ["box", "box"]];
+  if (cell) {
+    dot(frame.marks, frame.pinned([cell.point[0], cell.value]), "centre");
+    legend.push(["cone", "f(m) ± L |x − m|"]);
+  }
   if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
   if (!part) return legend;
 
@@ -243,19 +274,32 @@ function drawFromTheSide(svg, scene, run) {
     if (value !== null) diamond(frame.marks, frame.pinned([x, value]));
   }
   markPoint(frame, scene, point);
-  if (line !== CHECK) frame.note(point, "xᵏ", "red", 0.7);
+  if (line !== CHECK && line !== BOX) frame.note(point, "xᵏ", "red", 0.7);
   return legend;
 }
 
 // ---- Two inputs: the boxes from above, over the level sets of f
 
 const LEVELS = 14, RAMP = [[74, 134, 184], [158, 202, 225], [244, 247, 240], [250, 228, 150]];
-function shade(value, scale) {
-  const level = clamp(Math.floor(LEVELS * (value - scale[0]) / width(scale)), [0, LEVELS - 1]);
+const SHADES = Array.from({length: LEVELS}, (_, level) => {
   const along = level / (LEVELS - 1) * (RAMP.length - 1), n = Math.min(Math.floor(along), RAMP.length - 2);
   return RAMP[n].map((from, c) => from + (RAMP[n + 1][c] - from) * (along - n));
+});
+// The values at which the shade changes, with both ends. They are quantiles, so that a steep rim
+// does not take all the shades, and they lie closer at the ends, where the optima are.
+function levelsOf(values, noise) {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b), levels = [sorted[0] ?? 0];
+  for (let n = 1; n <= LEVELS; ++n) {
+    const share = (1 - Math.cos(Math.PI * n / LEVELS)) / 2;
+    levels.push(Math.max(sorted[Math.round(share * (sorted.length - 1))] ?? 1, levels.at(-1) + noise));
+  }
+  return levels;
 }
-const SHADES = Array.from({length: LEVELS}, (_, level) => shade(level + 0.5, [0, LEVELS]));
+function shade(value, levels) {
+  let level = 0;
+  while (level < LEVELS - 1 && value > levels[level + 1]) ++level;
+  return SHADES[level];
+}
 // For each pixel along an axis, the ticks on its two sides and the share of the second.
 function stencils(along, side, pixels, integer) {
   return Array.from({length: pixels}, (_, pixel) => {
@@ -269,7 +313,7 @@ function stencils(along, side, pixels, integer) {
   });
 }
 // Interpolates between the samples. Where f has no value, the picture stays white.
-function paintLevels(canvas, frame, samples, scale, integer) {
+function paintLevels(canvas, frame, samples, levels, integer) {
   const {x, y, width: across, height: down} = frame.area;
   Object.assign(canvas.style, {left: x + "px", top: y + "px", width: across + "px", height: down + "px"});
   canvas.hidden = false;
@@ -285,51 +329,76 @@ function paintLevels(canvas, frame, samples, scale, integer) {
   rows.forEach((row, r) => columns.forEach((column, c) => {
     const value = mix(inRow(row.before, column), inRow(row.after, column), row.share);
     if (Number.isNaN(value)) return;
-    const level = Math.floor(LEVELS * (value - scale[0]) / (scale[1] - scale[0])), at = 4 * (r * canvas.width + c);
-    image.data.set(SHADES[Math.min(Math.max(level, 0), LEVELS - 1)], at);
+    const at = 4 * (r * canvas.width + c);
+    image.data.set(shade(value, levels), at);
     image.data[at + 3] = 255;
   }));
   canvas.getContext("2d").putImageData(image, 0, 0);
 }
 // The output's own axis, beside the picture: the shades, the active box's range, and xᵏ against f.
-function drawGauge(frame, scene, scale) {
-  const {part, line} = scene, unit = rem(), left = frame.right + 0.9 * unit;
-  const ends = part ? [part.output, part.value, ...part.cell.range].filter(y => y !== null) : [];
+function drawGauge(frame, scene, levels) {
+  const {part, line} = scene, unit = rem(), left = frame.right + 0.9 * unit, scale = roomy(hull(levels), 0);
+  const cell = part?.cell ?? explained(scene);
+  const ends = [part?.output, part?.value, ...cell?.range ?? []].filter(y => y !== null && y !== undefined);
   const heights = hull([...scale, ...ends.map(y => clamp(y, widened(scale, 2 * width(scale))))]);
   const at = y => frame.bottom - (frame.bottom - frame.top) * (clamp(y, heights) - heights[0]) / width(heights);
   const bar = (from, to, range, style) => trace(frame.marks, corners([left + from * unit, left + to * unit], range.map(at)), style, true);
-  SHADES.forEach((colour, level) => {
-    const range = [level, level + 1].map(n => scale[0] + width(scale) * n / LEVELS);
-    bar(0.7, 1.4, range, "").setAttribute("fill", `rgb(${colour})`);
-  });
+  SHADES.forEach((colour, level) => bar(0.7, 1.4, levels.slice(level, level + 2), "").setAttribute("fill", `rgb(${colour})`));
   bar(0.7, 1.4, heights, "axis");
   for (const tick of ticks(heights, 7)) write(frame.marks, [left + 1.7 * unit, at(tick.at)], tick.words, "tick", "start");
   write(frame.marks, [left + 1.05 * unit, frame.bottom + 0.8 * unit], "f", "");
+  if (cell) bar(-0.3, 0.3, cell.range, line >= BOX ? "active" : "box");
+  if (explained(scene)) dot(frame.marks, [left, at(cell.value)], "centre");
   if (!part) return;
-  bar(-0.3, 0.3, part.cell.range, line >= SUBPROBLEM ? "active" : "box");
   if (line === CHECK && part.value !== null) {
     trace(frame.marks, [[left, at(part.output)], [left, at(part.value)]], "gap");
     dot(frame.marks, [left, at(part.value)], "value");
   }
   dot(frame.marks, [left, at(part.output)], "point");
 }
+// A linear row: a line where it is tight, and shade where an inequality does not hold.
+// Says whether any of that is in the picture.
+function drawRow(frame, {name, factors, bounds}) {
+  const body = ([x, y]) => factors[0] * x + factors[1] * y;
+  const tie = 1e-6 * (Math.abs(factors[0]) * width(frame.x) + Math.abs(factors[1]) * width(frame.y));
+  const beyond = bounds[0] === bounds[1] ? [] : [point => body(point) - bounds[0], point => bounds[1] - body(point)];
+  const shaded = beyond.map(excess => clipped(corners(frame.x, frame.y), excess)).filter(points => points.length > 2);
+  for (const points of shaded) frame.line(points, "forbidden");
+  const edges = [...new Set(bounds)].filter(Number.isFinite).map(bound =>
+    clipped(corners(frame.x, frame.y), point => body(point) - bound).filter(point => body(point) >= bound - tie))
+    .filter(points => points.length > 1);
+  for (const [from, to] of edges) {
+    frame.line([from, to], "row");
+    frame.note(frame.pixel(from.map((x, d) => x + (to[d] - x) / 3)), name, "violet", 0.7);
+  }
+  return shaded.length + edges.length > 0;
+}
+// The centre, and the way to the farthest corner, whose length times L is half the box's height.
+function drawCentre(frame, {box, point}) {
+  const corner = box.map((side, a) => point[a] - side[0] > 1.001 * (side[1] - point[a]) ? side[0] : side[1]);
+  frame.line([point, corner], "radius");
+  dot(frame.marks, frame.pinned(point), "centre");
+  frame.note(frame.pinned(point), "m", "plum", -0.7);
+}
 function drawFromAbove(svg, scene, run) {
   const {panel, line, part} = scene, view = windowOf(scene), samples = samplesFor(scene, view);
   const seen = samples ? [] : valuesSeen(scene, view);
-  const everSeen = () => valuesSeen(scene.zoomed ? scene : {...scene, k: Infinity, line: MASTER}, view);
-  const scale = roomy(hull(samples ? samples.values : everSeen().map(one => one.value)), 0);
+  const levels = levelsOf(samples ? samples.values : seen.map(one => one.value), noiseOf(run) / LEVELS);
+  const scale = roomy(hull(levels), 0);
   const spare = 3 + 0.48 * Math.max(4, ...scale.map(end => written(end, width(scale) / 5).length));
   const frame = new Frame(svg, view[0], view[1], {names: panel.labels, whole: panel.integer, spare, grid: false});
   frame.inside.classList.add("above");
-  if (samples) paintLevels(byId("shading"), frame, samples, scale, panel.integer);
+  if (samples) paintLevels(byId("shading"), frame, samples, levels, panel.integer);
   for (const cell of samples ? [] : [...cellsOf(scene), ...(isSplit(scene) ? part.split.pieces : [])])
     if (cell.value !== null)
-      frame.polygon(corners(...drawnBox(panel, cell.box)), "").setAttribute("fill", `rgb(${shade(cell.value, scale)})`);
+      frame.polygon(corners(...drawnBox(panel, cell.box)), "").setAttribute("fill", `rgb(${shade(cell.value, levels)})`);
   drawBoxes(frame, scene, view, run.lambda, (cell, box) => corners(...box));
   for (const {point} of seen) dot(frame.lines, frame.pixel(point), "seen", (seen.length > 200 ? 0.1 : 0.2) * rem());
-  drawGauge(frame, scene, scale);
+  drawGauge(frame, scene, levels);
   const legend = samples ? [["shades", "f"]] : [["seen", "f was evaluated"], ["shades", "f there"]];
   if (samples?.values.includes(null)) legend.push(["axis", "no value"]);
+  if (part?.rows.filter(row => drawRow(frame, row)).length > 0) legend.push(["row", "linear row, other variables at xᵏ"]);
+  if (explained(scene)) drawCentre(frame, explained(scene));
   if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
   if (!part) return legend;
 
@@ -345,17 +414,18 @@ function drawFromAbove(svg, scene, run) {
 
 function drawSides(svg, scene, run) {
   const {panel, line, part} = scene, view = windowOf(scene), count = view.length, unit = rem();
+  const cell = line === START ? panel.cells.get(0) : part?.cell;
   svg.replaceChildren();
-  if (!part) return [];
+  if (!cell?.range) return [];
   const size = svg.getBoundingClientRect(), pitch = Math.min(size.height / (count + 1.3), 9 * unit);
-  const heights = roomy(hull([part.output, part.value, ...part.cell.range]), 0.1);
+  const heights = roomy(atLeast(hull([part?.output, part?.value, ...cell.range]), noiseOf(run)), 0.1);
   [...view, heights].forEach((side, a) => {
     const y = pitch * (a + 0.8), half = pitch / 7;
     const at = x => unit + (size.width - 2 * unit) * (clamp(x, side) - side[0]) / width(side);
     const bar = (range, style) => trace(svg, corners(range.map(at), [y - half, y + half]), style, true);
-    const own = a < count ? drawnBox(panel, part.cell.box)[a] : part.cell.range;
+    const own = a < count ? drawnBox(panel, cell.box)[a] : cell.range;
     trace(svg, side.map(x => [at(x), y]), "axis");
-    const name = panel.labels[a] + " in " + writtenEnds(a < count ? part.cell.box[a] : own);
+    const name = panel.labels[a] + " in " + writtenEnds(a < count ? cell.box[a] : own);
     write(svg, [unit, y - half - 0.7 * unit], name, "tick", "start");
     if (pitch > 4 * unit)
       side.forEach((end, n) => write(svg, [at(end), y + half + 0.7 * unit], written(end, width(side) / 100), "tick", ["start", "end"][n]));
@@ -363,8 +433,10 @@ function drawSides(svg, scene, run) {
       const ends = [own[0], ...part.split.cuts[a].map(cut => cut + (panel.integer[a] ? 0.5 : 0)), own[1]];
       ends.slice(1).forEach((end, n) => bar([ends[n], end], "piece"));
     } else {
-      bar(own, line >= SUBPROBLEM ? "active" : "box");
+      bar(own, line >= BOX ? "active" : "box");
     }
+    if (explained(scene)) dot(svg, [at(a < count ? cell.point[a] : cell.value), y], "centre");
+    if (!part) return;
     if (a < count && showsInterior(scene, run.lambda)) bar(interior(part.cell.box, run.lambda)[a], "interior");
     if (a < count && line >= SUBPROBLEM && part.split) diamond(svg, [at(part.split.point[a]), y]);
     if (a === count && line === CHECK) {
@@ -374,7 +446,7 @@ function drawSides(svg, scene, run) {
     }
     dot(svg, [at(a < count ? part.point[a] : part.output), y], "point");
   });
-  return line < SUBPROBLEM ? [["box", "the box that holds xᵏ"]] : [];
+  return line < BOX ? [["box", part ? "the box that holds xᵏ" : "the first box"]] : [];
 }
 
 // ---- The legend, and the course of the run
@@ -382,9 +454,9 @@ function drawSides(svg, scene, run) {
 function drawLegend(entries) {
   byId("legend").replaceChildren(...entries.map(([style, words]) => {
     const entry = document.createElement("span"), svg = add(entry, "svg", {viewBox: "0 0 28 20"});
-    if (style === "graph") trace(svg, [[0, 10], [28, 10]], style);
+    if (style === "graph" || style === "row") trace(svg, [[0, 10], [28, 10]], style);
     else if (style === "diamond") diamond(svg, [14, 10], 8);
-    else if (["point", "value", "seen"].includes(style)) dot(svg, [14, 10], style, style === "seen" ? 5 : 8);
+    else if (["point", "value", "seen", "centre"].includes(style)) dot(svg, [14, 10], style, style === "seen" ? 5 : 8);
     else if (style === "shades") SHADES.forEach((colour, n) => add(svg, "rect", {x: 2 * n, y: 2, width: 3, height: 16, fill: `rgb(${colour})`}));
     else trace(svg, corners([2, 26], [2, 18]), style, true);
     entry.append(words);
@@ -396,24 +468,25 @@ function drawScene(scene, run) {
   byId("shading").hidden = true;
   const draw = [drawFromTheSide, drawFromAbove][inputs - 1] ?? drawSides;
   const legend = draw(byId("picture"), scene, run);
+  if (explained(scene)) legend.push(["centre", "m and f(m)"]);
   if (part) legend.push(["point", "xᵏ"]);
   if (part && line === CHECK && part.value !== null) legend.push(["value", "f at xᵏ"]);
-  if (part && line >= SUBPROBLEM) legend.push(isSplit(scene) ? ["piece", "new boxes"] : ["active", "active box"]);
+  if (part && line >= BOX) legend.push(isSplit(scene) ? ["piece", "new boxes"] : ["active", "active box"]);
   if (part && showsInterior(scene, run.lambda)) legend.push(["interior", "λ-interior"]);
   if (part?.split && line >= SUBPROBLEM) legend.push(["diamond", "split point"]);
   drawLegend(legend);
 }
 
-// A value for each step, which may be null. The steps after `now` are pale.
-function drawCourse(svg, name, steps, values, now, {level = null, ...options}) {
-  const ks = roomy([0, Math.max(steps.at(-1).k, 1)], 0.02);
-  const frame = new Frame(svg, ks, roomy(hull([...values, level]), 0.1), {top: 1.3, whole: [true, level !== null], ...options});
-  const points = steps.map((step, n) => values[n] === null ? null : [step.k, values[n]]);
+// The points [k, value] up to iteration `now`. A value may be null.
+function drawCourse(svg, name, now, points, {least, level = null, ...options}) {
+  const ks = roomy([0, Math.max(now, 5)], 0.02);
+  const heights = roomy(atLeast(hull([...points.map(([, value]) => value), level]), least), 0.1);
+  const frame = new Frame(svg, ks, heights, {top: 1.3, whole: [true, level !== null], ...options});
+  const known = points.map(point => point[1] === null ? null : point);
   write(svg, [frame.left, 0.6 * rem()], name, "name", "start");
-  frame.line(points, "ahead");
-  frame.line(points.slice(0, now + 1), "course");
+  frame.line(known, "course");
   if (level !== null) frame.line(ks.map(k => [k, level]), "link");
-  if (points[now]) dot(frame.marks, frame.pixel(points[now]), "point", 0.3 * rem());
+  if (known.at(-1)) dot(frame.marks, frame.pixel(known.at(-1)), "point", 0.3 * rem());
 }
 )js";
 

@@ -4,22 +4,23 @@
 namespace slr::views {
 
 inline constexpr const char* page_script = R"js(
-const LINES = ["master", "check", "subproblem", "split"];
+const LINES = ["start", "master", "check", "box", "subproblem", "split"];
 
 // ---- The data
 
 const readEnds = ([lower, upper]) => [lower ?? -Infinity, upper ?? Infinity];
 const readSamples = entry => entry && {ticks: entry[0], values: entry[1]};
-function readCell([index, [box, range, point, value, band]]) {
-  return [index, {index, box, range: range && readEnds(range), point: point ?? box.map(middle), value,
+function readCell([index, [box, range, point, value, constant, band]]) {
+  return [index, {index, box, range: range && readEnds(range), point: point ?? box.map(middle), value, constant,
                   band: band && readEnds(band[0]), slope: band?.[1]}];
 }
 function readPanel(panel) {
   const cells = new Map(panel.cells.map(readCell));
   const readSplit = ([point, value, pieces, cuts]) => ({point, value, pieces: pieces.map(j => cells.get(j)), cuts});
-  const readPart = ([k, j, point, output, value, violation, split]) => {
+  const readRow = ([name, factors, bounds]) => ({name, factors, bounds: readEnds(bounds)});
+  const readPart = ([k, j, point, output, value, violation, rows, split]) => {
     const cell = {...cells.get(j), range: cells.get(j).range ?? [output, output]};
-    return [k, {k, cell, point, output, value, violation, split: split && readSplit(split)}];
+    return [k, {k, cell, point, output, value, violation, rows: rows.map(readRow), split: split && readSplit(split)}];
   };
   const readShape = ([index, first, last, refined]) => ({index, first, last: last ?? Infinity, refined: refined ?? Infinity});
   return {...panel, cells, name: panel.labels.at(-1), title: panel.labels.at(-1) + ": " + panel.labels.at(-2),
@@ -29,11 +30,11 @@ function readPanel(panel) {
 }
 const run = JSON.parse(byId("data").textContent);
 const panels = run.panels.map(readPanel);
-const steps = run.steps.map(([k, bound, violation, lines]) => ({k, bound, violation, lines}));
+const steps = run.steps.map(([k, bound, violation, last]) => ({k, bound, violation, last: LINES.indexOf(last)}));
 
 // ---- What is shown
 
-const state = {step: 0, line: MASTER, zoomed: false};
+const state = {step: 0, line: START, zoomed: false, network: false};
 
 // The reader's choice, or else the most violated nonlinearity of this iteration.
 function shownPanel(k) {
@@ -44,35 +45,50 @@ function shownPanel(k) {
 function showWords(k, panel) {
   const belongs = node => node.tagName === "H2" ||
     (node.className === LINES[state.line] && (!node.dataset.i || !panel || Number(node.dataset.i) === panel.i));
-  byId("words").replaceChildren(...[...byId("k" + k).children].filter(belongs).map(node => node.cloneNode(true)));
+  const section = byId(state.line === START ? "opening" : "k" + k);
+  byId("words").replaceChildren(...[...section.children].filter(belongs).map(node => node.cloneNode(true)));
   byId("words").firstChild.append(": " + LINES[state.line]);
   LINES.forEach((name, line) => byId(name).classList.toggle("current", line === state.line));
 }
+// Only what has happened so far, so that a class can guess the rest.
 function showCourse() {
-  const floor = run.epsilon / 1000;
-  const exponents = steps.map(step => step.violation === null ? null : Math.log10(Math.max(step.violation, floor)));
-  drawCourse(byId("bounds"), "Bound, by iteration", steps, steps.map(step => step.bound), state.step, {});
-  drawCourse(byId("violations"), "Largest violation, and ε (dashed)", steps, exponents,
-             state.line === MASTER ? state.step - 1 : state.step,
-             {level: Math.log10(run.epsilon), yWords: tick => written(10 ** tick.at)});
+  const upTo = line => steps.slice(0, state.step + (state.line >= line ? 1 : 0));
+  const exponent = step => step.violation === null ? null : Math.log10(Math.max(step.violation, run.epsilon / 1000));
+  const {k} = steps[state.step];
+  drawCourse(byId("bounds"), "Bound, by iteration", k, upTo(MASTER).map(step => [step.k, step.bound]), {least: run.epsilon});
+  drawCourse(byId("violations"), "Largest violation, and ε (dashed)", k, upTo(CHECK).map(step => [step.k, exponent(step)]),
+             {least: 2, level: Math.log10(run.epsilon), yWords: tick => written(10 ** tick.at)});
 }
-function show() {
-  const {k, lines} = steps[state.step], panel = shownPanel(k);
-  byId("slider").value = state.step;
-  byId("back").disabled = state.step === 0 && state.line === MASTER;
-  byId("next").disabled = state.step === steps.length - 1 && state.line === lines - 1;
-  byId("zoom").setAttribute("aria-pressed", state.zoomed);
-  byId("tip").hidden = true;
-  showWords(k, panel);
-  showCourse();
+function showNetwork(panel, finished) {
+  document.querySelector("main").classList.toggle("network", state.network);
+  byId("network").setAttribute("aria-pressed", state.network);
   for (const arc of document.querySelectorAll("#extra [data-name]"))
     arc.classList.toggle("chosen", arc.dataset.name === panel?.name);
+  for (const tip of document.querySelectorAll("#extra title[data-plain]")) {
+    tip.dataset.whole ??= tip.textContent;
+    tip.textContent = finished ? tip.dataset.whole : tip.dataset.plain;
+  }
+}
+function show() {
+  const {k, last} = steps[state.step], panel = shownPanel(k);
+  const finished = state.step === steps.length - 1 && state.line === last;
+  document.body.classList.toggle("unfinished", !finished);
+  byId("slider").value = state.step;
+  byId("back").disabled = state.line === START;
+  byId("next").disabled = finished;
+  byId("zoom").setAttribute("aria-pressed", state.zoomed);
+  byId("tip").hidden = true;
+  showNetwork(panel, finished);
+  if (state.network) return;
+  showWords(k, panel);
+  showCourse();
   if (!panel) {
     byId("heading").textContent = "No nonlinearity has a free input, so there are no boxes to draw.";
     return;
   }
   byId("heading").textContent = panel.title;
-  const scene = {panel, k, line: state.line, part: panel.parts.get(k), zoomed: state.zoomed};
+  const part = state.line === START ? undefined : panel.parts.get(k);
+  const scene = {panel, k, line: state.line, part, zoomed: state.zoomed};
   const room = () => byId("stage").getBoundingClientRect().height, before = room();
   drawScene(scene, run);
   if (room() !== before) drawScene(scene, run);  // the legend took another line
@@ -95,18 +111,23 @@ function showTip(event) {
 
 // ---- The reader's moves
 
+// Line 1 comes before the first iteration only.
 function go(step, line) {
   state.step = clamp(step, [0, steps.length - 1]);
-  state.line = Math.min(line, steps[state.step].lines - 1);
+  state.line = clamp(line, [state.step === 0 ? START : MASTER, steps[state.step].last]);
   show();
 }
 function forward() {
-  if (state.line + 1 < steps[state.step].lines) go(state.step, state.line + 1);
+  if (state.line < steps[state.step].last) go(state.step, state.line + 1);
   else if (state.step + 1 < steps.length) go(state.step + 1, MASTER);
 }
 function backward() {
-  if (state.line > MASTER) go(state.step, state.line - 1);
-  else if (state.step > 0) go(state.step - 1, SPLIT);
+  if (state.line > MASTER || state.step === 0) go(state.step, state.line - 1);
+  else go(state.step - 1, SPLIT);
+}
+function toggleNetwork() {
+  state.network = !state.network && byId("extra") !== null;
+  show();
 }
 function toggleZoom() {
   state.zoomed = !state.zoomed;
@@ -121,14 +142,14 @@ function moveFor({key, shiftKey}) {
   if (shiftKey && key === "ArrowRight") return () => go(state.step + 1, state.line);
   if (shiftKey && key === "ArrowLeft") return () => go(state.step - 1, state.line);
   return {ArrowRight: forward, PageDown: forward, ArrowLeft: backward, PageUp: backward,
-          Home: () => go(0, MASTER), End: () => go(steps.length - 1, SPLIT),
-          z: toggleZoom, Z: toggleZoom, n: nextPanel, N: nextPanel}[key];
+          Home: () => go(0, START), End: () => go(steps.length - 1, SPLIT),
+          z: toggleZoom, Z: toggleZoom, n: nextPanel, N: nextPanel, g: toggleNetwork, G: toggleNetwork}[key];
 }
-const scrollToRun = () => byId("extra") && document.querySelector("main").scrollIntoView();
 // run.html#5 opens iteration 5, and run.html#5-split its split.
 function followAddress() {
   const [k, line] = location.hash.slice(1).split("-");
-  go(steps.filter(step => step.k < Number(k)).length, Math.max(LINES.indexOf(line), MASTER));
+  if (k === "") go(0, START);
+  else go(steps.filter(step => step.k < Number(k)).length, LINES.includes(line) ? LINES.indexOf(line) : MASTER);
 }
 
 function offerPanels() {
@@ -143,19 +164,22 @@ function offerPanels() {
     arc.classList.add("drawn");
     arc.addEventListener("click", () => {
       choice.value = n;
+      state.network = false;
       show();
-      scrollToRun();
     });
   }
 }
 function start() {
+  if (byId("extra")) byId("pictures").prepend(byId("extra"));
+  byId("network").hidden = !byId("extra");
+  byId("network").addEventListener("click", toggleNetwork);
   offerPanels();
   byId("slider").max = steps.length - 1;
   byId("slider").addEventListener("input", event => go(Number(event.target.value), state.line));
   byId("back").addEventListener("click", backward);
   byId("next").addEventListener("click", forward);
   byId("zoom").addEventListener("click", toggleZoom);
-  LINES.forEach((name, line) => byId(name).addEventListener("click", () => go(state.step, line)));
+  LINES.forEach((name, line) => byId(name).addEventListener("click", () => go(line === START ? 0 : state.step, line)));
   for (const kind of ["pointermove", "click"]) byId("picture").addEventListener(kind, showTip);
   byId("picture").addEventListener("mouseleave", () => { byId("tip").hidden = true; });
   addEventListener("resize", show);
@@ -165,13 +189,16 @@ function start() {
     if (!move || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     move();
-    scrollToRun();
   });
   followAddress();
 }
 
 if (steps.length > 0) start();
-else document.querySelector("main").replaceChildren("The run ended before its first iteration did.");
+else {
+  document.querySelector("main").replaceChildren("The run ended before its first iteration did.");
+  document.querySelector("main").className = "network";
+  if (byId("extra")) document.querySelector("main").append(byId("extra"));
+}
 )js";
 
 }  // namespace slr::views

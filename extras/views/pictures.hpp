@@ -17,15 +17,45 @@ class Pictures {
     if (!history_.extra.empty()) panels.push_back(history_.extra);
     for (const History::Panel& panel : history_.panels) {
       if (!stepping_ && panels.size() == 2) break;  // more would not fit on a slide
-      if (panel.axes.size() == 1) panels.push_back(from_the_side(panel));
-      if (panel.axes.size() == 2) panels.push_back(from_above(panel));
+      if (panel.axes.size() <= 2) panels.push_back(boxes_of(panel, {}));
     }
     panels.insert(panels.end(), {progress(false), progress(true)});
     return panels;
   }
 
+  // One image of 16 by 9: up to two pictures on the left, and the course of the run on the right.
+  std::string slide() const {
+    constexpr double width = 1120, height = 630, side = 360;
+    std::vector<const History::Panel*> covers;
+    for (const History::Panel& panel : history_.panels)
+      if (panel.axes.size() <= 2) covers.push_back(&panel);
+    covers.resize(std::min<Index>(covers.size(), history_.extra.empty() ? 2 : 1));
+    if (covers.empty() && history_.extra.empty()) {
+      const PlotSize half{width / 2, height};
+      return svg_file(width, height,
+                      progress(false, half) + moved(half.width, 0, progress(true, half)));
+    }
+    const double main = width - side;
+    double top = 0;
+    std::string drawing;
+    if (!history_.extra.empty()) {  // a wide panel fills the width, and another takes its height
+      top = main * wide_height / wide_width;
+      const double scale = is_wide(history_.extra) ? main / Plot::width : top / Plot::height;
+      drawing = group(attribute("transform", "scale(" + text(scale) + ")"), history_.extra);
+    }
+    const double each = (height - top) / static_cast<double>(std::max<Index>(covers.size(), 1));
+    for (const History::Panel* panel : covers) {
+      drawing += moved(0, top, boxes_of(*panel, {main, each}));
+      top += each;
+    }
+    const PlotSize small{side, height / 2};
+    drawing +=
+        moved(main, 0, progress(false, small)) + moved(main, small.height, progress(true, small));
+    return svg_file(width, height, drawing);
+  }
+
   // The bound or the largest violation, by iteration.
-  std::string progress(bool violations) const {
+  std::string progress(bool violations, PlotSize size = {}) const {
     Points points;
     Interval ks{0, 1};
     Interval values = nothing;
@@ -36,8 +66,11 @@ class Pictures {
       ks.upper = std::max(ks.upper, points.back().first);
       if (std::isfinite(value)) values = hull(values, {value, value});
     }
+    if (!violations && !values.empty())  // a change far below ε may be rounding noise
+      values = hull(
+          values, {values.centre() - history_.epsilon / 2, values.centre() + history_.epsilon / 2});
     Plot plot(violations ? "Largest violation" : "Bound on the optimum", "iteration k",
-              violations ? "violation" : "bound", ks, values, violations, true);
+              violations ? "violation" : "bound", ks, values, violations, true, size);
     plot.inside = plot.line(points, paint("none", blue, 2));
     plot.explain(violations ? "violation" : "value of M(k)", as_line, paint("none", blue, 2));
     if (violations) draw_epsilon_and_gaps(plot, ks.upper);
@@ -84,12 +117,33 @@ class Pictures {
       for (const History::Part& part : step.parts)
         if (part.i == panel.i) draw(step.k, part);
   }
-  void explain_step(Plot& plot) const {
-    plot.explain("box", as_swatch, box_);
-    plot.explain("active", as_swatch, active_);
-    if (history_.lambda < 0.5) plot.explain("λ-interior", as_swatch, interior_);
-    plot.explain("xᵏ", as_dot, dot_);
-    plot.explain("split", as_diamond, diamond_);
+  bool is_drawn(Index first, Index last) const { return !during(first, last, "any").empty(); }
+
+  // A legend of only what is drawn.
+  void explain_step(Plot& plot, const History::Panel& panel) const {
+    const bool above = panel.axes.size() == 2;
+    bool kept = false, dropped = false, active = false, split = false, marked = false;
+    for (const History::Shape& shape : panel.shapes)
+      if (is_drawn(shape.first, shape.last)) {
+        dropped = dropped || shape.cell.range.empty();
+        kept = kept || !shape.cell.range.empty();
+      }
+    for_each_part(panel, [&](Index k, const History::Part& part) {
+      if (!is_drawn(k, k)) return;
+      active = true;
+      split = split || !part.split.empty();
+      marked = marked || (above ? split : !std::isnan(part.split_value));
+    });
+    if (dropped && above) plot.explain("dropped", as_swatch, dropped_);
+    if (kept) plot.explain("box", as_swatch, box_);
+    if (active) plot.explain("active", as_swatch, active_);
+    if (split && history_.lambda < 0.5) plot.explain("λ-interior", as_swatch, interior_);
+    if (active) plot.explain("xᵏ", as_dot, dot_);
+    if (marked) plot.explain("split", as_diamond, diamond_);
+  }
+
+  std::string boxes_of(const History::Panel& panel, PlotSize size) const {
+    return panel.axes.size() == 1 ? from_the_side(panel, size) : from_above(panel, size);
   }
 
   // The part of a cell over the interval x of input d: its range, cut by its band if it has one.
@@ -115,7 +169,7 @@ class Pictures {
     Interval heights = nothing;
     for (const auto& [x, y] : known)
       if (std::isfinite(y)) heights = hull(heights, {y, y});
-    if (heights.width() <= 0) return hull(heights, root.range);
+    if (heights.width() <= history_.epsilon / 1000) return hull(heights, root.range);
     const bool early = stepping_ || history_.steps.size() < 4;
     const double room = (early ? 1.2 : 0.3) * heights.width();
     return hull(heights, intersect(root.range, {heights.lower - room, heights.upper + room}));
@@ -133,14 +187,14 @@ class Pictures {
     plot.explain("f", curve ? as_line : as_dot, paint("black", "black", 2.5));
   }
 
-  std::string from_the_side(const History::Panel& panel) const {
+  std::string from_the_side(const History::Panel& panel, PlotSize size) const {
     const Index d = panel.axes[0];
     const Cell& root = panel.shapes[0].cell;
     Points known = panel.graph;
     for (const History::Shape& shape : panel.shapes)
       if (panel.graph.empty()) known.emplace_back(shape.cell.point()[d], shape.cell.value);
     Plot plot("The relaxation of " + panel.labels[2], panel.labels[0], panel.labels[1], root.box[d],
-              heights_around(known, root));
+              heights_around(known, root), false, false, size);
     std::string boxes;
     for (const History::Shape& shape : panel.shapes)
       boxes += during(shape.first, shape.last, outline(plot, shape.cell, d, shape.cell.box[d], ""));
@@ -159,7 +213,7 @@ class Pictures {
       plot.above += during(k, k, points + plot.mark(part.inputs[d], part.output, as_dot, dot_));
     });
     draw_graph(plot, panel, known);
-    explain_step(plot);
+    explain_step(plot, panel);
     return plot.svg();
   }
 
@@ -175,12 +229,12 @@ class Pictures {
     return lines;
   }
 
-  std::string from_above(const History::Panel& panel) const {
+  std::string from_above(const History::Panel& panel, PlotSize size) const {
     const Index d = panel.axes[0];
     const Index e = panel.axes[1];
     const Box& whole = panel.shapes[0].cell.box;
     Plot plot("The cover of " + panel.labels[3], panel.labels[0], panel.labels[1], whole[d],
-              whole[e]);
+              whole[e], false, false, size);
     std::string kept;
     std::string dropped;
     for (const History::Shape& shape : panel.shapes) {
@@ -202,17 +256,12 @@ class Pictures {
                    plot.mark(part.split[d], part.split[e], as_diamond, diamond_);
       plot.above += during(k, k, drawing + plot.mark(part.inputs[d], part.inputs[e], as_dot, dot_));
     });
-    plot.explain("dropped", as_swatch, dropped_);
-    explain_step(plot);
+    explain_step(plot, panel);
     return plot.svg();
   }
 };
 
 // The last state as one SVG image.
-inline std::string slide(const History& history) {
-  const std::vector<std::string> panels = Pictures(history, false).all();
-  if (!is_wide(panels[0])) return image(panels);
-  return wide_image(panels[0], {panels.begin() + 1, panels.end()});
-}
+inline std::string slide(const History& history) { return Pictures(history, false).slide(); }
 
 }  // namespace slr::views

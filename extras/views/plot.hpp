@@ -78,37 +78,51 @@ inline std::string marker(std::pair<double, double> at, int corners, double radi
   return path(around, true, attributes);
 }
 
+struct PlotSize {
+  double width = 640, height = 440;
+};
+
 class Plot {
  public:
+  // The frame of a plot of the usual size, whose ticks are short.
   static constexpr double width = 640, height = 440, left = 84, right = 618, top = 70, bottom = 380;
   std::string inside;  // clipped to the axes
   std::string above;   // not clipped
 
   // With `logarithmic`, the y values are given as their logarithms to the base 10.
   Plot(const std::string& title, const std::string& x_name, const std::string& y_name, Interval x,
-       Interval y, bool logarithmic = false, bool counts = false)
-      : x_(roomy(x)), y_(roomy(y)) {
-    frame_ = label(width / 2, 24, shortened(title, 60), "middle",
+       Interval y, bool logarithmic = false, bool counts = false, PlotSize size = {})
+      : x_(roomy(x)),
+        y_(roomy(y)),
+        right_(size.width - (width - right)),
+        bottom_(size.height - (height - bottom)) {
+    constexpr double name_room = 36, digit_width = 9.5, tick_spacing = 44;
+    const auto words = [&](double tick) {
+      return logarithmic ? text(std::pow(10, tick), 3) : text(tick, 7);
+    };
+    const Vector y_ticks = ticks(y_, logarithmic, (bottom_ - top) / tick_spacing);
+    for (const double tick : y_ticks)
+      left_ = std::max(left_, name_room + digit_width * static_cast<double>(words(tick).size()));
+    frame_ = label(size.width / 2, 24, shortened(title, 60), "middle",
                    attribute("font-size", 18) + attribute("font-weight", "bold")) +
-             label((left + right) / 2, height - 14, shortened(x_name)) +
-             label(-(top + bottom) / 2, 18, shortened(y_name), "middle",
+             label((left_ + right_) / 2, size.height - 14, shortened(x_name)) +
+             label(-(top + bottom_) / 2, 18, shortened(y_name), "middle",
                    attribute("transform", "rotate(-90)"));
-    for (const double tick : ticks(x_, counts)) {
+    for (const double tick : ticks(x_, counts, (right_ - left_) / (1.7 * tick_spacing))) {
       const double at = pixel(tick, 0).first;
-      frame_ += path({{at, bottom}, {at, bottom + 5}}, false, paint("none", "black")) +
-                label(at, bottom + 21, text(tick, 7));
+      frame_ += path({{at, bottom_}, {at, bottom_ + 5}}, false, paint("none", "black")) +
+                label(at, bottom_ + 21, text(tick, 7));
     }
-    for (const double tick : ticks(y_, logarithmic)) {
+    for (const double tick : y_ticks) {
       const double at = pixel(0, tick).second;
-      frame_ +=
-          path({{left, at}, {right, at}}, false, paint("none", "#e4e4e4")) +
-          label(left - 7, at + 5, logarithmic ? text(std::pow(10, tick), 3) : text(tick, 7), "end");
+      frame_ += path({{left_, at}, {right_, at}}, false, paint("none", "#e4e4e4")) +
+                label(left_ - 7, at + 5, words(tick), "end");
     }
   }
 
   std::pair<double, double> pixel(double x, double y) const {
-    return {left + (right - left) * (x - x_.lower) / x_.width(),
-            bottom - (bottom - top) * (y - y_.lower) / y_.width()};
+    return {left_ + (right_ - left_) * (x - x_.lower) / x_.width(),
+            bottom_ - (bottom_ - top) * (y - y_.lower) / y_.width()};
   }
   std::string line(Points points, const std::string& attributes, bool closed = false) const {
     for (auto& point : points) point = pixel(point.first, point.second);
@@ -139,17 +153,19 @@ class Plot {
   }
 
   std::string svg() const {
-    const std::string window = fixed(left, 0) + " " + fixed(top, 0) + " " + fixed(right - left, 0) +
-                               " " + fixed(bottom - top, 0);
-    return frame_ + "<svg" + attribute("x", left) + attribute("y", top) +
-           attribute("width", right - left) + attribute("height", bottom - top) +
+    const std::string window = fixed(left_, 1) + " " + fixed(top, 1) + " " +
+                               fixed(right_ - left_, 1) + " " + fixed(bottom_ - top, 1);
+    return frame_ + "<svg" + attribute("x", left_) + attribute("y", top) +
+           attribute("width", right_ - left_) + attribute("height", bottom_ - top) +
            attribute("viewBox", window) + ">" + inside + "</svg>" +
-           path({{left, top}, {left, bottom}, {right, bottom}}, false, paint("none", "black")) +
+           path({{left_, top}, {left_, bottom_}, {right_, bottom_}}, false,
+                paint("none", "black")) +
            above;
   }
 
  private:
   Interval x_, y_;
+  double left_ = left, right_, bottom_;
   std::string frame_;
   double legend_ = 30;
 
@@ -162,10 +178,11 @@ class Plot {
     if (a.width() <= std::max(shown_digits * size, tiny)) margin = size > tiny ? size / 1000 : 1;
     return {a.lower - margin, a.upper + margin};
   }
-  static Vector ticks(Interval a, bool whole) {
-    double step = std::pow(10, std::floor(std::log10(a.width() / 7)));
+  static Vector ticks(Interval a, bool whole, double room) {
+    const double most = std::clamp(room, 5.0, 7.0);
+    double step = std::pow(10, std::floor(std::log10(a.width() / most)));
     for (const double factor : {2.0, 2.5, 2.0})
-      if (a.width() / step > 7) step *= factor;
+      if (a.width() / step > most) step *= factor;
     if (whole) step = std::max(step, 1.0);
     Vector found;
     for (int n = 0; n < 10; ++n)
