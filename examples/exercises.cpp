@@ -1,5 +1,8 @@
 // Exercises 12 to 14: write the three functions, and main() checks them.
-//   g++ -std=c++20 -O2 -I. exercises.cpp -lglpk && ./a.out
+//   g++ -std=c++20 -O2 -D_GLIBCXX_ASSERTIONS -I. exercises.cpp -lglpk && ./a.out
+#include <unistd.h>
+
+#include <csignal>
 #include <cstdio>
 #include <numbers>
 
@@ -69,7 +72,7 @@ Problem sine(double floor) {
   const auto x = problem.add_variable("x", 0, 3 * std::numbers::pi / 2);
   const auto y = problem.add_variable("y", floor);
   problem.add_nonlinear(
-      y, {x}, [](const Vector& v) { return std::sin(v[0]); }, slr::Lipschitz{1});
+      y, {x}, [](double t) { return std::sin(t); }, slr::Lipschitz{1});
   problem.maximize(y);
   return problem;
 }
@@ -79,15 +82,20 @@ Problem ridge() {
   Problem problem;
   const auto a = problem.add_variable("a", 0, 4), b = problem.add_variable("b", 0, 1);
   const auto y = problem.add_variable("y");
-  const auto f = [](const Vector& v) { return std::sin(v[0]) + std::sin(v[1]); };
+  const auto f = [](double u, double v) { return std::sin(u) + std::sin(v); };
   problem.add_nonlinear(y, {a, b}, f, slr::Lipschitz{std::sqrt(2)});
   problem.maximize(y);
   return problem;
 }
 
 // Solves a problem with the given options, and checks the result against its known maximum.
-void report(const char* name, const Problem& problem, const slr::Options& options, double maximum) {
+// `hint` is for a run that does not end.
+void report(const char* name, const Problem& problem, slr::Options options, double maximum,
+            const std::string& hint = "") {
+  options.max_iterations = 60;  // the right answers take at most 43
   const slr::Result result = slr::solve(problem, options);
+  if (result.status == slr::Status::iteration_limit)
+    throw slr::Error("the run has not ended after 60 iterations. Hint: " + hint);
   require(result.status == slr::Status::solved, "the run ends as solved");
   require(result.bound >= maximum, "the bound is at least the maximum");
   require(result.objective <= maximum + options.epsilon, "the objective is within epsilon of it");
@@ -95,11 +103,26 @@ void report(const char* name, const Problem& problem, const slr::Options& option
               result.evaluations, result.boxes);
 }
 
+// The same problem, whose function may be called only so many times.
+Problem with_limit(Problem problem, Index calls) {
+  slr::Function& f = problem.nonlinearities[0].function;
+  f = [plain = f, left = std::make_shared<Index>(calls)](const Vector& point) {
+    if (*left == 0)
+      throw slr::Error(
+          "my_solve does not end. Hint: refine the active box of each violated f, and return once "
+          "none is violated");
+    --*left;
+    return plain(point);
+  };
+  return problem;
+}
+
 void check_loop() {
-  const slr::Options options{.epsilon = 0.3};
+  const slr::Options options{.epsilon = 0.3, .master = slr::solve_big_m};
   for (const Problem& problem : {sine(0), ridge(), sine(1.5)}) {  // the last is infeasible
-    const Outcome mine = my_solve(problem, options.epsilon, options.lambda);
     const slr::Result theirs = slr::solve(problem, options);
+    const Outcome mine =
+        my_solve(with_limit(problem, 3 * theirs.evaluations), options.epsilon, options.lambda);
     require(mine.iterations == theirs.iterations, "my_solve solves as many masters as slr::solve");
     require(mine.x == theirs.x, "my_solve ends at the same point as slr::solve");
   }
@@ -110,7 +133,8 @@ void check_subproblem() {
   require(my_subproblem(cover, 0, {4, 0.4, 0}, 0.25) == Vector{3, 0.4},
           "(4, 0.4) moves to (3, 0.4) in [0, 4] x [0, 1]");
   report("subproblem (8)", sine(0), {}, 1);
-  report("my_subproblem", sine(0), {.subproblem = my_subproblem}, 1);
+  report("my_subproblem", sine(0), {.subproblem = my_subproblem}, 1,
+         "the point must lie in the lambda-interior of box j, and not of the first box");
 }
 
 void check_split() {
@@ -120,16 +144,29 @@ void check_split() {
   slr::Options options{.epsilon = 0.2, .lambda = 0.5};
   report("Proposition 3.4", ridge(), options, 1 + std::sin(1));
   options.split = my_split;
-  report("my_split", ridge(), options, 1 + std::sin(1));
+  report("my_split", ridge(), options, 1 + std::sin(1),
+         "the height (5) stays large unless every side of box j gets its turn to be cut");
+}
+
+// For a loop that no limit above can stop.
+void give_up(int) {
+  constexpr std::string_view words =
+      "The next exercise fails: it has run for 30 seconds. Hint: look for a loop that never "
+      "ends.\n";
+  std::ignore = write(STDOUT_FILENO, words.data(), words.size());
+  _exit(1);
 }
 
 int main() {
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);  // so that a crash loses no line
+  std::signal(SIGALRM, give_up);
   int exercise = 12, failed = 0;
   for (const auto check : {check_loop, check_subproblem, check_split}) {
+    alarm(30);
     try {
       check();
       std::printf("Exercise %d passes.\n", exercise);
-    } catch (const slr::Error& error) {
+    } catch (const std::exception& error) {
       std::printf("Exercise %d fails: %s.\n", exercise, error.what());
       ++failed;
     }

@@ -5,6 +5,13 @@ namespace {
 Index count_of(const std::string& text, const std::string& words) {
   return (text.size() - replaced(text, words, "").size()) / words.size();
 }
+
+// Makes a handout, and returns its folder.
+std::string handout_in(const Scratch& scratch) {
+  std::string folder = scratch.path + "/week 3";
+  REQUIRE(shell("sh examples/handout.sh '" + folder + "'").code == 0);
+  return folder;
+}
 }  // namespace
 
 TEST_CASE("the solutions of the exercises pass their checks") {
@@ -15,9 +22,7 @@ TEST_CASE("the solutions of the exercises pass their checks") {
 
 TEST_CASE("the handout has every question and no answer") {
   const Scratch scratch;
-  const std::string folder = scratch.path + "/week 3";
-  REQUIRE(shell("sh examples/handout.sh '" + folder + "'").code == 0);
-
+  const std::string folder = handout_in(scratch);
   const std::string questions = read_file(folder + "/questions.md");
   const Index answers = count_of(read_file("examples/README.md"), "<summary>Answer");
   CHECK(answers >= 14);
@@ -27,11 +32,49 @@ TEST_CASE("the handout has every question and no answer") {
 
   const std::string program = read_file(folder + "/exercises.cpp");
   CHECK(count_of(program, "not written yet") == 3);
-  for (const char* answer : {"solve_big_m", "slr::interior", "box[longest]"})
+  for (const char* answer : {"master.active", "slr::interior", "box[longest]"})
     CHECK(!has(program, answer));
-  const Outcome compiled =
-      shell("${CXX:-c++} -std=c++20 -fsyntax-only -I. $CPPFLAGS '" + folder + "/exercises.cpp'");
-  CHECK_MESSAGE(compiled.code == 0, compiled.err);
+  CHECK(shell("cd '" + folder + "' && find . -name README.md -o -name norms.cpp").out.empty());
+}
+
+TEST_CASE("the handout holds every file that its questions name") {
+  const Scratch scratch;
+  const std::string folder = handout_in(scratch);
+  const std::string questions = read_file(folder + "/questions.md");
+  CHECK(!has(questions, "build/"));
+  CHECK(!has(questions, "examples/"));
+  const Outcome found =
+      shell("cd '" + folder +
+            "' && ls $(grep -oE '[a-z0-9_/-]+[.](mod|sh|cpp|hpp)' questions.md | sort -u)");
+  CHECK_MESSAGE(found.code == 0, found.err);
+  CHECK(count_of(found.out, ".mod") == 5);
+}
+
+TEST_CASE("the handout has every header of slr") {
+  const Scratch scratch;
+  const Outcome found =
+      shell("cd '" + handout_in(scratch) + "' && ${CXX:-c++} -std=c++20 $CPPFLAGS -MM slr.cpp");
+  CHECK_MESSAGE(found.code == 0, found.err);
+}
+
+TEST_CASE("the handout's checker stops wrong answers that would never end, with a hint") {
+  const Scratch scratch;
+  const std::string folder = handout_in(scratch);
+  std::string program = read_file(folder + "/exercises.cpp");
+  const auto answer = [&](const std::string& head, const std::string& body) {
+    program = replaced(program, head + " {\n", head + " {\n" + body);
+  };
+  answer("double epsilon, double lambda)", "for (;;) problem.nonlinearities[0].function({0, 0});");
+  answer("Index j, const Vector& point)",
+         "std::vector<Box> parts(2, cover.cells[j].box);"
+         "parts[0][0].upper = parts[1][0].lower = point[0]; return parts;");
+  scratch.file("week 3/exercises.cpp", program);
+  const Outcome checked =
+      shell("cd '" + folder +
+            "' && ${CXX:-c++} -std=c++20 $CPPFLAGS exercises.cpp $LDFLAGS -lglpk && ./a.out");
+  CHECK_MESSAGE(checked.code == 1, checked.err);
+  CHECK(has(checked.out, "my_solve does not end. Hint: refine"));
+  CHECK(has(checked.out, "Hint: the height (5) stays large"));
 }
 
 TEST_CASE("the handout leaves an existing folder alone") {
@@ -39,5 +82,8 @@ TEST_CASE("the handout leaves an existing folder alone") {
   const std::string own = scratch.file("exercises.cpp", "a student's work");
   CHECK(shell("sh examples/handout.sh " + scratch.path).code != 0);
   CHECK(read_file(own) == "a student's work");
+}
+
+TEST_CASE("the handout prints its usage without a folder") {
   CHECK(has(shell("sh examples/handout.sh").err, "usage"));
 }
