@@ -72,7 +72,7 @@ struct Linear {  // an expression such as x + 2 * n - 1, made with the usual ope
   double at(const Vector& x) const;
   double size_at(const Vector& x) const;  // the sum of the terms' absolute values
   Linear merged() const;                  // with each variable once
-  bool same_as(const Linear& other) const;
+  bool same_as(const Linear& b) const { return terms == b.terms && constant == b.constant; }
 };
 struct Constraint {  // one row of Ax ≥ b, here with two sides; made with <=, >= or ==
   Linear body;
@@ -450,31 +450,24 @@ inline constexpr double least_epsilon = 1e-9;  // GLPK is no more accurate than 
 inline constexpr double sum_rounding = 1e-12;  // of a long sum, relative to its terms' sizes
 inline constexpr double open_column = 1e12;    // a bound beyond it is as good as none
 inline constexpr Index max_inputs = 16;        // a split makes 2^l boxes
-
 inline std::string text(double number, int digits = 10) {
-  std::string out(32, ' ');
-  char* first = out.data();
-  return {first,
-          std::to_chars(first, first + 32, number + 0.0, std::chars_format::general, digits).ptr};
+  std::array<char, 32> out{};
+  std::to_chars(out.data(), &out.back(), number + 0.0, std::chars_format::general, digits);
+  return out.data();
 }
-
 // Bad input, a failed oracle, or numerical trouble. The message names the cause.
 struct Error : std::runtime_error {
   std::string owner{};  // the constraint at fault, if there is one
   using std::runtime_error::runtime_error;
-  Error(const Nonlinearity& f, const std::string& fault) : Error(f.name + fault) {
-    owner = f.owner;
-  }
+  Error(const Nonlinearity& f, const std::string& rest) : Error(f.name + rest) { owner = f.owner; }
 };
 
 struct Numerics : Error {
-  explicit Numerics(
-      const std::string& where,
-      const std::string& advice =
-          "raise epsilon, narrow the bounds, or change units so that values are nearer 1")
+  static constexpr const char* usual =
+      "raise epsilon, narrow the bounds, or change units so that values are nearer 1";
+  explicit Numerics(const std::string& where, const std::string& advice = usual)
       : Error("epsilon is below what the arithmetic can prove " + where + "; " + advice) {}
 };
-
 // Values of f that what was stated about f rules out. `excess` is how far off they are.
 struct Contradiction : Error {
   double excess;
@@ -482,7 +475,6 @@ struct Contradiction : Error {
   Contradiction(const Nonlinearity& f, const std::string& fault, double by)
       : Error(f, fault), excess(by) {}
 };
-
 inline std::string text(Status status) {
   constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
                              "interrupted"};
@@ -492,10 +484,8 @@ template <class Traits>  // so that this header need not include <ostream>
 std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out, Status status) {
   return out << text(status);
 }
-
 inline double Result::operator[](Variable variable) const {
-  if (variable.index < x.size()) return x[variable.index];
-  if (!x.empty()) throw std::out_of_range("the result has no such variable");
+  if (!x.empty()) return x.at(variable.index);
   throw std::out_of_range("the result has no point, because its status is " + text(status) +
                           (best_x.empty() ? "" : "; best_x holds the best feasible point found"));
 }
@@ -503,7 +493,6 @@ inline double Result::operator[](Variable variable) const {
 // ---- Intervals, boxes and linear expressions
 
 inline constexpr Interval nothing{infinity, -infinity};
-
 inline Interval intersect(Interval a, Interval b) {
   return {std::max(a.lower, b.lower), std::min(a.upper, b.upper)};
 }
@@ -518,13 +507,11 @@ inline Interval scaled(double factor, Interval a) {
 inline Interval integers_in(Interval a) {
   return {std::ceil(a.lower - integrality), std::floor(a.upper + integrality)};
 }
-
 inline Vector centre(const Box& box) {
   Vector point(box.size());
   for (Index d = 0; d < box.size(); ++d) point[d] = box[d].nearest(box[d].centre());
   return point;
 }
-
 // A side, cut at `cut`, or in the middle if that is not inside. Where no usable number lies between
 // the halves (an integer input, or neighbouring doubles), they do not share an end.
 inline std::pair<Interval, Interval> halves(Interval side, double cut, bool integer) {
@@ -553,9 +540,6 @@ inline Linear Linear::merged() const {  // GLPK refuses a variable that occurs t
     if (a != 0) result.terms.emplace_back(j, a);
   return result;
 }
-inline bool Linear::same_as(const Linear& other) const {
-  return terms == other.terms && constant == other.constant;
-}
 
 inline Linear& operator+=(Linear& a, const Linear& b) {
   a.terms.insert(a.terms.end(), b.terms.begin(), b.terms.end());
@@ -568,23 +552,17 @@ inline Linear operator*(double factor, Linear a) {
   return a;
 }
 inline Linear operator*(const Linear& a, double factor) { return factor * a; }
-inline Linear operator/(Linear a, double divisor) {
-  for (auto& term : a.terms) term.second /= divisor;
-  a.constant /= divisor;
-  return a;
-}
+inline Linear operator/(const Linear& a, double divisor) { return 1 / divisor * a; }
 inline Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
 inline Linear operator-(const Linear& a) { return -1.0 * a; }
 inline Linear operator-(Linear a, const Linear& b) { return std::move(a += -b); }
 inline Constraint operator<=(const Linear& a, const Linear& b) { return {a - b, {-infinity, 0}}; }
 inline Constraint operator>=(const Linear& a, const Linear& b) { return {a - b, {0, infinity}}; }
 inline Constraint operator==(const Linear& a, const Linear& b) { return {a - b, {0, 0}}; }
-
 // Whether a row holds at x, within `tolerance` and the rounding of its sum.
 inline bool holds(const Linear& body, Interval bounds, const Vector& x, double tolerance) {
-  const double value = body.at(x);
-  return std::isfinite(value) &&
-         bounds.distance(value) <= tolerance + sum_rounding * body.size_at(x);
+  const double value = body.at(x), noise = sum_rounding * body.size_at(x);
+  return std::isfinite(value) && bounds.distance(value) <= tolerance + noise;
 }
 
 double Lipschitz::times_norm(Index size, const auto& v) const {
@@ -609,20 +587,17 @@ struct Answer {  // a point, known to an extension, with which a run may end as 
   double violation;
   std::string reason;
 };
-
 struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
   Status status;
   std::string reason;
   std::optional<Answer> answer{};  // for extensions, with Status::solved
 };
-
-// A node of a search: no point of `problem` within `covers` is below `bound`, and x is the optimum
-// of the node's linear program. A master may search other problems on its way, so check which.
+// No point of `problem` within `covers` is below `bound`. A master may search other problems too.
 struct SearchNode {
   const Problem& problem;
   const Covers& covers;
   double bound;
-  const Vector& x;
+  const Vector& x;  // the optimum of the node's linear program
   bool is_about(const Problem& one, const Covers& its) const {
     return &problem == &one && &covers == &its;
   }
@@ -638,9 +613,7 @@ struct Incumbent {  // the best feasible point so far
     if (!point.empty()) offer(point, problem.objective.at(point), problem.sense);
   }
 };
-
-// The state of a run, shared by every layer around Algorithm 1: its clock, its counts, its bound
-// and its best point. It outlasts a Stop or an error.
+// The one state of a run, which every layer around Algorithm 1 shares. It outlasts an error.
 struct Progress {
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   Index evaluations = 0, iterations = 0, boxes = 0;
@@ -657,7 +630,6 @@ struct Progress {
     best->offer(point, value, problem.sense);
   }
 };
-
 struct Limits {             // Options::limits() makes them; reaching one ends the run
   double tolerance = 1e-8;  // how far a linear program's answer may be off
   double time_limit = infinity;
@@ -696,10 +668,9 @@ namespace detail {
 inline std::string name_or_next(const Problem& problem, const std::string& name) {
   return name.empty() ? "f" + std::to_string(problem.nonlinearities.size() + 1) : name;
 }
-
 // f as a function of a vector. It tries ever more arguments, until f can be called with them.
 template <class F, Index... d>
-Function of_vector(F f, Index inputs, const std::string& name, std::index_sequence<d...>) {
+Function of_vector(F f, Index inputs, const std::string& name) {
   constexpr Index count = sizeof...(d);
   static_assert(count <= max_inputs, "f must take one double for each input, or an slr::Vector");
   if constexpr (std::is_invocable_v<F&, decltype(1.0 * d)...> || count > max_inputs) {
@@ -707,18 +678,15 @@ Function of_vector(F f, Index inputs, const std::string& name, std::index_sequen
     throw Error(name + " has " + std::to_string(inputs) + (inputs == 1 ? " input" : " inputs") +
                 ", but its function takes " + std::to_string(count));
   } else {
-    return of_vector(f, inputs, name, std::make_index_sequence<count + 1>{});
+    return of_vector<F, d..., count>(f, inputs, name);
   }
 }
 }  // namespace detail
 
 inline void require_bounds(Interval a, const std::string& owner) {
-  const bool possible = a.lower <= a.upper && a.lower < huge && a.upper > -huge;
-  if (!possible)
-    throw Error(owner + " has the impossible bounds [" + text(a.lower) + ", " + text(a.upper) +
-                "]");
+  if (a.lower <= a.upper && a.lower < huge && a.upper > -huge) return;
+  throw Error(owner + " has the impossible bounds [" + text(a.lower) + ", " + text(a.upper) + "]");
 }
-
 inline Linear checked_linear(const Problem& problem, const Linear& expression,
                              const std::string& owner) {
   const auto is_usable = [](double number) { return std::abs(number) < huge; };  // so not NaN
@@ -774,17 +742,15 @@ inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<V
                                             Function f, const Lipschitz& lipschitz,
                                             const std::string& name) {
   if (lipschitz.constant == infinity)
-    throw Error(detail::name_or_next(*this, name) +
-                ": the Lipschitz constant is infinite or missing");
+    throw Error(detail::name_or_next(*this, name) + ": the Lipschitz constant is infinite");
   const auto same = [lipschitz](const Box&) { return Estimate{lipschitz}; };
   return add_nonlinear(output, inputs, std::move(f), same, name);
 }
 template <TakesNumbers F, class Known>
 Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
                                      const Known& known, const std::string& name) {
-  const Function function = detail::of_vector(f, inputs.size(), detail::name_or_next(*this, name),
-                                              std::index_sequence<0>{});
-  return add_nonlinear(output, inputs, function, known, name);
+  const std::string own = detail::name_or_next(*this, name);
+  return add_nonlinear(output, inputs, detail::of_vector<F, 0>(f, inputs.size(), own), known, own);
 }
 inline void Problem::minimize(const Linear& goal) {
   objective = checked_linear(*this, goal, "the objective");
@@ -812,15 +778,12 @@ List Nonlinearity::inputs_of(const List& all) const {
   for (Index d = 0; d < inputs.size(); ++d) part[d] = all[inputs[d]];
   return part;
 }
-
 inline Constraint Nonlinearity::band_of(const Cell& cell) const {
   Linear body = Variable{output};
   for (Index d = 0; d < cell.slope.size(); ++d) body.terms.emplace_back(inputs[d], -cell.slope[d]);
   return {body.merged(), cell.band};
 }
-
 inline Covers initial_covers(const Problem& problem, const Limits& limits = {});
-
 inline Cover::Cover(const Problem& problem, Index i, const Limits& limits = {})
     : f(problem.nonlinearities.at(i)),
       names_(f.inputs_of(problem.names)),
@@ -839,13 +802,11 @@ inline std::vector<Index> Cover::leaves() const {
     if (cells[j].children == 0 && !cells[j].range.empty()) found.push_back(j);
   return found;
 }
-
 inline Index count_boxes(const Covers& covers) {
   Index count = 0;
   for (const Cover& cover : covers) count += cover.boxes;
   return count;
 }
-
 inline void Cover::replace(Index j, const std::vector<Box>& parts) {
   const auto fits = [&](const Box& part) { return part.size() == f.inputs.size(); };
   if (parts.empty() || !std::ranges::all_of(parts, fits))
@@ -865,20 +826,17 @@ inline void Cover::replace(Index j, const std::vector<Box>& parts) {
 inline void Cover::refine(Index j, const Vector& point) {
   replace(j, split_at_point(*this, j, point));
 }
-
 inline const Vector& Cover::checked_point(const Vector& point) const {
   if (point.size() != f.inputs.size())
     throw Error("a split point of " + f.name + " needs one number for each input");
   return point;
 }
-
 inline std::string Cover::at(const Vector& point) const {
   std::string out;
   for (Index d = 0; d < point.size(); ++d)
     out += (d == 0 ? " at " : ", ") + names_[d] + " = " + text(point[d]);
   return out;
 }
-
 inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted) const {
   for (Index d = 0; d < box.size(); ++d) {
     const bool whole = integer_[d] && !f.formula;
@@ -928,8 +886,7 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
     throw Error(f, " needs one Lipschitz weight for each input");
   const auto valid = [](double number) { return number >= 0; };
   if (!valid(lipschitz.constant) || !std::ranges::all_of(lipschitz.weights, valid) ||
-      !valid(estimate.error) || std::isnan(estimate.range.lower) ||
-      std::isnan(estimate.range.upper))
+      !valid(estimate.error) || std::isunordered(estimate.range.lower, estimate.range.upper))
     throw Error(f, ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
   if (f.allowed_point && !allowed_point(box, centre(box))) return {.range = nothing};
   return estimate;
@@ -946,7 +903,6 @@ inline double Cover::checked_value(Cell& cell, const Estimate& estimate, const C
   if (*point != middle) cell.off_centre = *point;
   return evaluate(*point, parent);
 }
-
 // The values that f can take on a box, given its value at any point of that box.
 inline Interval output_bounds(const Box& box, const Vector& point, double value,
                               const Lipschitz& lipschitz) {
@@ -972,7 +928,6 @@ inline void allow_for_oracle(Cell& cell, const Estimate& estimate) {
   cell.range = {std::min(cell.range.lower - cell.error, huge),
                 std::max(cell.range.upper + cell.error, -huge)};
 }
-
 inline void Cover::keep(Cell cell, const Estimate& estimate) {
   if (f.tighten && !cell.range.empty()) f.tighten(estimate, cell);
   if (!cell.range.empty()) ++boxes;
@@ -992,7 +947,6 @@ inline Problem linear_part(const Problem& problem, const Covers& covers) {
   }
   return milp;
 }
-
 // Writes a one-sided row as body ≥ limit − M(1 − z), with the smallest M that frees the body when
 // z = 0. A row whose M is too large for doubles is left out: the search enforces each box anyway.
 inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
@@ -1025,12 +979,9 @@ inline Vector grid_search(Cover& cover, const Cell& cell, const Box& region, con
   constexpr int grid_halvings = 21;  // the last step is 5e-7 of the width
   Vector best = centre(cell.box);
   double least = std::isnan(cell.value) ? infinity : objective(best, cell.value);
-  const bool anywhere = !cover.f.allowed_point && std::ranges::count(cover.integer(), true) == 0;
   const auto consider = [&](const Vector& point) {
-    const double value =
-        anywhere
-            ? cover.evaluate(point, cell)
-            : cover.evaluate(cover.allowed_point(cell.box, point).value_or(cell.point()), cell);
+    const std::optional<Vector> allowed = cover.allowed_point(cell.box, point);
+    const double value = cover.evaluate(allowed ? *allowed : cell.point(), cell);
     const double reached = objective(point, value);
     if (reached < least) {
       least = reached;
@@ -1060,11 +1011,9 @@ inline double linear_miss(const Iteration& step) {
     missed = std::max(missed, row.bounds.distance(row.body.at(step.x)));
   return missed;
 }
-
 inline double epsilon_left(const Iteration& step, double epsilon) {
   return std::max(epsilon - linear_miss(step), epsilon / 2);
 }
-
 // Notes f_i's value in `step`, and returns the violation that `difference` = |value − x_r| counts
 // as: with the value's error and f_i's scale, infinite if f_i is undefined, and 0 on a spare side.
 inline double record_violation(Iteration& step, Index i, double value, double difference) {
@@ -1079,7 +1028,6 @@ inline double record_violation(Iteration& step, Index i, double value, double di
   step.violation = std::max(step.violation, violation);
   return violation;
 }
-
 // Whether the error of f_i's value in its active cell leaves too little of ε. x_r can be one error
 // from the value at the centre, that one from the true f, and the test adds a third.
 inline bool is_too_noisy(const Iteration& step, Index i, double epsilon) {
@@ -1109,9 +1057,8 @@ inline Limits Options::limits() const {
     throw Error("epsilon is below 1e-9, the least that the arithmetic can prove");
   if (std::isnan(lambda) || lambda <= 0 || lambda > 0.5) throw Error("lambda must lie in (0, 1/2]");
   if (std::isnan(time_limit) || time_limit < 0) throw Error("the time limit must not be negative");
-  if (!master) throw Error("the option master is empty");
-  if (!check || !subproblem || !split)
-    throw Error("the option check, subproblem or split is empty");
+  if (!master || !check || !subproblem || !split)
+    throw Error("the option master, check, subproblem or split is empty");
   const std::shared_ptr<Progress> shared = progress ? progress : std::make_shared<Progress>();
   return {.tolerance = epsilon / 100,
           .time_limit = time_limit,
@@ -1130,13 +1077,11 @@ inline double feasibility_for(Interval bounds) {
     if (end != 0) scale = std::min(scale, std::abs(end));
   return feasibility * scale;
 }
-
 inline bool meets_rows(const Problem& problem, const Vector& x) {
   return std::ranges::all_of(problem.constraints, [&](const Constraint& row) {
     return holds(row.body, row.bounds, x, feasibility_for(row.bounds));
   });
 }
-
 // x^k with each output moved to f's value, if that is a feasible point of (1). Else empty.
 inline Vector moved_onto_graphs(const Iteration& step) {
   const Problem& problem = step.problem;
@@ -1153,12 +1098,10 @@ inline Vector moved_onto_graphs(const Iteration& step) {
   return meets_rows(problem, x) ? x : Vector{};
 }
 
-// Replaces `best` by `point`, unless that is empty or no better.
 inline void keep_better(const Problem& problem, Vector& best, const Vector& point) {
   if (point.empty()) return;
   if (best.empty() || problem.objective.at(point) < problem.objective.at(best)) best = point;
 }
-
 // The result of a run that ends with `stop`, but for its answer.
 inline Result result_of(const Stop& stop, const Limits& limits, double sense) {
   const Progress& progress = *limits.progress;
@@ -1198,13 +1141,10 @@ struct Run {
       throw Error("the objective is unbounded, if the problem is feasible at all");
     bound = std::max(bound, found.bound);
     limits.progress->boxes = count_boxes(covers);
-    return {.problem = problem,
-            .covers = covers,
-            .k = iterations++,
-            .boxes = limits.progress->boxes,
-            .bound = problem.sense * bound,
-            .x = std::move(found.x),
-            .active = std::move(found.active)};
+    Iteration step{problem, covers, iterations++, limits.progress->boxes, problem.sense * bound};
+    step.x = std::move(found.x);
+    step.active = std::move(found.active);
+    return step;
   }
   void record(Iteration& step) const {
     limits.progress->offer(problem, moved_onto_graphs(step));  // before a limit stops the split
@@ -1242,8 +1182,8 @@ struct Run {
       result.violation = stop.answer->violation;
       result.objective = problem.sense * value;
       result.bound = problem.sense * std::min(bound, value);  // an ε-feasible point may be better
-      if (result.violation <= feasibility && meets_rows(problem, result.x))
-        feasible = std::min(feasible, value);
+      const bool is_feasible = result.violation <= feasibility && meets_rows(problem, result.x);
+      if (is_feasible) feasible = std::min(feasible, value);
     }
     if (feasible < bound - options.epsilon)
       throw Numerics("here: a feasible point has the objective " + text(problem.sense * feasible) +
@@ -1299,7 +1239,6 @@ class LinearProgram {
     load(problem.names.size());
   }
   const std::vector<Constraint>& rows() const { return rows_; }
-
   // Replaces row r, or appends it. Its body is merged and has no constant.
   void set_row(Index r, const Constraint& row) {
     if (r == rows_.size()) {
@@ -1329,15 +1268,12 @@ class LinearProgram {
     if (!lp_) load(bounds.size());
     throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
   }
-
   // Whether x satisfies the rows, with an objective no worse than `bound`.
   bool accepts(const Vector& x, double bound) const {
-    return holds(objective_, {-infinity, bound}, x, limits_.tolerance) &&
-           std::ranges::all_of(rows_, [&](const Constraint& row) {
-             return holds(row.body, row.bounds, x, limits_.tolerance);
-           });
+    for (const Constraint& row : rows_)
+      if (!holds(row.body, row.bounds, x, limits_.tolerance)) return false;
+    return holds(objective_, {-infinity, bound}, x, limits_.tolerance);
   }
-
   // The values that an expression takes on the rows and bounds. It becomes the objective.
   Interval range(const Linear& expression, const Box& bounds) {
     set_objective(expression);
@@ -1354,9 +1290,7 @@ class LinearProgram {
   Limits limits_;
   std::vector<Constraint> rows_;
   Linear objective_;
-
   static int number(Index j) { return static_cast<int>(j) + 1; }  // GLPK counts from 1
-
   // Every call that may allocate comes through here. A damaged problem object is abandoned.
   bool survives(const auto& calls) {
     glp_prob* lp = lp_.release();
@@ -1367,7 +1301,6 @@ class LinearProgram {
   void change(const auto& calls) {
     if (!survives(calls)) throw Error("GLPK cannot hold this linear program");
   }
-
   void load(Index columns) {
     lp_.reset();
     change([&](glp_prob*& lp) {
@@ -1386,15 +1319,12 @@ class LinearProgram {
       columns.push_back(number(j));
       values.push_back(a);
     }
-    const int count = static_cast<int>(values.size()) - 1;
-    change([&](glp_prob* lp) {
-      glp_set_mat_row(lp, number(r), count, columns.data(), values.data());
-    });
+    const int i = number(r), count = static_cast<int>(values.size()) - 1;
+    change([&](glp_prob* lp) { glp_set_mat_row(lp, i, count, columns.data(), values.data()); });
     // A row that loses a variable can leave the basis singular in a way that GLPK aborts on.
     for (auto [j, a] : rows_[r].body.terms)
       if (std::ranges::count(columns, number(j)) == 0) glp_std_basis(lp_.get());
   }
-
   void set_bounds(const auto& setter, Index j, Interval a) {
     const bool below = a.lower > -huge, above = a.upper < huge;
     int kind = GLP_FR;
@@ -1440,44 +1370,39 @@ class LinearProgram {
     const int status = glp_get_status(lp_.get());
     if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return Solution{};
     // "Unbounded" needs a second opinion, and the bounds alone must not refute it.
-    if (status == GLP_UNBND && attempt >= unscaled &&
-        dual_bound(objective_, {}, bounds, x) == -infinity)
-      return Solution{-infinity};
+    const bool unbounded = status == GLP_UNBND && attempt >= unscaled;
+    if (unbounded && dual_bound(objective_, {}, bounds, x) == -infinity) return Solution{-infinity};
     Precise costs(rows_.size() + x.size());
     for (auto [j, a] : objective_.terms) costs[rows_.size() + j] = -a;
     const Precise y = multipliers(costs);
     double bound = dual_bound(objective_, y, bounds, x);
     if (bound == -infinity) bound = dual_bound(objective_, y, bounded_by_rows(bounds), x);
-    if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound))
-      return std::nullopt;
-    if (attempt == warm && ignores_tiny_row(x)) return std::nullopt;
+    if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound)) return {};
+    if (attempt == warm && ignores_tiny_row(x)) return {};
     return Solution{bound, std::move(x)};
   }
 
   // GLPK takes a reduced cost of 1e-17 for zero, which proves nothing on a free column. But a row
   // in which it is the only free one bounds it.
   Box bounded_by_rows(Box bounds) const {
-    for (Index gained = 1; std::exchange(gained, 0) > 0;)
-      for (const Constraint& row : rows_) {
-        const auto is_free = [&](const auto& term) { return !bounds[term.first].bounded(); };
-        if (std::ranges::count_if(row.body.terms, is_free) != 1) continue;
-        const auto [j, a] = *std::ranges::find_if(row.body.terms, is_free);
-        double others = 0;  // at most
-        for (auto [k, b] : row.body.terms)
-          if (k != j) others += std::abs(b) * std::max(-bounds[k].lower, bounds[k].upper);
-        const double room = 2 * others + rounding * std::abs(row.bounds.nearest(0)) + feasibility;
-        bounds[j] =
-            intersect(bounds[j], scaled(1 / a, {row.bounds.lower - room, row.bounds.upper + room}));
+    const auto is_free = [&](const auto& term) { return !bounds[term.first].bounded(); };
+    for (Index gained = 1; std::exchange(gained, 0) > 0; limits_.check())
+      for (const auto& [body, sides, name] : rows_) {
+        if (std::ranges::count_if(body.terms, is_free) != 1) continue;
+        const auto [j, a] = *std::ranges::find_if(body.terms, is_free);
+        double room = rounding * std::abs(sides.nearest(0)) + feasibility;
+        for (auto [k, b] : body.terms)  // twice what the others can add
+          if (k != j) room += 2 * std::abs(b) * std::max(-bounds[k].lower, bounds[k].upper);
+        bounds[j] = intersect(bounds[j], scaled(1 / a, {sides.lower - room, sides.upper + room}));
         if (bounds[j].bounded()) ++gained;
       }
     return bounds;
   }
-
   // Whether a row such as x ≥ 1e-10 is so small as a whole that it hides in GLPK's tolerance.
   bool ignores_tiny_row(const Vector& x) const {
     return std::ranges::any_of(rows_, [&](const Constraint& row) {
-      const double missed = row.bounds.distance(row.body.at(x));
-      return missed > 10 * careful_tolerance && missed > row.body.size_at(x);
+      return row.bounds.distance(row.body.at(x)) >
+             std::max(10 * careful_tolerance, row.body.size_at(x));
     });
   }
 
@@ -1552,16 +1477,12 @@ class LinearProgram {
 
 // Shrinks the bounds of all variables to a box and a range of f. False if nothing is left.
 inline bool confine(Box& bounds, const Nonlinearity& f, const Box& box, Interval range) {
-  bool left = true;
-  const auto shrink = [&](Index j, Interval to) {
-    bounds[j] = intersect(bounds[j], to);
-    if (bounds[j].empty()) left = false;
-  };
-  shrink(f.output, range);
-  for (Index d = 0; d < box.size(); ++d) shrink(f.inputs[d], box[d]);
-  return left;
+  bounds[f.output] = intersect(bounds[f.output], range);
+  for (Index d = 0; d < box.size(); ++d)
+    bounds[f.inputs[d]] = intersect(bounds[f.inputs[d]], box[d]);
+  const auto is_empty = [&](Index j) { return bounds[j].empty(); };
+  return !is_empty(f.output) && std::ranges::none_of(f.inputs, is_empty);
 }
-
 // The open nodes of a best-first search: lowest bound first, and the newest among equals.
 template <class Node>
 struct OpenNodes : std::multimap<double, Node> {
@@ -1581,8 +1502,7 @@ struct OpenNodes : std::multimap<double, Node> {
     push(bound, std::move(node));
     return true;
   }
-  // Visits nodes until one gives a solution.
-  Solution search(const auto& visit) {
+  Solution search(const auto& visit) {  // until a node gives a solution
     while (!this->empty()) {
       auto [bound, node] = pop();
       if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
@@ -1606,34 +1526,23 @@ inline Index round_integers(const Problem& problem, Vector& x) {
   }
   return most;
 }
-
 // The two sides of an integer variable's bounds around `value`, the nearer side last.
 inline std::vector<Interval> branches(Interval bounds, double value) {
   const double cut = std::min(std::floor(value), bounds.upper - 1);
   if (value - cut < 0.5) return {{cut + 1, bounds.upper}, {bounds.lower, cut}};
   return {{bounds.lower, cut}, {cut + 1, bounds.upper}};
 }
-
 // Branch and bound on (6). GLPK's own lets a big M leak through an almost integer z, and offers no
-// proof of its bound that we could check. The work is shared like this:
-//
-// - The rows of (6) give each node its bound and its point, through the linear program. While a z
-//   is fractional, only (6c)–(6f) tie x to that box.
-// - The search makes z and the integer variables whole. Once it sets a z to 1, it also confines
-//   the bounds of x to that cell. The rows say the same, but only up to M times GLPK's tolerance.
+// proof of its bound that we could check. While a z is fractional, only (6c)–(6f) tie x to its box.
+// Once the search sets it to 1, it also confines the bounds of x to that cell. The rows say the
+// same, but only up to M times GLPK's tolerance.
 class BigMSearch {
  public:
   BigMSearch(const Problem& problem, const Covers& covers, const Limits& limits)
-      : problem_(problem),
-        covers_(covers),
-        limits_(limits),
-        first_z_(problem.names.size()),
-        milp_(big_m_model(problem, covers)),
-        lp_(milp_, limits) {
+      : problem_(problem), covers_(covers), limits_(limits) {
     for (const Cover& cover : covers)
       for (const Index j : cover.leaves()) owners_.push_back({&cover, j});
   }
-
   Solution solve() {
     open_.push(-infinity, milp_.bounds);
     return open_.search([this](Box& bounds, double bound) { return visit(bounds, bound); });
@@ -1647,20 +1556,18 @@ class BigMSearch {
   const Problem& problem_;
   const Covers& covers_;
   Limits limits_;
-  Index first_z_;  // the z follow x, in the order of the covers' leaves
-  Problem milp_;
-  LinearProgram lp_;
+  Index first_z_ = problem_.names.size();  // the z follow x, in the order of the covers' leaves
+  Problem milp_ = big_m_model(problem_, covers_);
+  LinearProgram lp_{milp_, limits_};
   std::vector<Owner> owners_;
   OpenNodes<Box> open_;
-
   std::optional<Solution> visit(Box& bounds, double bound) {
     constexpr Index variables_per_box = 32;  // a node with so many takes the memory of a box
     limits_.check_room(open_.size() * (1 + bounds.size() / variables_per_box), "open nodes");
-    const Solution relaxed = lp_.solve(bounds);  // the work of the rows
+    const Solution relaxed = lp_.solve(bounds);
     if (relaxed.bound == -infinity) return relaxed;
-    if (relaxed.bound == infinity) return std::nullopt;
-    if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000))
-      return std::nullopt;
+    if (relaxed.bound == infinity) return {};
+    if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000)) return {};
     if (limits_.on_node) limits_.on_node({problem_, covers_, bound, relaxed.x});
 
     Solution found{bound, relaxed.x};
@@ -1682,7 +1589,6 @@ class BigMSearch {
     const auto [cover, j] = owners_[z - first_z_];
     return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
   }
-
   // Notes the cells whose z is 1, and moves x into them. False if they have no point in common.
   bool move_into_chosen_cells(Solution& found, Box bounds) const {
     bool fits = true;
@@ -1694,7 +1600,6 @@ class BigMSearch {
     for (Index j = 0; j < first_z_; ++j) found.x[j] = bounds[j].nearest(found.x[j]);
     return fits;
   }
-
   // A z that is 1 in x although the search has not set it, or x.size() if there is none.
   Index undecided_choice(const Vector& x, const Box& bounds) const {
     for (Index z = first_z_; z < x.size(); ++z)
@@ -1711,7 +1616,6 @@ class BigMSearch {
     }
   }
 };
-
 inline Solution solve_big_m(const Problem& problem, const Covers& covers,
                             const Limits& limits = {}) {
   return BigMSearch(problem, covers, limits).solve();
@@ -1720,8 +1624,6 @@ inline Solution solve_big_m(const Problem& problem, const Covers& covers,
 // ---- The same M(k), on the covers' trees
 
 namespace detail {
-
-// Whether x lies in a cell of f, within `tolerance`.
 inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x,
                        double tolerance = 0) {
   double residual = x[f.output];
@@ -1731,7 +1633,6 @@ inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x,
   }
   return cell.range.distance(x[f.output]) <= tolerance && cell.band.distance(residual) <= tolerance;
 }
-
 // Branch and bound on (6) again, but it branches on the sum of the z below a cell.
 //
 // Splitting makes each cover a tree. A node picks one cell of each cover, and sets the sum of the z
@@ -1744,18 +1645,15 @@ class CellSearch {
   // With a positive `tie`, the point may be that much worse than the bound, which stays valid.
   CellSearch(const Problem& problem, const Covers& covers, const Limits& limits, double tie)
       : covers_(covers),
-        tie_(std::max(tie, limits.tolerance / 1000)),
         limits_(limits),
+        tie_(std::max(tie, limits.tolerance / 1000)),
         lp_(problem, limits) {
-    for (Index r = 0; r < problem.constraints.size(); ++r) row_places_[r] = r;
     open_.push(-infinity, {std::vector<unsigned>(covers.size(), 0)});
   }
   virtual ~CellSearch() = default;
-
   // Between calls, `problem` may gain or exchange rows, if they are valid for (1).
   Solution solve(const Problem& problem) {
-    for (Index r = 0; r < problem.constraints.size(); ++r)
-      put_row(row_places_, r, problem.constraints[r]);
+    for (Index r = 0; r < problem.constraints.size(); ++r) put_row(r, problem.constraints[r]);
     return open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
   }
 
@@ -1763,65 +1661,46 @@ class CellSearch {
   struct Node {
     std::vector<unsigned> cells;
     std::shared_ptr<const std::map<Index, Interval>> branched{};  // bounds on integer variables
-    std::optional<unsigned> origin{};  // the cover whose branching made it, until it is solved
+    std::optional<unsigned> origin{};  // the cover whose branching made it
   };
   const Covers& covers_;
-  Box bounds_;                                     // of the current node
-  std::vector<Constraint> bands_{covers_.size()};  // of its cells, where those have a slope
-  Vector weights_ = Vector(covers_.size(), 1);     // how often branching on each has raised a bound
-
-  // Confines bounds_ and bands_ to the node's cells. False if nothing is left.
-  virtual bool confine_to_cells(const Problem&, Node& node) {
-    for (Index i = 0; i < covers_.size(); ++i) {
+  Limits limits_;
+  double tie_;
+  LinearProgram lp_;
+  Box bounds_;  // of the current node
+  // Confines bounds_ to the cells of a node, and solves its linear program.
+  virtual Solution relax(const Problem& problem, Node& node, double /*bound*/) {
+    for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i) {
+      const Nonlinearity& f = covers_[i].f;
       const Cell& cell = covers_[i].cells[node.cells[i]];
-      if (!confine(bounds_, covers_[i].f, cell.box, cell.range)) return false;
-      bands_[i] = cell.slope.empty() ? Constraint{} : covers_[i].f.band_of(cell);
+      if (!confine(bounds_, f, cell.box, cell.range)) return {};
+      if (f.tighten) lp_.set_row(r++, f.band_of(cell));
     }
-    return true;
+    return lp_.solve(bounds_);
   }
-  // How much room the current node leaves to the output of f_i.
+  virtual void put_row(Index r, const Constraint& row) { lp_.set_row(r, row); }
   virtual double height(Index i) const { return bounds_[covers_[i].f.output].width(); }
   // May drop and reorder the children of a cell. Among equal bounds, the last is visited first.
   virtual void arrange(std::vector<Index>&, const Cover&, const Cell&, const Vector&) const {}
 
  private:
-  double tie_;
-  Limits limits_;
-  LinearProgram lp_;
   OpenNodes<Node> open_;
-  std::map<Index, Index> row_places_, band_places_;  // rows of lp_
-
-  void put_row(std::map<Index, Index>& places, Index key, const Constraint& row) {
-    lp_.set_row(places.try_emplace(key, lp_.rows().size()).first->second, row);
-  }
-
   std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
     constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
     limits_.check();
     limits_.check_room(open_.size() / nodes_per_box * (1 + covers_.size() / covers_per_node),
                        "open nodes, times four");
-    Solution found = relax(problem, node);
-    if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
-    node.origin.reset();
-    if (found.bound == infinity) return std::nullopt;
-    if (open_.postpones(node, bound, found.bound, tie_)) return std::nullopt;
-    if (limits_.on_node && !found.x.empty()) limits_.on_node({problem, covers_, bound, found.x});
-    if (branch_on_integer(problem, node, bound, found)) return std::nullopt;
-    if (branch_on_cover(node, bound, found)) return std::nullopt;
-    found.bound = std::min(found.bound, bound);
-    open_.push(bound, std::move(node));  // M(k+1) starts here
-    return found;
-  }
-
-  Solution relax(const Problem& problem, Node& node) {
     bounds_ = problem.bounds;
     if (node.branched)
       for (auto [j, side] : *node.branched) bounds_[j] = side;
-    if (!confine_to_cells(problem, node)) return {};
-    for (Index i = 0; i < covers_.size(); ++i)
-      if (!covers_[i].cells[node.cells[i]].slope.empty() || band_places_.contains(i))
-        put_row(band_places_, i, bands_[i]);
-    return lp_.solve(bounds_);
+    Solution found = relax(problem, node, bound);
+    if (found.bound == infinity || open_.postpones(node, bound, found.bound, tie_)) return {};
+    if (limits_.on_node && !found.x.empty()) limits_.on_node({problem, covers_, bound, found.x});
+    if (branch_on_integer(problem, node, bound, found)) return {};
+    if (branch_on_cover(node, bound, found)) return {};
+    found.bound = std::min(found.bound, bound);
+    open_.push(bound, std::move(node));  // M(k+1) starts here
+    return found;
   }
 
   // Both ways to branch say whether they did.
@@ -1844,9 +1723,9 @@ class CellSearch {
     return true;
   }
 
-  // Of the covers that miss x, takes the one that is tallest here and has helped most so far.
+  // Of the covers that miss x, takes the one that leaves its output the most height.
   bool branch_on_cover(const Node& node, double bound, Solution& found) {
-    const auto score = [&](Index i) { return weights_[i] * covers_[i].f.scale * height(i); };
+    const auto score = [&](Index i) { return covers_[i].f.scale * height(i); };
     std::optional<Index> chosen;
     for (Index i = 0; i < covers_.size(); ++i) {
       if (const auto leaf = leaf_holding(covers_[i], node.cells[i], found.x))
@@ -1867,23 +1746,17 @@ class CellSearch {
     return true;
   }
 
-  // A leaf below `top` that holds x; the node's linear program already confines x to `top`. An
-  // unbounded node has no x, and needs branching only on a cell whose range is infinite.
-  static std::optional<Index> leaf_holding(const Cover& cover, Index top, const Vector& x) {
-    const Interval range = cover.cells[top].range;
-    if (x.empty() && range.lower > -huge && range.upper < huge) return top;
-    for (std::vector<Index> stack{top}; !stack.empty();) {
-      const Index j = stack.back();
-      stack.pop_back();
-      const Cell& cell = cover.cells[j];
-      if (j != top && (x.empty() || !cell_holds(cover.f, cell, x))) continue;
-      if (cell.children == 0) return j;
-      for (Index n = 0; n < cell.children; ++n) stack.push_back(cell.first_child + n);
-    }
+  // A leaf that holds x, below a cell j that does. An unbounded node has no x, and needs branching
+  // only on a cell whose range is infinite.
+  static std::optional<Index> leaf_holding(const Cover& cover, Index j, const Vector& x) {
+    const Cell& cell = cover.cells[j];
+    if (cell.children == 0 || (x.empty() && cell.range.width() < huge)) return j;
+    for (Index n = cell.first_child + cell.children; !x.empty() && n-- > cell.first_child;)
+      if (cell_holds(cover.f, cover.cells[n], x))
+        if (const auto leaf = leaf_holding(cover, n, x)) return leaf;
     return std::nullopt;
   }
 };
-
 // A master that keeps its search for as long as it is called with the same covers.
 template <class Search>
 Master kept_search(double tie = 0) {
@@ -1917,9 +1790,7 @@ inline Master big_m_then(const Master& tree, const std::function<void(const std:
     return tree(problem, covers, limits);
   };
 }
-
 }  // namespace detail
-
 inline Master default_master() {
   return detail::big_m_then(detail::kept_search<detail::CellSearch>(), nullptr);
 }

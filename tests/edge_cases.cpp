@@ -81,6 +81,13 @@ TEST_CASE("a tiny bound is not dropped") {
   expect("var x in [0, 1e12]; maximize f: 1e-12 * x; c: x <= 5e11;", 0.5);
 }
 
+TEST_CASE("a tiny coefficient of a free variable does not cost the bound") {
+  expect(
+      "var x in [1, 2]; var t; var u; minimize f: x + u; c: x - 1 <= t; d: t <= x + 1; e: u >= "
+      "1e-17*t;",
+      1);
+}
+
 TEST_CASE("a point that misses a tiny limit by its whole size is not called feasible") {
   const std::string start = "var x in [0, 1]; var y in [0, 1]; minimize f: x^2 + y^2;";
   for (const std::string rest : {"c: 1e-10*x*y >= 5e-11;", "c: 1e-10*x*y - 5e-11 >= 0;"})

@@ -10,20 +10,39 @@ namespace slr::speed {
 
 class TreeSearch : public slr::detail::CellSearch {
  public:
-  using CellSearch::CellSearch;
-
- private:
-  Propagation view_{covers_};  // of the current node
-
-  bool confine_to_cells(const Problem& problem, Node& node) override {
-    if (!view_.run(problem.constraints, bounds_, node.cells)) return false;
-    bounds_ = view_.bounds;
-    bands_ = view_.bands;
-    return true;
+  TreeSearch(const Problem& problem, const Covers& covers, const Limits& limits, double tie)
+      : CellSearch(problem, covers, limits, tie), view_(covers), weights_(covers.size(), 1) {
+    for (Index r = 0; r < problem.constraints.size(); ++r) row_places_[r] = r;
   }
 
+ private:
+  Propagation view_;  // of the current node
+  Vector weights_;    // how often each cover's branching raised a bound
+  std::map<Index, Index> row_places_, band_places_;  // rows of lp_, which never move
+
+  void put(std::map<Index, Index>& places, Index key, const Constraint& row) {
+    lp_.set_row(places.try_emplace(key, lp_.rows().size()).first->second, row);
+  }
+  void put_row(Index r, const Constraint& row) override { put(row_places_, r, row); }
+
+  Solution relax(const Problem& problem, Node& node, double bound) override {
+    Solution found;
+    if (view_.run(problem.constraints, bounds_, node.cells)) {
+      bounds_ = view_.bounds;
+      for (Index i = 0; i < covers_.size(); ++i)
+        if (!covers_[i].cells[node.cells[i]].slope.empty() || band_places_.contains(i))
+          put(band_places_, i, view_.bands[i]);
+      found = lp_.solve(bounds_);
+    }
+    if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
+    node.origin.reset();
+    return found;
+  }
+
+  // A cover that has helped so far counts as taller.
   double height(Index i) const override {
-    return std::min(view_.implied[covers_[i].f.output].width(), bands_[i].bounds.width());
+    const double implied = view_.implied[covers_[i].f.output].width();
+    return weights_[i] * std::min(implied, view_.bands[i].bounds.width());
   }
 
   // The child nearest to x goes last, so that a dive among ties follows it.
