@@ -60,9 +60,8 @@ inline void require_possible_counts(const Header& header, const Source& source, 
 }  // namespace detail
 
 inline Model read_model(const File& file, const BlackBoxes& black_boxes = {}) {
-  // A binary file has no lines. It stands as one line, in which a byte's number is its column.
-  Model model{
-      Source(file.name, file.is_binary() ? std::string(file.bytes.size(), ' ') : file.bytes)};
+  Model model{Source(file.name, file.is_binary() ? "" : file.bytes)};
+  model.source.binary = file.is_binary();
   model.source.limits = file.limits;
   detail::Fields in(model.source, file.is_binary() ? file.bytes : model.source.content);
   try {
@@ -77,9 +76,7 @@ inline Model read_model(const File& file, const BlackBoxes& black_boxes = {}) {
     detail::use_names(rows, file.rows, ".row", model);
     detail::Segments(in, header, black_boxes, model).read(variables, rows);
   } catch (const ampl::Fault& fault) {
-    const Index offset = fault.place.offset;
-    if (!file.is_binary()) model.source.fail(offset, fault.cause);
-    throw Error(file.name + ", byte " + std::to_string(offset + 1) + ": " + fault.cause);
+    model.source.fail(fault.place.offset, fault.cause);
   }
   return model;
 }

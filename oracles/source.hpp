@@ -68,7 +68,8 @@ class InputFile {
 
 struct Source {
   std::string name, content;
-  Limits limits{};  // whatever reads the content throws Stop as these demand
+  Limits limits{};      // whatever reads the content throws Stop as these demand
+  bool binary = false;  // then it has no lines, and a place is a byte
 
   Source(std::string file, std::string_view bytes)
       : name(std::move(file)), content(decoded(bytes)) {}
@@ -81,6 +82,7 @@ struct Source {
   }
 
   std::string place(Index offset) const {  // file:line:column
+    if (binary) return name + ", byte " + std::to_string(offset + 1);
     Index line = 1;
     Index column = 1;
     for (const char byte : std::string_view(content).substr(0, offset)) {

@@ -46,7 +46,7 @@ class Budget {
                       std::to_string(max_tokens) + " symbols");
     if (spent_ < next_check_) return;
     next_check_ = spent_ + symbols_between_checks;
-    if (place.source != nullptr) place.source->limits.check();
+    place.source->limits.check();
   }
   Index spent() const { return spent_; }
   // Takes back work that has to be done again. In all, that can at most double the limit.

@@ -26,12 +26,15 @@ double optimum_on_grid(const Problem& problem) {
 }
 }  // namespace
 
-TEST_CASE("(5) in each norm, and with the weights (28)") {
+TEST_CASE("(5) gives the range found by hand, in each norm and with the weights (28)") {
   const Box box{{0, 3}, {1, 5}};
   CHECK(output_bounds(box, 1, {2, Norm::one}) == Interval{-6, 8});
   CHECK(output_bounds(box, 1, {2}) == Interval{-4, 6});
   CHECK(output_bounds(box, 1, {2, Norm::inf}) == Interval{-3, 5});
   CHECK(output_bounds(box, 1, Lipschitz::weighted({2, 0.5})) == Interval{-3, 5});
+}
+
+TEST_CASE("Lemma 5.3 takes the largest absolute derivatives as weights") {
   CHECK(weights_from({{-3, 1}, {0.5, 2}}).weights == Vector{3, 2});
 }
 
@@ -62,27 +65,42 @@ TEST_CASE("(8) gives the split point of Figure 1, within the interior") {
   const Vector x{3 * pi / 8, std::sin(0.75 * pi) + 0.75 * pi};
   CHECK_NEAR(solve_subproblem(covers[0], 0, x, 1.0 / 6)[0], 1.44271, 5e-6);
   CHECK_NEAR(solve_subproblem(covers[0], 0, {0, 0}, 0.25)[0], 3 * pi / 8, 1e-12);
+}
+
+TEST_CASE("with lambda = 1/2 the split point is the centre, and costs no evaluation") {
+  Covers covers = initial_covers(figure_1());
+  const Vector x{1, 2};
   const Index before = covers[0].evaluations;
   CHECK(solve_subproblem(covers[0], 0, x, 0.5)[0] == 0.75 * pi);  // Remark 3.8
   CHECK(covers[0].evaluations == before);
 }
 
-TEST_CASE("Proposition 3.4, with fixed and integer inputs") {
+TEST_CASE("a split gives the 2^l boxes of Proposition 3.4") {
   CHECK(split({{0, 4}, {0, 2}}, {1, 1}) ==
         std::vector<Box>{{{0, 1}, {0, 1}}, {{1, 4}, {0, 1}}, {{0, 1}, {1, 2}}, {{1, 4}, {1, 2}}});
+}
+
+TEST_CASE("a fixed side is not cut") {
   CHECK(split({{0, 4}, {2, 2}}, {1, 2}) == std::vector<Box>{{{0, 1}, {2, 2}}, {{1, 4}, {2, 2}}});
+}
+
+TEST_CASE("a side is cut between two neighbouring integers or doubles") {
   CHECK(split({{0, 4}}, {2}, {true}) == std::vector<Box>{{{0, 2}}, {{3, 4}}});
   const double next = std::nextafter(1.0, 2.0);
   CHECK(split({{1, next}}, {1}) == std::vector<Box>{{{1, 1}}, {{next, next}}});
 }
 
-TEST_CASE("Theorem 3.7, also where its formula breaks down") {
+TEST_CASE("the count of Theorem 3.7 is the sum of a full tree of splits") {
   const auto zero = [](const Vector&) { return 0.0; };
   const Covers covers = initial_covers(unit_square(zero, {1, Norm::inf}));
   CHECK(worst_case_iterations(covers, 0.2, 0.5) == 1 + 4 + 16 + 64);
-  CHECK(worst_case_iterations(covers, 5, 0.5) == 1);
-  CHECK(worst_case_iterations(initial_covers(unit_square(zero, {0})), 0.1, 0.5) == 1);
   CHECK(worst_case_iterations(covers, 0.01, 0.125) > 0x1p64);
+}
+
+TEST_CASE("a flat first box needs one iteration in Theorem 3.7") {
+  const auto zero = [](const Vector&) { return 0.0; };
+  CHECK(worst_case_iterations(initial_covers(unit_square(zero, {1})), 5, 0.5) == 1);
+  CHECK(worst_case_iterations(initial_covers(unit_square(zero, {0})), 0.1, 0.5) == 1);
 }
 
 TEST_CASE("Theorem 3.6 returns a point between the optima of (2) and (1)") {
@@ -124,7 +142,7 @@ TEST_CASE("whole runs agree with brute force on random problems") {
   CHECK(infeasible >= 2);
 }
 
-TEST_CASE("limits and the callback stop a run with a valid bound") {
+TEST_CASE("each limit stops a run with a valid bound") {
   Index calls = 0;
   const Problem problem = figure_1([&](const Vector& v) {
     ++calls;
@@ -141,6 +159,10 @@ TEST_CASE("limits and the callback stop a run with a valid bound") {
   CHECK(solve(problem, {.max_boxes = 4}).boxes == 5);
   const std::atomic<bool> flag = true;
   CHECK(solve(problem, {.interrupt = &flag}).bound == infinity);
+}
+
+TEST_CASE("the callback stops a run, whose bounds only improved") {
+  const Problem problem = figure_1();
   Vector bounds;
   const Result stopped = solve(problem, {.callback = [&](const Iteration& step) {
                                  bounds.push_back(step.bound);
@@ -165,7 +187,7 @@ TEST_CASE("line 8 measures x and does not move it") {
   }
 }
 
-TEST_CASE("the subproblem, the split and an early answer are seams") {
+TEST_CASE("a run takes the user's own subproblem, split and answer") {
   Options options{.max_iterations = 1};
   Box parts;
   options.callback = [&](const Iteration& step) {
@@ -185,6 +207,10 @@ TEST_CASE("the subproblem, the split and an early answer are seams") {
   CHECK(result.status == Status::solved);
   CHECK(result.objective == 1);
   CHECK(result.reason == "known");
+}
+
+TEST_CASE("a user's step that breaks its contract is named") {
+  Options options;
   options.split = [](const Cover& cover, Index j, const Vector&) {
     return std::vector<Box>(1, cover.cells[j].box);
   };
@@ -358,6 +384,35 @@ TEST_CASE("two threads solve their own problems, with the same iterates as one")
   check_solved(low, 1, 0.05, -1);
   check_solved(high, 2, 0.05, -1);
   CHECK(high.x == again.x);
+}
+
+namespace {
+// Maximise Σx with x_j + x_(j+1) ≤ 1 on an odd cycle, which needs about one pivot for each j.
+Problem long_cycle(Index size) {
+  Problem problem;
+  Linear sum;
+  for (Index j = 0; j < size; ++j) sum += problem.add_variable("x", 0, 1);
+  for (Index j = 0; j < size; ++j)
+    problem.add_constraint(Variable{j} + Variable{(j + 1) % size} <= 1);
+  problem.maximize(sum);
+  return problem;
+}
+}  // namespace
+
+TEST_CASE("a linear program that takes several slices of pivots reaches its optimum") {
+  check_solved(solve(long_cycle(3001)), 1500.5, 1e-6, -1);
+}
+
+TEST_CASE("an interrupt ends a long linear program") {
+  const Problem problem = long_cycle(30'001);
+  std::atomic<bool> flag = false;
+  LinearProgram lp(problem, {.interrupt = &flag});
+  std::thread user([&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    flag = true;
+  });
+  CHECK_THROWS_AS(lp.solve(problem.bounds), Stop);
+  user.join();
 }
 
 TEST_CASE("a linear program survives rows that change under its basis") {

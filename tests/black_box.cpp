@@ -138,7 +138,7 @@ TEST_CASE("a split costs one value for one input, and two for more") {
   CHECK(plane.boxes == 1 + 2 * (plane.iterations - 1));
 }
 
-TEST_CASE("black boxes in constraints: an equation, a slack one, and two that bind") {
+TEST_CASE("black boxes in constraints are solved, whether they bind or not") {
   const auto root =
       with_function("var x in [0, 3]; maximize g: x; c: f(x) = 0.5; let c.lipschitz := 1;", sine,
                     true, {.epsilon = 1e-4});

@@ -18,21 +18,21 @@ void expect_error(const std::string& model, const std::string& words) {
 }
 }  // namespace
 
-TEST_CASE("equal bounds") {
+TEST_CASE("a variable with equal bounds is solved like any other") {
   expect("var x in [3, 3]; var z in [0, 1]; minimize f: x^2 + cos(x * z);", 9 + std::cos(3.0),
          1e-2);
   expect("var x in [0, 0]; minimize f: sqrt(x) + 1;", 1);
   expect("var x in [0.1, 0.1]; var y in [0.2, 0.2]; minimize f: x * y; c: x + y = 0.3;", 0.02);
 }
 
-TEST_CASE("integers with fractional bounds, and as inputs") {
+TEST_CASE("an integer input is solved over the integers within its bounds") {
   expect("var n integer in [-1.5, 3.9]; maximize f: n^2;", 9);
   expect("var n integer in [-2, 3]; minimize f: 1 / n;", -1);
   expect_infeasible("var n integer in [1.1, 1.9]; minimize f: exp(n);");
   expect_infeasible("var n integer in [0, 9]; c: n^2 = 5;");
 }
 
-TEST_CASE("undefined points are infeasible, and slopes may be infinite") {
+TEST_CASE("the optimum is found among the points where a formula is defined") {
   expect("var x in [0, 9]; minimize f: x - 4 * sqrt(x);", -4, 0.05);
   expect("var x in [-1, 1]; minimize f: x + sqrt(x);", 0, 1e-2);
   expect("var x in [-2, 2]; minimize f: x + sqrt(1 - x^2);", -1, 1e-2);
@@ -63,7 +63,7 @@ TEST_CASE("an overflow is an error, not an infeasible point") {
     CHECK_ERROR(solve_text("var n integer in [0, 1000];" + rest, Mode::tree), "overflows");
 }
 
-TEST_CASE("huge values on the harmless side of a constraint") {
+TEST_CASE("huge values on the harmless side of a constraint cause no error") {
   expect("var x in [0, 1e7]; maximize f: x; c: x^2 >= 2;", 1e7);
   expect("var x in [0, 30]; maximize f: x; c: exp(x) >= 2;", 30);
 }
@@ -97,12 +97,15 @@ TEST_CASE("a point that misses a tiny limit by its whole size is not called feas
     }
 }
 
-TEST_CASE("very large and very small scales") {
+TEST_CASE("models of very large and very small scales are solved") {
   expect("var x in [0, 3e-12]; maximize f: sin(1e12 * x);", 1);
   expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);
   expect("var x in [0, 3]; maximize f: 1e15 * sin(x);", 1e15, 1e12);
   expect("var x in [0, 3]; maximize f: 1e-7 * sin(x);", 1e-7, 5e-9);
   expect("var x in [-45, 45]; minimize f: exp(x) + exp(-x);", 2, 0.5);
+}
+
+TEST_CASE("an epsilon below the rounding of the values is an error") {
   expect_error("var x in [0, 3]; maximize f: 1e15 * sin(x);",
                "below what the arithmetic can prove");
   expect_error("var x in [0, 3]; maximize f: 1e20 + sin(x);",

@@ -44,7 +44,7 @@ TEST_CASE("fast and plain runs bracket the same optimum") {
   }
 }
 
-TEST_CASE("auto hands over once, and says so") {
+TEST_CASE("the automatic master says once that the tree has taken over") {
   int notes = 0;
   check_solved(
       solve(figure_1(), {.epsilon = 1e-3,
@@ -88,6 +88,9 @@ TEST_CASE("each secant's band and range hold the graph") {
         CHECK(cell.range.distance(value) + cell.band.distance(value - cell.slope.at(0) * x) == 0);
       }
   }
+}
+
+TEST_CASE("a secant exposes a false constant") {
   CHECK_ERROR(speed::solve(figure_1(sine, 0.1), {}, {.fast = true}),
               "wave contradicts its Lipschitz constant");
 }
@@ -109,7 +112,7 @@ TEST_CASE("a band's height falls with the square of the box's size") {
   }
 }
 
-TEST_CASE("presolve tightens, fixes, filters and finds spare sides") {
+TEST_CASE("presolve takes from the rows what they say about inputs and outputs") {
   Problem problem =
       problem_from(R"(var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: x*y*z;
       a: x + y <= 3; b: 2*z = 1; c: sin(x) = y - 1; d: cos(y) >= 0;)");
@@ -133,6 +136,9 @@ TEST_CASE("a gap stops early at a feasible point") {
   CHECK(early.bound - early.objective <= 0.2);
   CHECK_NEAR(early.x[1], std::sin(early.x[0]), 1e-12);
   CHECK(early.iterations < full.iterations);
+}
+
+TEST_CASE("a negative gap is refused") {
   CHECK_ERROR(speed::solve(figure_1(), {}, {.gap = -1}), "gap");
 }
 

@@ -3,6 +3,7 @@
 #include "baselines.hpp"
 #include "cases.hpp"
 #include "costs.hpp"
+#include "first_programs.hpp"
 #include "hansen.hpp"
 #include "oracles/gaslib.hpp"
 #if __has_include(<nlopt.h>)
@@ -169,7 +170,9 @@ void one_input(const std::vector<Case>& cases) {
     return
         [=](const Case& c) { return by_slr(c, translate(c.model).problem, master, lambda, fast); };
   };
-  row(cases, "slr, big-M, formulas, lambda = 0.25", true, formulas("big-m", 0.25, false));
+  row(cases, "slr, default master, formulas, lambda = 0.25", true, [](const Case& c) {
+    return evaluations_of(translate(c.model).problem, {.epsilon = epsilon}, false, c.optimum);
+  });
   row(cases, "slr, tree, formulas, lambda = 0.25", true, formulas("tree", 0.25, false));
   row(cases, "slr, tree, formulas, lambda = 0.5", true, formulas("tree", 0.5, false));
   const Total fast =
@@ -197,6 +200,37 @@ void one_input(const std::vector<Case>& cases) {
   at_most("evaluations with a curvature", curved.evaluations, 1300);
   at_most("evaluations with one constant, over Piyavskii's", flat.evaluations / saw.evaluations,
           1.1);
+}
+
+// Pure big-M would take minutes on these, so each of its runs has a time limit.
+void masters(const std::vector<Case>& cases) {
+  constexpr double patience = 5, short_patience = 1;  // seconds
+  const auto run = [](const Problem& problem, const Options& options, double optimum) {
+    const Result result = solve(problem, options);
+    if (result.status == Status::infeasible || problem.sense * (result.bound - optimum) > 1e-8)
+      throw Error("wrong answer for the optimum " + text(optimum));
+    return result;
+  };
+  std::cout << "\nslr.hpp alone: its default master, and pure big-M for up to " << patience
+            << " s\n";
+  double least_ratio = infinity;
+  for (const auto& [name, problem, accuracy, optimum] : first_programs()) {
+    Options options{.epsilon = accuracy, .time_limit = patience};
+    const Result usual = run(problem, options, optimum);
+    options.master = solve_big_m;
+    const Result big_m = run(problem, options, optimum);
+    for (const Result& result : {usual, big_m})
+      std::cout << views::padded(name, -34) << views::padded(text(result.status), -12)
+                << result.iterations << " iterations in " << fixed(result.seconds, 3) << " s\n";
+    least_ratio = std::min(least_ratio, big_m.seconds / usual.seconds);
+  }
+  at_most("default master's time over big-M's, the largest", 1 / least_ratio, 0.05);
+  const auto is_solved = [&](const Case& c) {
+    const Options options{.epsilon = epsilon, .time_limit = short_patience, .master = solve_big_m};
+    return run(translate(c.model).problem, options, c.optimum).status == Status::solved;
+  };
+  std::cout << "Of the 20 functions, pure big-M solves " << std::ranges::count_if(cases, is_solved)
+            << " within " << short_patience << " s each.\n";
 }
 
 struct Surface {
@@ -315,6 +349,7 @@ int main() try {
   case_studies();
   more_inputs();
   one_input(cases);
+  masters(cases);
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;
