@@ -1203,9 +1203,13 @@ inline Result solve(const Problem& problem, const Options& options) {
 
 // ==== Part 4. GLPK: solving M(k) reliably ========================================================
 
-// Makes calls to GLPK, which would print and abort on an internal error. False after such an
-// error; the problem object is then too damaged even to be deleted. `calls` must own nothing that
-// needs a destructor, since an error jumps out of it. Lack of memory becomes std::bad_alloc.
+// slr sets GLPK's terminal and error hooks during each call, and clears them afterwards. GLPK keeps
+// memory for each thread, so a thread that has solved should call glp_free_env() before it ends.
+// Lack of memory becomes std::bad_alloc; with no other problem alive, that call then frees the
+// rest.
+
+// Makes calls to GLPK, which would print and abort on an internal error. False after one, and the
+// problem is then too damaged to be deleted. An error jumps out of `calls`, past any destructor.
 inline bool survives_glpk(const auto& calls) {
   static thread_local bool out_of_memory = false;
   out_of_memory = false;

@@ -28,7 +28,7 @@ inline double promised_gap(const Options& options, std::optional<double> gap) {
 inline Options begun(Options options, Incumbent* best = nullptr) {
   if (!options.progress) options.progress = std::make_shared<Progress>();
   if (best != nullptr && best != options.progress->best.get())
- options.progress->best = {best, [](Incumbent*) {}};  // the caller owns it
+    options.progress->best = {best, [](Incumbent*) {}};  // the caller owns it
   return options;
 }
 
@@ -66,7 +66,7 @@ class Driver {
         ends_at_feasible_points(driving.gap.has_value()),
         driving_(driving),
         meter_{.limits = limits} {
-    promised_gap(options, driving.gap);  // refuses a bad one
+    promised_gap(options, driving.gap);                                      // refuses a bad one
     if (best.x.size() == problem.names.size()) best.offer(problem, best.x);  // a caller's start
     count_evaluations(problem, meter_, driving.remember);
   }

@@ -207,20 +207,31 @@ TEST_CASE("each band from a curvature holds the graph at fresh random points") {
   CHECK_NEAR(Cover(cap, 0).cells[0].range.upper, 1, 1e-12);
 }
 
-TEST_CASE("a curvature saves evaluations, is checked, and works with an error") {
+TEST_CASE("a curvature proves an optimum with few evaluations") {
   const Box box{{0, 2}, {0, 4}};
   const Result curved = quickly(highest(hills, box, speed::with_curvature(3)), 1e-3);
   check_solved(curved, 4, 1e-3, -1);
   CHECK(curved.evaluations < 170);
   check_solved(quickly(highest(hills, box, speed::with_curvature(3, {3.2})), 1e-3), 4, 1e-3, -1);
+}
+
+TEST_CASE("a false or negative curvature is refused") {
+  const Box box{{0, 2}, {0, 4}};
   CHECK_ERROR(quickly(highest(hills, box, speed::with_curvature(0.1)), 1e-3),
               "f contradicts its curvature");
   CHECK_ERROR(speed::with_curvature(-1), "not negative");
+}
+
+TEST_CASE("rounded values contradict a curvature, unless their error is stated") {
   const auto rounded = [](const Vector& v) { return std::round(1e3 * sine(v)) / 1e3; };
   const std::string model = "var x in [0, 3]; maximize g: f(x); let g.curvature := 1;";
   CHECK_ERROR(with_function(model, rounded, true, {.epsilon = 1e-6}),
               "m.mod:1:38: g contradicts its curvature");
   check_solved(with_function(model + "let g.error := 5e-4;", rounded, true, {.epsilon = 2.1e-3}), 1,
                2.1e-3, -1);
+}
+
+TEST_CASE("a curvature alone needs --fast") {
+  const std::string model = "var x in [0, 3]; maximize g: f(x); let g.curvature := 1;";
   CHECK_ERROR(with_function(model, sine, false, {}), "needs --fast");
 }

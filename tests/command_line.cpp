@@ -532,9 +532,22 @@ TEST_CASE("the C++ lessons print their known answers") {
 }
 
 // In a ```console block, each line after "$ command" must appear in its output, up to any "…".
+TEST_CASE("each test that the notes on the paper cite exists") {
+  const std::string notes = read_file("paper-notes.md"), tests = shell("cat tests/*.cpp").out;
+  const std::string open = "“";
+  int cited = 0;
+  for (Index at = notes.find(open); at != std::string::npos; at = notes.find(open, at)) {
+    at += open.size();
+    const std::string title = notes.substr(at, notes.find("”", at) - at);
+    CHECK_MESSAGE(has(tests, '"' + title + '"'), title);
+    ++cited;
+  }
+  CHECK(cited > 30);
+}
+
 TEST_CASE("the docs show what their commands print") {
   int checked = 0;
-  for (const char* page : {"README.md", "examples/README.md"}) {
+  for (const char* page : {"README.md", "examples/README.md", "extras/speed/README.md"}) {
     std::istringstream lines(read_file(page));
     std::string output;
     bool inside = false;
