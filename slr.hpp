@@ -762,7 +762,6 @@ inline void Problem::maximize(const Linear& goal) {
 }
 
 // ---- Covers: what real functions need, and the seams of a Nonlinearity
-//
 //   partial        A NaN value marks an infeasible point, and is no error.
 //   scale          Violations count this many times, so that several f_i can share one ε.
 //   tighten        May shrink each new cell, or give it a slope and a band.
@@ -1205,8 +1204,7 @@ inline Result solve(const Problem& problem, const Options& options) {
 
 // slr sets GLPK's terminal and error hooks during each call, and clears them afterwards. GLPK keeps
 // memory for each thread, so a thread that has solved should call glp_free_env() before it ends.
-// Lack of memory becomes std::bad_alloc; with no other problem alive, that call then frees the
-// rest.
+// Lack of memory throws std::bad_alloc; call it then too, once no other GLPK problem is alive.
 
 // Makes calls to GLPK, which would print and abort on an internal error. False after one, and the
 // problem is then too damaged to be deleted. An error jumps out of `calls`, past any destructor.
@@ -1638,7 +1636,6 @@ inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x,
   return cell.range.distance(x[f.output]) <= tolerance && cell.band.distance(residual) <= tolerance;
 }
 // Branch and bound on (6) again, but it branches on the sum of the z below a cell.
-//
 // Splitting makes each cover a tree. A node picks one cell of each cover, and sets the sum of the z
 // of that cell's leaves to 1. This confines x to the cell, so the node's linear program needs no z
 // and no M. If its optimum lies in a leaf of every cover, it is feasible for (6). If not, we
@@ -1707,7 +1704,6 @@ class CellSearch {
     return found;
   }
 
-  // Both ways to branch say whether they did.
   bool branch_on_integer(const Problem& problem, const Node& node, double bound, Solution& found) {
     Vector rounded = found.x;
     const Index j = round_integers(problem, rounded);
