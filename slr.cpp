@@ -68,7 +68,7 @@ Result solve_and_show_model(Job& job) {
   describe(job.report, model);
   if (job.settings.fast && job.arguments.has("--html"))
     job.report.history.model = views::detail::statement_of(model);
-  const Result result = job.solve([&](const Options& options) {
+  Result result = job.solve([&](const Options& options) {
     try {
       if (job.follows_paper()) return solve(model, options, job.driving(), &job.box);
       return speed::solve(model, options, job.settings, &job.box);

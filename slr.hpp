@@ -58,6 +58,7 @@ struct Interval {
 using Box = std::vector<Interval>;
 inline Interval intersect(Interval a, Interval b);
 inline Vector centre(const Box& box);
+inline std::string at_point(const std::vector<std::string>& names, const Vector& x);  // as text
 
 // ---- Section 2: Problem (1)
 
@@ -178,8 +179,8 @@ class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of
   void refine(Index j, const Vector& point);               // the same, with the paper's split
   std::optional<Vector> allowed_point(const Box& box, Vector wanted) const;  // to call f at
   const std::vector<bool>& integer() const { return integer_; }              // for each input
-  const Vector& checked_point(const Vector& point) const;           // an error, unless it fits f
-  std::string at(const Vector& point) const;                        // for messages
+  const Vector& checked_point(const Vector& point) const;  // an error, unless it fits f
+  std::string at(const Vector& point) const { return at_point(names_, point); }
   std::shared_ptr<const void> identity() const { return limits_; }  // shared only with its copies
 
  private:
@@ -830,10 +831,10 @@ inline const Vector& Cover::checked_point(const Vector& point) const {
     throw Error("a split point of " + f.name + " needs one number for each input");
   return point;
 }
-inline std::string Cover::at(const Vector& point) const {
+inline std::string at_point(const std::vector<std::string>& names, const Vector& x) {
   std::string out;
-  for (Index d = 0; d < point.size(); ++d)
-    out += (d == 0 ? " at " : ", ") + names_[d] + " = " + text(point[d]);
+  for (Index d = 0; d < x.size(); ++d)
+    out += (d == 0 ? " at " : ", ") + names[d] + " = " + text(x[d]);
   return out;
 }
 inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted) const {
@@ -1626,14 +1627,13 @@ inline Solution solve_big_m(const Problem& problem, const Covers& covers,
 // ---- The same M(k), on the covers' trees
 
 namespace detail {
-inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x,
-                       double tolerance = 0) {
+inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x) {
   double residual = x[f.output];
   for (Index d = 0; d < cell.box.size(); ++d) {
-    if (cell.box[d].distance(x[f.inputs[d]]) > tolerance) return false;
+    if (cell.box[d].distance(x[f.inputs[d]]) > 0) return false;
     if (!cell.slope.empty()) residual -= cell.slope[d] * x[f.inputs[d]];
   }
-  return cell.range.distance(x[f.output]) <= tolerance && cell.band.distance(residual) <= tolerance;
+  return cell.range.distance(x[f.output]) == 0 && cell.band.distance(residual) == 0;
 }
 // Branch and bound on (6) again, but it branches on the sum of the z below a cell.
 // Splitting makes each cover a tree. A node picks one cell of each cover, and sets the sum of the z

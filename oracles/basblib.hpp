@@ -60,11 +60,7 @@ class Reader {
     return names_[j] == name || names_[j].starts_with(name + "[");
   }
 
-  std::string place(const Vector& x) const {
-    std::vector<std::string> values;
-    for (Index k = 0; k < x.size(); ++k) values.push_back(region_.names[k] + " = " + text(x[k]));
-    return x.empty() ? "" : " at " + slr::detail::joined(values);
-  }
+  std::string place(const Vector& x) const { return at_point(region_.names, x); }
 
   void assign_to_level(const Statement& row) {
     if (row.name == "inner_obj")

@@ -30,7 +30,7 @@ class OneCover {
         points_(points),
         options_(begun(options)),
         bounder_(tape, bounds, model.variables.integer, options_.limits()),
-        for_pictures_(tape, bounds, model.variables.integer, {}),
+        for_pictures_(tape, bounds, model.variables.integer, options_.limits()),
         fixed_parts_(model) {}
 
   Result solve(const Driving& driving) {

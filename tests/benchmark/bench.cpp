@@ -206,7 +206,7 @@ void one_input(const std::vector<Case>& cases) {
 void masters(const std::vector<Case>& cases) {
   constexpr double patience = 5, short_patience = 1;  // seconds
   const auto run = [](const Problem& problem, const Options& options, double optimum) {
-    const Result result = solve(problem, options);
+    Result result = solve(problem, options);
     if (result.status == Status::infeasible || problem.sense * (result.bound - optimum) > 1e-8)
       throw Error("wrong answer for the optimum " + text(optimum));
     return result;
