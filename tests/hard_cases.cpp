@@ -116,6 +116,14 @@ TEST_CASE("a pole between integer points is not called unbounded") {
   expect_optimum(start + "minimize f: a + b; d: 1/(0.5*a + 0.2*b) >= 1;", 1);
 }
 
+TEST_CASE("a pole between two doubles is still called unbounded") {
+  for (const std::string pole : {"tan(x)", "1e-14*tan(x)", "1e-14/(x^2 - 2)"})
+    for (const Mode mode : main_modes)
+      CHECK(has(ending_of("var x in [1, 2]; var y in [0, 1]; minimize f: y^2 + x*y + " + pole + ";",
+                          mode),
+                "unbounded"));
+}
+
 TEST_CASE("a part whose variables are fixed is decided by evaluating it") {
   const std::string start = "var x integer in [0, 20]; var y integer in [0, 20]; var t in [0, 1]; ";
   CHECK(solve_text(start + "minimize f: x; c: x^2 + y^2 = 258;").status == Status::infeasible);
@@ -143,9 +151,7 @@ TEST_CASE("sums of three squares are solved or refuted as Legendre's theorem say
 
 TEST_CASE("small integer models agree with enumeration, with and without --fast") {
   Random random(18);
-  const int trials =
-      std::getenv("SLR_TRIALS") != nullptr ? std::atoi(std::getenv("SLR_TRIALS")) : 30;
-  for (int trial = 0; trial < trials; ++trial) {
+  for (int trial = 0; trial < 40; ++trial) {
     std::string source =
         "var x integer in [-2, 2]; var y integer in [-2, 2]; var z integer in [-2, 2]; minimize "
         "f: ";

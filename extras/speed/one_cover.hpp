@@ -187,7 +187,10 @@ class OneCover {
       const Cell& cell = cover.cells[checked_];
       if (cell.range.lower > -huge) continue;
       const std::vector<Box> parts = halved(cover, checked_, split_point(cover, checked_));
-      slr::detail::split_at_pole(cover, checked_, parts, ++count > most_boxes);
+      // Cutting between the last doubles would lose a pole that lies between two of them.
+      const Index d = side_of(cover, checked_);
+      const bool at_pole = !cover.integer()[d] && detail::is_few_doubles(cell.box[d]);
+      slr::detail::split_at_pole(cover, checked_, parts, at_pole || ++count > most_boxes);
     }
   }
 
