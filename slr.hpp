@@ -116,6 +116,7 @@ struct Cell {  // Ω_i^k(j) = box × range; a cell that was split stays, as its 
 };
 
 using Function = std::function<double(const Vector&)>;
+using Estimator = std::function<Estimate(const Box&)>;
 template <class F>
 concept TakesNumbers = !std::convertible_to<F, Function>;
 struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
@@ -123,7 +124,7 @@ struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   Index output;
   std::vector<Index> inputs;
   Function function;
-  std::function<Estimate(const Box&)> estimate;
+  Estimator estimate;
   // A student can skip these seven, which are for extensions. Part 3 explains them.
   bool partial = false;
   double scale = 1;
@@ -154,7 +155,7 @@ struct Problem {
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, Function f,
                               const Lipschitz& lipschitz, const std::string& name = "");
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, Function f,
-                              std::function<Estimate(const Box&)> estimate, std::string name = "");
+                              Estimator estimate, std::string name = "");
   // The same for an f that takes each input as a number, such as [](double a, double b).
   template <TakesNumbers F, class Known = Lipschitz>
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
@@ -621,8 +622,7 @@ struct Progress {
   bool counts_calls = true;  // false once a layer counts only the values that it pays for
   double bound = -infinity;  // minimised
   std::shared_ptr<Incumbent> best = std::make_shared<Incumbent>();
-  // For a reformulated problem: checks a point on the user's own, and may move it. Returns its
-  // objective there, minimised, or NaN if it is not feasible.
+  // A point's value in the user's own problem, or NaN if it is infeasible there. It may move it.
   std::function<double(Vector&)> confirm{};
 
   void offer(const Problem& problem, Vector point) const {
@@ -723,9 +723,7 @@ inline void Problem::add_constraint(const Constraint& row, std::string name) {
   constraints.push_back({body, {row.bounds.lower - shift, row.bounds.upper - shift}, name});
 }
 inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
-                                            Function f,
-                                            std::function<Estimate(const Box&)> estimate,
-                                            std::string name) {
+                                            Function f, Estimator estimate, std::string name) {
   name = detail::name_or_next(*this, name);
   if (!f || !estimate) throw Error(name + " needs a function and a Lipschitz constant");
   if (inputs.size() > max_inputs)
@@ -892,8 +890,7 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
   return estimate;
 }
 
-// f at the centre or, where it may not be called there, at a point nearby. NaN if the cell is
-// dropped, or has no constant to use a value with.
+// f at the centre, or nearby if it may not be called there. NaN if the cell has no use for a value.
 inline double Cover::checked_value(Cell& cell, const Estimate& estimate, const Cell& parent) {
   const bool has_constant = cell.lipschitz.across(cell.box) < huge;  // so not NaN
   if (estimate.range.empty() || !has_constant || estimate.shape) return undefined;
@@ -1385,20 +1382,21 @@ class LinearProgram {
     return Solution{bound, std::move(x)};
   }
 
-  // GLPK takes a reduced cost of 1e-17 for zero, which proves nothing on a free column. But a row
-  // in which it is the only free one bounds it.
+  // GLPK takes a reduced cost of 1e-17 for zero, so a free column needs a bound, however rough.
   Box bounded_by_rows(Box bounds) const {
-    const auto is_free = [&](const auto& term) { return !bounds[term.first].bounded(); };
-    for (Index gained = 1; std::exchange(gained, 0) > 0; limits_.check())
-      for (const auto& [body, sides, name] : rows_) {
-        if (std::ranges::count_if(body.terms, is_free) != 1) continue;
-        const auto [j, a] = *std::ranges::find_if(body.terms, is_free);
-        double room = rounding * std::abs(sides.nearest(0)) + feasibility;
-        for (auto [k, b] : body.terms)  // twice what the others can add
-          if (k != j) room += 2 * std::abs(b) * std::max(-bounds[k].lower, bounds[k].upper);
-        bounds[j] = intersect(bounds[j], scaled(1 / a, {sides.lower - room, sides.upper + room}));
-        if (bounds[j].bounded()) ++gained;
-      }
+    for (Index gained = 1; std::exchange(gained, 0) > 0;)
+      for (const Constraint& row : rows_)
+        for (auto [j, a] : row.body.terms) {
+          if (bounds[j].bounded()) continue;
+          limits_.check();
+          Interval rest = row.bounds;
+          for (auto [k, b] : row.body.terms) {
+            const Interval term = scaled(k == j ? 0 : b, bounds[k]);
+            rest = {rest.lower - term.upper, rest.upper - term.lower};
+          }
+          bounds[j] = intersect(bounds[j], hull(scaled(2 / a, rest), {-1, 1}));
+          if (bounds[j].bounded()) ++gained;
+        }
     return bounds;
   }
   // Whether a row such as x ≥ 1e-10 is so small as a whole that it hides in GLPK's tolerance.
@@ -1452,7 +1450,7 @@ class LinearProgram {
     }
     for (Index j = 0; j < x.size(); ++j) {
       double end = reduced[j] > 0 ? bounds[j].lower : bounds[j].upper;
-      if (std::abs(end) > open_column && std::abs(reduced[j]) <= rounding * size[j]) end = x[j];
+      if (std::abs(end) > open_column && std::abs(reduced[j]) <= 4 * rounding * size[j]) end = x[j];
       sum += reduced[j] * end;
       total += std::max(std::abs(reduced[j] * end), size[j] * std::abs(x[j]));
     }
@@ -1600,7 +1598,11 @@ class BigMSearch {
       found.active.push_back(owners_[z - first_z_].j);
       if (!confine_to_cell(bounds, z)) fits = false;
     }
-    for (Index j = 0; j < first_z_; ++j) found.x[j] = bounds[j].nearest(found.x[j]);
+    for (Index j = 0; j < first_z_; ++j) {
+      const double x = bounds[j].nearest(found.x[j]), blur = 8 * rounding * std::abs(x);  // by M
+      const double end = x < bounds[j].centre() ? bounds[j].lower : bounds[j].upper;
+      found.x[j] = std::abs(x - end) <= blur ? end : x;
+    }
     return fits;
   }
   // A z that is 1 in x although the search has not set it, or x.size() if there is none.
@@ -1770,8 +1772,7 @@ Master kept_search(double tie = 0) {
   };
 }
 
-// Big-M while there are few ways to choose one box of each cover, and `tree` after that or after
-// numerical trouble. `note` hears of the change.
+// Big-M while there are few ways to choose one box of each cover, and then `tree`, as `note` hears.
 inline Master big_m_then(const Master& tree, const std::function<void(const std::string&)>& note) {
   return [tree, note, small = true](const Problem& problem, Covers& covers,
                                     const Limits& limits) mutable {

@@ -133,7 +133,7 @@ struct Curve {
       case Op::log10: return intersect(u, exp(std::numbers::ln10 * w));
       case Op::sin: return wave_preimage(w, u, pi / 2);
       case Op::cos: return wave_preimage(w, u, 0);
-      case Op::tan: return magnitude(u) < pi / 2 ? intersect(u, atan(w)) : u;
+      case Op::tan: return magnitude(u) < pi / 2 ? intersect(u, atan(w)) : tan_preimage(w, u);
       case Op::atan: return magnitude(w) < pi / 2 ? intersect(u, tan(w)) : u;
       case Op::tanh: return magnitude(w) < 1 ? intersect(u, hyperbolic(w, inverse_tanh)) : u;
       case Op::asin: return intersect(u, sin(w));
@@ -169,6 +169,20 @@ struct Curve {
     if (exponent != std::floor(exponent)) return intersect(u, positive_root(w));
     if (std::fmod(exponent, 2) == 0) return either_sign(positive_root(w), u);
     return join(intersect(u, positive_root(w)), intersect(u, -positive_root(-w)));
+  }
+
+  // The tangent has its values in w at atan(w) from each multiple of π, and so not at a pole.
+  static Interval tan_preimage(Interval w, Interval u) {
+    constexpr double farthest = 1e6, margin = 1e-8;
+    if (magnitude(u) > farthest) return u;
+    const Interval angle = atan(w) + Interval{-margin, margin};
+    Interval found = nothing;
+    for (const double end : {u.lower, u.upper})
+      for (const double shift : {-1, 0, 1}) {
+        const double zero = (std::round(end / std::numbers::pi) + shift) * std::numbers::pi;
+        found = join(found, intersect(u, exactly(zero) + angle));
+      }
+    return found;
   }
 
   // A wave has its values in w at the distances acos(w) on either side of each crest.

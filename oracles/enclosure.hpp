@@ -94,6 +94,24 @@ inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclos
   }
 }
 
+namespace detail {
+
+inline bool is_fixed(const Formula& f, const Box& box) {
+  if (f->op == Op::variable) return box[f->index].width() == 0;
+  return std::ranges::all_of(f->args, [&](const Formula& arg) { return is_fixed(arg, box); });
+}
+
+// The value of a formula whose variables the box fixes, if it has one.
+inline std::optional<double> fixed_value(const Formula& f, const Box& box) {
+  if (f->opaque || !is_fixed(f, box)) return std::nullopt;
+  std::feclearexcept(FE_UNDERFLOW);
+  const double value = value_of(*f, centre(box));
+  const bool underflows = std::fetestexcept(FE_UNDERFLOW) != 0;
+  return std::isfinite(value) && !underflows ? std::optional(value) : std::nullopt;
+}
+
+}  // namespace detail
+
 // Encloses a formula and its derivative in variable `along`.
 inline Enclosure enclose(const Term& term, const Box& box, Index along);
 
@@ -122,12 +140,17 @@ inline Enclosure enclose(const Term& term, const Box& box, Index along) {
   if (term.op == Op::call) return {{}, {}, false};
   if (term.op == Op::sum) return enclose_sum(term, box, along);
   if (term.op == Op::choice) return enclose_choice(term, box, along);
-  const Enclosure a = enclose(*term.args[0], box, along);
+  Enclosure a = enclose(*term.args[0], box, along);
   Enclosure b = term.args.size() == 2 ? enclose(*term.args[1], box, along) : a;
   if (a.value.empty() || b.value.empty()) return {nothing, {}, false};
   if (term.op == Op::power && a.value.lower <= 0)
     if (const auto whole = detail::whole_exponent(term.args[1], box)) b.value = exactly(*whole);
   Enclosure result = enclose_step(term, a, b);
+  if (!result.continuous) {  // perhaps only because rounding blurs an argument that is fixed
+    if (const auto value = detail::fixed_value(term.args[0], box)) a.value = exactly(*value);
+    if (const auto value = detail::fixed_value(term.args.back(), box)) b.value = exactly(*value);
+    result = enclose_step(term, a, b);
+  }
   if (const auto u = entropy_argument(term)) result.value = entropy(*u == 0 ? a.value : b.value);
   result.continuous = result.continuous && a.continuous && b.continuous;
   return result;

@@ -58,6 +58,7 @@ class Translator : Translation {
   std::vector<Formula> formulas_;     // of the nonlinearities
   std::vector<Formula> definitions_;  // of the variables after the model's
   std::map<Form, Index> forms_;       // that have a variable
+  std::map<Index, double> gaps_;      // of a form that is 0 or at least so large
   std::map<std::string, Use> uses_;
 
   void add_statement(const Statement& row) {
@@ -133,7 +134,9 @@ class Translator : Translation {
     sum.terms = form;
     Interval range = exactly(0);
     bool integer = true;
+    double gap = infinity;
     for (auto [j, a] : form) {
+      gap = std::min(gap, problem.integer[j] && problem.bounds[j].lower >= 0 ? a : 0);
       range = range + a * problem.bounds[j];
       integer = integer && problem.integer[j] && a == std::floor(a);
     }
@@ -141,6 +144,7 @@ class Translator : Translation {
     problem.bounds.back() = integer ? integers_in(range) : range;
     problem.integer.back() = integer;
     problem.add_constraint(s == sum, "sum" + std::to_string(forms_.size() + 1));
+    if (gap > 0 && !integer) gaps_[s.index] = gap * (1 - feasibility);
     forms_[form] = s.index;
     return s.index;
   }
@@ -177,13 +181,28 @@ class Translator : Translation {
     return factor * Variable{f.output};
   }
 
+  // Whether f is undefined on a box, given that each input is 0 or at least its gap.
+  static bool is_undefined_below(const Vector& gaps, const Formula& f, Box box) {
+    bool moved = false;
+    for (Index d = 0; d < box.size(); ++d) {
+      if (gaps[d] == 0 || box[d].upper >= gaps[d]) continue;
+      if (box[d].lower > 0) return true;
+      box[d] = exactly(0);
+      moved = true;
+    }
+    return moved && enclose(*f, box, box.size()).value.empty();
+  }
+
   // Returns its output.
   Index add_nonlinearity(const Formula& whole, const std::string& name) {
     const Statement& row = model_.statements[current_];
     const std::vector<Index> inputs = variables_of(whole);
     const Formula f = over_own_inputs(whole, inputs);
-    const auto estimate = [f, name, constant = row.lipschitz,
+    Vector gaps;
+    for (const Index j : inputs) gaps.push_back(gaps_.contains(j) ? gaps_.at(j) : 0);
+    const auto estimate = [f, name, gaps, constant = row.lipschitz,
                            curvature = row.curvature](const Box& box) {
+      if (f->partial && is_undefined_below(gaps, f, box)) return Estimate{.range = nothing};
       if (!f->opaque && box == box_at(centre(box)) && overflows(f, centre(box)))
         throw Numerics("for " + name + ", which overflows",
                        "narrow its inputs' bounds");  // the point is not infeasible

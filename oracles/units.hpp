@@ -9,8 +9,6 @@
 
 namespace slr::detail {
 
-using Estimator = std::function<Estimate(const Box&)>;
-
 // Each side's width, or 1 for a side without one.
 inline Vector units_of(const Box& box) {
   Vector units;

@@ -621,3 +621,13 @@ TEST_CASE("a model's multipliers and KKT rows are ignored") {
   CHECK(read(start + "var l; inner_obj: y = 0; stationarity: 1 = l; complementarity_1: l*y = 0;")
             .region.constraints.empty());
 }
+
+TEST_CASE("a follower with two squares keeps its bound although a multiplier is rounded") {
+  const Model file = read_model(Source("m.mod",
+                                       "var x in [0, 1]; var y{1..2} in [0, 1]; "
+                                       "minimize outer_obj: 0.5*x - y[1] - y[2]; inner_obj: (y[1] "
+                                       "+ 2*x)^2 + (y[2] - 0.5*x - 0.5)^2 = 0;"));
+  const Options options{.lambda = 0.5, .master = speed::tree_master(speed::bilevel_tie(0.01))};
+  // The follower answers y = (0, (x + 1)/2), so every x gives −1/2.
+  check_solved(speed::solve(bilevel::Reader(file).read(), options, {.fast = true}), -0.5, 0.2);
+}

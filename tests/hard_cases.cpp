@@ -116,6 +116,43 @@ TEST_CASE("a pole between integer points is not called unbounded") {
   expect_optimum(start + "minimize f: a + b; d: 1/(0.5*a + 0.2*b) >= 1;", 1);
 }
 
+TEST_CASE("a quotient is undefined where integers make its denominator zero") {
+  const std::string start = "var x in [1, 2]; var n integer in [0, 3]; var m integer in [0, 3]; ";
+  expect_optimum(start + "maximize f: x/(n - m);", 2);
+  expect_optimum(start + "maximize f: x/(n*m - 2);", 2);
+  for (const Mode mode : main_modes)
+    CHECK(solve_text(start + "maximize f: x; c: x/(n - m) >= 3;", mode, {.max_iterations = 2000})
+              .status == Status::infeasible);
+}
+
+TEST_CASE("a weighted count of many binaries has nothing between 0 and its least weight") {
+  expect_optimum("var b{1..20} binary; maximize f: 1 / sum{i in 1..20} (0.1 + i/17)*b[i];",
+                 1 / (0.1 + 1.0 / 17));
+}
+
+TEST_CASE("an equation in a tangent is solved although its pole lies within the bounds") {
+  const std::string start = "var x in [1, 3]; var y in [0, 1]; maximize f: y^2 - x; ";
+  const Options options{.epsilon = 1e-3, .max_iterations = 2000};
+  check_solved(solve_text(start + "c: tan(x + 0.3) = -1;", Mode::fast, options), 1.3 - 0.75 * pi,
+               2e-3, -1);
+  check_solved(solve_text(start + "c: tan(x + y) = -1;", Mode::fast, options), 2 - 0.75 * pi, 2e-3,
+               -1);
+}
+
+TEST_CASE("free variables that equations define do not cost the bound") {
+  // The equations give u = v = sin s − a·b.
+  expect_optimum(
+      "var a in [0, 1]; var b in [0, 1]; var s in [0, 5]; var u; var v; minimize f: 0.3*u + 0.7*v; "
+      "c: 0.1*u + 0.11*v = 0.21*(sin(s) - a*b); d: 1.65*u - 3*v = -1.35*(sin(s) - a*b);",
+      -2);
+  // The objective is c1 + c2 + 0.3·c3, so a whole ray is optimal.
+  const std::string degenerate =
+      "var x0; var x1; var x2; var x3 >= 0; minimize f: 2.3*x0 - 0.06*x1 + 0.3*x2 - 1.5*x3; "
+      "c1: 0.3*x0 + x2 - 3*x3 >= -7.1; c0: x0 - 3*x1 + 1.5*x2 >= 0.5; c2: 2*x0 - 0.7*x2 + 1.5*x3 "
+      ">= 9.8; c3: -0.2*x1 >= -3.2;";
+  expect_optimum(degenerate, -7.1 + 9.8 - 0.3 * 3.2);
+}
+
 TEST_CASE("a pole between two doubles is still called unbounded") {
   for (const std::string pole : {"tan(x)", "1e-14*tan(x)", "1e-14/(x^2 - 2)"})
     for (const Mode mode : main_modes)

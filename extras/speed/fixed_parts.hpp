@@ -20,21 +20,14 @@ class FixedParts {
     const auto is_tiny = [&](Index j) { return is_few_doubles(box[j]); };
     std::vector<Index> found;
     for (const auto& [formula, variables] : risky_)
-      if (std::ranges::all_of(variables, is_tiny) && is_undecided(formula, box))
+      if (std::ranges::all_of(variables, is_tiny) && is_undecided(*formula, box))
         found.insert(found.end(), variables.begin(), variables.end());
     return found;
   }
 
-  // The formula with its undecided fixed parts evaluated. Null if it is undefined on the box.
+  // The formula with the fixed arguments of those parts evaluated. Null if it is undefined.
   static Formula decided(const Formula& f, const Box& box) {
     if (f->args.empty()) return f;
-    if (are_fixed(variables_of(f), box)) {
-      Vector x;
-      for (const Interval side : box) x.push_back(side.lower);
-      const double value = value_of(*f, x);
-      if (!std::isfinite(value)) return overflows(f, x) ? f : nullptr;
-      return is_undecided(f, box) ? number(value) : f;
-    }
     Term term = *f;
     for (Index n = 0; n < term.args.size(); ++n) {
       const bool is_branch = f->op == Op::choice && n > 0;  // which need not be taken
@@ -42,8 +35,12 @@ class FixedParts {
       if (!arg && !is_branch) return nullptr;
       if (arg) term.args[n] = arg;
     }
-    const Formula result = make(term);  // which may find a division by zero
-    return is_number(result) && std::isnan(result->number) ? nullptr : result;
+    if (is_risky(term) && is_undecided(term, box))
+      for (Formula& arg : term.args)
+        if (const auto value = slr::detail::fixed_value(arg, box)) arg = number(*value);
+    Formula result = make(term);
+    if (!is_number(result) || std::isfinite(result->number)) return result;
+    return std::isnan(result->number) && !overflows(f, centre(box)) ? nullptr : f;
   }
 
   static bool are_fixed(const std::vector<Index>& variables, const Box& box) {
@@ -53,19 +50,23 @@ class FixedParts {
  private:
   struct Part {
     Formula formula;
-    std::vector<Index> variables;
+    std::vector<Index> variables;  // that decide it: of a quotient, only the denominator's
   };
-  std::vector<Part> risky_;  // those that can jump or be undefined
+  std::vector<Part> risky_;
+
+  static bool is_risky(const Term& term) {  // it can jump or be undefined
+    return slr::detail::is_comparison(term.op) || term.op == Op::tan || has_gaps(term);
+  }
 
   void collect(const Formula& f) {
-    const bool jumps = f->op == Op::less || f->op == Op::at_most || f->op == Op::equal;
-    if (jumps || f->op == Op::tan || has_gaps(*f)) risky_.push_back({f, variables_of(f)});
+    if (is_risky(*f)) risky_.push_back({f, variables_of(f->op == Op::over ? f->args[1] : f)});
     for (const Formula& arg : f->args) collect(arg);
   }
 
-  static bool is_undecided(const Formula& f, const Box& box) {
-    const Enclosure enclosure = enclose(*f, box, box.size());
-    return !enclosure.continuous || !enclosure.value.bounded();
+  static bool is_undecided(const Term& term, const Box& box) {
+    const Enclosure a = enclose(*term.args[0], box, box.size());
+    const Enclosure b = enclose(*term.args.back(), box, box.size());
+    return a.value.empty() || b.value.empty() || !enclose_step(term, a, b).continuous;
   }
 };
 

@@ -76,7 +76,7 @@ class SmallLp {
       }
     }
     multipliers_ = multipliers_of(costs_, cost_unit_);
-    return proven_bound(objective_, multipliers_);
+    return refined_bound(objective_, multipliers_);
   }
 
   double value(Index j) const { return entries_[j].origin + entries_[j].unit * entries_[j].value; }
@@ -201,7 +201,21 @@ class SmallLp {
     Vector y = multipliers_of(tableau_[r], sign);
     if (basic_[r] >= bounds_.size())
       y[basic_[r] - bounds_.size()] = -sign / entries_[basic_[r]].unit;
-    return proven_bound(0.0, y) > 0;
+    return refined_bound(0.0, y) > 0;
+  }
+
+  // The pivots' rounding leaves a basic column some cost, and on an open one that proves nothing.
+  // The tableau says which change of y takes that cost away.
+  double refined_bound(const Linear& objective, Vector& y) {
+    const double bound = proven_bound(objective, y);
+    if (bound > -infinity) return bound;
+    Linear left;
+    for (Index j = 0; j < bounds_.size(); ++j)
+      if (entries_[j].is_basic && (reduced_[j] * bounds_[j]).lower == -infinity)
+        left.terms.emplace_back(j, reduced_[j].centre());
+    const Vector change = multipliers_of(in_nonbasic(left, 1), 1);
+    for (Index r = 0; r < y.size(); ++r) y[r] += change[r];
+    return proven_bound(objective, y);
   }
 
   double proven_bound(const Linear& objective, const Vector& y) {
