@@ -347,19 +347,14 @@ TEST_CASE("the default master keeps its open nodes, so that an iteration visits 
   CHECK(nodes <= 2 * (2 * result.boxes));  // each cell once or twice
 }
 
-TEST_CASE("big-M returns a corner of its box to the last digit") {
+TEST_CASE("big-M and the default master end at the same corner, to the last digit") {
   Problem problem =
-      unit_square([](const Vector& v) { return std::sin(4 * v[0]) + std::sin(v[1]); }, {4.2});
+      unit_square([](const Vector& v) { return std::sin(v[0]) + std::sin(v[1]); }, {std::sqrt(2)});
+  problem.bounds[0].upper = 4;
   problem.maximize(Variable{2});
-  const auto on_corner = [](const Iteration& step) {
-    for (Index d = 0; d < 2; ++d) {
-      const Interval side = step.active_cell(0).box[d];
-      const double distance = std::min(step.x[d] - side.lower, side.upper - step.x[d]);
-      CHECK((distance == 0 || distance > 1e-15 * step.x[d]));
-    }
-    return true;
-  };
-  solve(problem, {.max_iterations = 15, .callback = on_corner, .master = solve_big_m});
+  const Result big_m = solve(problem, {.epsilon = 0.3, .master = solve_big_m});
+  CHECK(big_m.boxes > 32);
+  CHECK(solve(problem, {.epsilon = 0.3}).x == big_m.x);
 }
 
 TEST_CASE("one default master can serve one run after another") {

@@ -1,7 +1,7 @@
 // Models at the edge of what doubles can decide: no answer may be wrong, and none of them may end
 // with an error that mathematics does not force.
 #include "extras/speed/small_lp.hpp"
-#include "oracles/ampl.hpp"
+#include "oracles/solve_model.hpp"
 #include "support.hpp"
 
 namespace {
@@ -89,6 +89,15 @@ TEST_CASE("wide bounds that no optimum reaches do not weaken a linear program's 
                    2400, 0.25);  // at x = 3, y = 1, where the rows may be missed by ε/100
 }
 
+TEST_CASE("a wide column pays next to nothing for the rounding of the multipliers") {
+  for (int cost = 701; cost < 710; ++cost) {
+    const std::string model =
+        "var x in [0, 1e11]; var y in [0, 1e11]; minimize o: " + std::to_string(cost) +
+        "*x + 300*y; c: 0.3*x + 0.1*y >= 1; d: 0.1*x + 0.7*y >= 1;";
+    check_solved(solve_text(model, Mode::automatic, {.epsilon = 1e-3}), 3 * cost + 300, 1e-3);
+  }
+}
+
 TEST_CASE("a feasible point that beats the bound by more than epsilon is an error") {
   const auto too_high = [](const Problem& problem, Covers& covers, const Limits& limits) {
     Solution solution = solve_big_m(problem, covers, limits);
@@ -140,11 +149,18 @@ TEST_CASE("an equation in a tangent is solved although its pole lies within the 
 }
 
 TEST_CASE("free variables that equations define do not cost the bound") {
-  // The equations give u = v = sin s − a·b.
+  // Solved for u and v, the objective falls towards x = −2, y = π/2 and n = 4.
+  const double first = -1 - 24, second = -12 - 6, determinant = -0.3 - 0.11 * 1.65;
+  const double u = (-3 * first - 0.11 * second) / determinant;
+  const double v = (0.1 * second - 1.65 * first) / determinant;
   expect_optimum(
-      "var a in [0, 1]; var b in [0, 1]; var s in [0, 5]; var u; var v; minimize f: 0.3*u + 0.7*v; "
-      "c: 0.1*u + 0.11*v = 0.21*(sin(s) - a*b); d: 1.65*u - 3*v = -1.35*(sin(s) - a*b);",
-      -2);
+      "var x in [-2, 2]; var y in [-1, 3]; var n integer in [0, 4]; var u; var v; "
+      "minimize f: 0.3*exp(x) + 0.3*u + 0.1*v; c: 0.1*u + 0.11*v = 3*n*x - sin(y); d: 1.65*u - 3*v "
+      "= 1.5*n*x - 3*sqrt(n);",
+      0.3 * std::exp(-2) + 0.3 * u + 0.1 * v, 0.05);
+}
+
+TEST_CASE("a linear program whose costs cancel along a ray is solved") {
   // The objective is c1 + c2 + 0.3·c3, so a whole ray is optimal.
   const std::string degenerate =
       "var x0; var x1; var x2; var x3 >= 0; minimize f: 2.3*x0 - 0.06*x1 + 0.3*x2 - 1.5*x3; "
@@ -234,21 +250,16 @@ TEST_CASE("a constraint is not blamed for an error that starts with its name") {
 }
 
 TEST_CASE("no reported point leaves a formula undefined by rounding") {
-  Random random(20);
-  for (int trial = 0; trial < 12; ++trial) {
-    const auto number = [&] { return text(random.in(0.1, 1), 2); };
-    std::string source = "var x in [0, 9]; var y in [0, 9]; var z in [0, 9]; minimize f: sqrt(1 - ";
-    for (const char* name : {"*x - ", "*y - ", "*z) - 0.01*x - "}) source += number() + name;
-    source += "0.01*y; c: x = y + " + text(random.in(0, 0.3), 2) + "; d: z = 0.3*x;";
-    const Model model = read_model(Source("m.mod", source));
-    for (const Mode mode : main_modes) {
-      const Result result = solve_text(source, mode, {.epsilon = 0.01});
-      for (const Vector& point : {result.x, result.best_x})
-        if (!point.empty())
-          CHECK_MESSAGE(std::isfinite(value_of(*model.statements[0].body, point)), source);
-      CHECK(result.status == Status::solved);
-    }
-  }
+  const Model model = read_model(
+      Source("m.mod", "var x in [0, 1]; var y in [0, 0.5]; minimize f: sqrt(x - y); c: x >= y;"));
+  const auto rounding_badly = [](const Problem& problem, Covers& covers, const Limits& limits) {
+    Solution solution = solve_big_m(problem, covers, limits);
+    if (solution.x[0] == solution.x[1]) solution.x[1] += 1e-13;
+    return solution;
+  };
+  const Result result = solve(model, {.epsilon = 0.05, .master = rounding_badly});
+  check_solved(result, 0, 0.05);
+  for (const Vector& point : {result.x, result.best_x}) CHECK(point.at(0) >= point.at(1));
 }
 
 TEST_CASE("a result whose point leaves a formula undefined is an error") {
