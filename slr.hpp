@@ -621,7 +621,7 @@ struct Progress {
   Index evaluations = 0, iterations = 0, boxes = 0;
   bool counts_calls = true;  // false once a layer counts only the values that it pays for
   double bound = -infinity;  // minimised
-  std::shared_ptr<Incumbent> best = std::make_shared<Incumbent>();
+  Incumbent own_best{}, *best = &own_best;  // a caller may put its own in place
   // A point's value in the user's own problem, or NaN if it is infeasible there. It may move it.
   std::function<double(Vector&)> confirm{};
 
@@ -1101,16 +1101,15 @@ inline void keep_better(const Problem& problem, Vector& best, const Vector& poin
 }
 // The result of a run that ends with `stop`, but for its answer.
 inline Result result_of(const Stop& stop, const Limits& limits, double sense) {
-  const Progress& progress = *limits.progress;
   return {.status = stop.status,
           .reason = stop.reason,
-          .bound = sense * progress.bound,
-          .iterations = progress.iterations,
+          .bound = sense * limits.progress->bound,
+          .iterations = limits.progress->iterations,
           .evaluations = *limits.evaluations,
-          .boxes = progress.boxes,
+          .boxes = limits.progress->boxes,
           .seconds = limits.seconds(),
-          .best = progress.best->objective,
-          .best_x = progress.best->x};
+          .best = limits.progress->best->objective,
+          .best_x = limits.progress->best->x};
 }
 
 struct Run {
@@ -1327,8 +1326,7 @@ class LinearProgram {
   }
   void set_bounds(const auto& setter, Index j, Interval a) {
     const bool below = a.lower > -huge, above = a.upper < huge;
-    int kind = GLP_FR;
-    if (below) kind = GLP_LO;
+    int kind = below ? GLP_LO : GLP_FR;
     if (above) kind = GLP_UP;
     if (below && above) kind = a.lower == a.upper ? GLP_FX : GLP_DB;
     setter(lp_.get(), number(j), kind, a.lower, a.upper);
@@ -1353,13 +1351,11 @@ class LinearProgram {
       limits_.check();
       settings.it_lim = std::min(attempt == exact ? exact_pivots : slice, pivots_left);
       pivots_left -= settings.it_lim;
-      const bool survived = survives([&](glp_prob* lp) {
-        code = (attempt == exact && !rows_.empty() ? glp_exact : glp_simplex)(lp, &settings);
-        if (code == 0 && glp_bf_exists(lp) == 0) code = glp_factorize(lp);
-      });
-      if (!survived) return false;
+      const auto method = attempt == exact && !rows_.empty() ? glp_exact : glp_simplex;
+      if (!survives([&](glp_prob* lp) { code = method(lp, &settings); })) return false;
     }
-    return code == 0;
+    if (code != 0 || glp_bf_exists(lp_.get()) != 0) return code == 0;
+    return survives([&](glp_prob* lp) { code = glp_factorize(lp); }) && code == 0;
   }
 
   // GLPK's answer, if our own arithmetic confirms it.
@@ -1376,28 +1372,31 @@ class LinearProgram {
     for (auto [j, a] : objective_.terms) costs[rows_.size() + j] = -a;
     const Precise y = multipliers(costs);
     double bound = dual_bound(objective_, y, bounds, x);
-    if (bound == -infinity) bound = dual_bound(objective_, y, bounded_by_rows(bounds), x);
+    if (bound == -infinity) bound = bound_within_rows(y, bounds, x);
     if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound)) return {};
     if (attempt == warm && ignores_tiny_row(x)) return {};
     return Solution{bound, std::move(x)};
   }
 
   // GLPK takes a reduced cost of 1e-17 for zero, so a free column needs a bound, however rough.
-  Box bounded_by_rows(Box bounds) const {
-    for (Index gained = 1; std::exchange(gained, 0) > 0;)
-      for (const Constraint& row : rows_)
-        for (auto [j, a] : row.body.terms) {
+  // The rows may give one, and so may the objective, since points far worse than x do not matter.
+  double bound_within_rows(const Precise& y, Box bounds, const Vector& x) const {
+    const double worse = objective_.at(x) + 1;
+    std::vector<Constraint> rows = rows_;
+    rows.push_back({objective_, {-infinity, worse - objective_.constant}});
+    for (Index gained = 1; std::exchange(gained, 0) > 0; limits_.check())
+      for (const auto& [body, sides, name] : rows)
+        for (auto [j, a] : body.terms) {
           if (bounds[j].bounded()) continue;
-          limits_.check();
-          Interval rest = row.bounds;
-          for (auto [k, b] : row.body.terms) {
+          Interval rest = sides;
+          for (auto [k, b] : body.terms) {
             const Interval term = scaled(k == j ? 0 : b, bounds[k]);
             rest = {rest.lower - term.upper, rest.upper - term.lower};
           }
           bounds[j] = intersect(bounds[j], hull(scaled(2 / a, rest), {-1, 1}));
           if (bounds[j].bounded()) ++gained;
         }
-    return bounds;
+    return std::min(dual_bound(objective_, y, bounds, x), worse);
   }
   // Whether a row such as x ≥ 1e-10 is so small as a whole that it hides in GLPK's tolerance.
   bool ignores_tiny_row(const Vector& x) const {
@@ -1651,7 +1650,7 @@ class CellSearch {
         limits_(limits),
         tie_(std::max(tie, limits.tolerance / 1000)),
         lp_(problem, limits) {
-    open_.push(-infinity, {std::vector<unsigned>(covers.size(), 0)});
+    open_.push(-infinity, {std::vector<Index>(covers.size(), 0)});
   }
   virtual ~CellSearch() = default;
   // Between calls, `problem` may gain or exchange rows, if they are valid for (1).
@@ -1661,10 +1660,11 @@ class CellSearch {
   }
 
  protected:  // The virtual functions are the seam for extensions, which can rule out more nodes.
+  using Branched = std::vector<std::pair<Index, Interval>>;  // integer variables, with their bounds
   struct Node {
-    std::vector<unsigned> cells;
-    std::shared_ptr<const std::map<Index, Interval>> branched{};  // bounds on integer variables
-    std::optional<unsigned> origin{};  // the cover whose branching made it
+    std::vector<Index> cells;
+    std::shared_ptr<const Branched> branched{};
+    Index origin = unlimited;  // the cover whose branching made it
   };
   const Covers& covers_;
   Limits limits_;
@@ -1674,10 +1674,9 @@ class CellSearch {
   // Confines bounds_ to the cells of a node, and solves its linear program.
   virtual Solution relax(const Problem& problem, Node& node, double /*bound*/) {
     for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i) {
-      const Nonlinearity& f = covers_[i].f;
       const Cell& cell = covers_[i].cells[node.cells[i]];
-      if (!confine(bounds_, f, cell.box, cell.range)) return {};
-      if (f.tighten) lp_.set_row(r++, f.band_of(cell));
+      if (!confine(bounds_, covers_[i].f, cell.box, cell.range)) return {};
+      if (covers_[i].f.tighten) lp_.set_row(r++, covers_[i].f.band_of(cell));
     }
     return lp_.solve(bounds_);
   }
@@ -1716,11 +1715,12 @@ class CellSearch {
       found.x = rounded;
       return false;
     }
-    auto branched = node.branched ? *node.branched : std::map<Index, Interval>{};
-    branched.try_emplace(j, problem.bounds[j]);
-    for (const Interval side : branches(branched[j], found.x[j])) {
-      branched[j] = side;
-      open_.push(bound, {node.cells, std::make_shared<const std::map<Index, Interval>>(branched)});
+    Branched branched = node.branched ? *node.branched : Branched();
+    auto own = std::ranges::find(branched, j, &Branched::value_type::first);
+    if (own == branched.end()) own = branched.emplace(own, j, problem.bounds[j]);
+    for (const Interval side : branches(own->second, found.x[j])) {
+      own->second = side;
+      open_.push(bound, {node.cells, std::make_shared<const Branched>(branched)});
     }
     return true;
   }
@@ -1741,15 +1741,14 @@ class CellSearch {
     for (Index n = 0; n < cell.children; ++n) children.push_back(cell.first_child + n);
     arrange(children, covers_[*chosen], cell, found.x);
     for (const Index j : children) {
-      Node child{node.cells, node.branched, static_cast<unsigned>(*chosen)};
-      child.cells[*chosen] = static_cast<unsigned>(j);
+      Node child{node.cells, node.branched, *chosen};
+      child.cells[*chosen] = j;
       open_.push(bound, std::move(child));
     }
     return true;
   }
 
-  // A leaf that holds x, below a cell j that does. An unbounded node has no x, and needs branching
-  // only on a cell whose range is infinite.
+  // A leaf that holds x, below a cell j that does. Without x, only an infinite cell needs a branch.
   static std::optional<Index> leaf_holding(const Cover& cover, Index j, const Vector& x) {
     const Cell& cell = cover.cells[j];
     if (cell.children == 0 || (x.empty() && cell.range.width() < huge)) return j;

@@ -27,8 +27,7 @@ inline double promised_gap(const Options& options, std::optional<double> gap) {
 // Progress. If `best` is given, the run keeps its best point there.
 inline Options begun(Options options, Incumbent* best = nullptr) {
   if (!options.progress) options.progress = std::make_shared<Progress>();
-  if (best != nullptr && best != options.progress->best.get())
-    options.progress->best = {best, [](Incumbent*) {}};  // the caller owns it
+  if (best != nullptr) options.progress->best = best;
   return options;
 }
 

@@ -631,3 +631,12 @@ TEST_CASE("a follower with two squares keeps its bound although a multiplier is 
   // The follower answers y = (0, (x + 1)/2), so every x gives −1/2.
   check_solved(speed::solve(bilevel::Reader(file).read(), options, {.fast = true}), -0.5, 0.2);
 }
+
+TEST_CASE("the paper's method dives to the optimum where all nodes tie") {
+  const Model file = read_model(Source::read("examples/bilevel/as_1981_01.mod"));
+  const Options options{.epsilon = 0.1,
+                        .lambda = 0.5,
+                        .max_iterations = 40,
+                        .master = speed::automatic_master(nullptr, speed::bilevel_tie(0.1))};
+  check_solved(bilevel::solve(bilevel::Reader(file).read(), options), -6600, 0.1);
+}

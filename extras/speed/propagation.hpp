@@ -16,7 +16,7 @@ class Propagation {
   explicit Propagation(const Covers& covers) : bands(covers.size()), covers_(covers) {}
 
   // Also moves `cells` down where only one child is visible. False if the node is infeasible.
-  bool run(const std::vector<Constraint>& rows, const Box& start, std::vector<unsigned>& cells) {
+  bool run(const std::vector<Constraint>& rows, const Box& start, auto& cells) {
     implied = bounds = start;
     std::vector<bool> moved(start.size(), true);
     for (int round = 0; round < most_rounds && std::ranges::count(moved, true) > 0; ++round) {
@@ -54,7 +54,7 @@ class Propagation {
 
   // One round over the covers and the rows that hold a variable that has moved.
   bool shrink_around(const std::vector<bool>& moved, const std::vector<Constraint>& rows,
-                     std::vector<unsigned>& cells) {
+                     auto& cells) {
     const auto has_moved = [&](Index j) -> bool { return moved[j]; };
     for (Index i = 0; i < covers_.size(); ++i) {
       const Nonlinearity& f = covers_[i].f;
@@ -95,13 +95,14 @@ class Propagation {
 
   // Visible cells that together hold what is visible of cell `top`, found breadth first. As long
   // as a single one does, `top` moves down to it.
-  const std::vector<Index>& visible_cells(const Cover& cover, unsigned& top) {
+  template <class Number>
+  const std::vector<Index>& visible_cells(const Cover& cover, Number& top) {
     found_.clear();
     queue_.assign(1, top);
     for (Index next = 0; next < queue_.size(); ++next) {
       const Cell& cell = cover.cells[queue_[next]];
       const Index waiting = queue_.size() - next;
-      if (waiting == 1 && found_.empty()) top = static_cast<unsigned>(queue_[next]);
+      if (waiting == 1 && found_.empty()) top = static_cast<Number>(queue_[next]);
       if (cell.children == 0 || waiting >= most_cells) {
         found_.push_back(queue_[next]);
         continue;
@@ -112,7 +113,7 @@ class Propagation {
     return found_;
   }
 
-  bool shrink_by_cover(Index i, unsigned& top) {
+  bool shrink_by_cover(Index i, auto& top) {
     const Cover& cover = covers_[i];
     const Index l = cover.f.inputs.size();
     part_.resize(l + 1);

@@ -34,8 +34,8 @@ class TreeSearch : public slr::detail::CellSearch {
           put(band_places_, i, view_.bands[i]);
       found = lp_.solve(bounds_);
     }
-    if (node.origin && found.bound > bound + tie_) ++weights_[*node.origin];
-    node.origin.reset();
+    if (node.origin != unlimited && found.bound > bound + tie_) ++weights_[node.origin];
+    node.origin = unlimited;
     return found;
   }
 

@@ -39,7 +39,7 @@ class Job {
         limits(options.limits()),
         settings{.fast = given.has("--fast"),
                  .remember = given.has("--oracle"),
-                 .best = options.progress->best.get()},
+                 .best = options.progress->best},
         box{given.number("--box", infinity)},
         report(given, options, settings.best->objective, box),
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
