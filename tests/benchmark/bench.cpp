@@ -6,6 +6,7 @@
 #include "first_programs.hpp"
 #include "hansen.hpp"
 #include "oracles/gaslib.hpp"
+#include "oracles/solve_model.hpp"
 #if __has_include(<nlopt.h>)
 #include <nlopt.h>
 #endif
@@ -205,9 +206,8 @@ void one_input(const std::vector<Case>& cases) {
 // Pure big-M would take minutes on these, so each of its runs has a time limit.
 void masters(const std::vector<Case>& cases) {
   constexpr double patience = 5, short_patience = 1;  // seconds
-  const auto run = [](const Problem& problem, const Options& options, double optimum) {
-    Result result = solve(problem, options);
-    if (result.status == Status::infeasible || problem.sense * (result.bound - optimum) > 1e-8)
+  const auto checked = [](Result result, double optimum, double sense) {
+    if (result.status == Status::infeasible || sense * (result.bound - optimum) > 1e-8)
       throw Error("wrong answer for the optimum " + text(optimum));
     return result;
   };
@@ -216,9 +216,9 @@ void masters(const std::vector<Case>& cases) {
   double least_ratio = infinity;
   for (const auto& [name, problem, accuracy, optimum] : first_programs()) {
     Options options{.epsilon = accuracy, .time_limit = patience};
-    const Result usual = run(problem, options, optimum);
+    const Result usual = checked(solve(problem, options), optimum, problem.sense);
     options.master = solve_big_m;
-    const Result big_m = run(problem, options, optimum);
+    const Result big_m = checked(solve(problem, options), optimum, problem.sense);
     for (const Result& result : {usual, big_m})
       std::cout << views::padded(name, -34) << views::padded(text(result.status), -12)
                 << result.iterations << " iterations in " << fixed(result.seconds, 3) << " s\n";
@@ -227,7 +227,7 @@ void masters(const std::vector<Case>& cases) {
   at_most("default master's time over big-M's, the largest", 1 / least_ratio, 0.05);
   const auto is_solved = [&](const Case& c) {
     const Options options{.epsilon = epsilon, .time_limit = short_patience, .master = solve_big_m};
-    return run(translate(c.model).problem, options, c.optimum).status == Status::solved;
+    return checked(solve(c.model, options), c.optimum, -1).status == Status::solved;
   };
   std::cout << "Of the 20 functions, pure big-M solves " << std::ranges::count_if(cases, is_solved)
             << " within " << short_patience << " s each.\n";
