@@ -624,7 +624,6 @@ struct Progress {
   Incumbent own_best{}, *best = &own_best;  // a caller may put its own in place
   // A point's value in the user's own problem, or NaN if it is infeasible there. It may move it.
   std::function<double(Vector&)> confirm{};
-
   void offer(const Problem& problem, Vector point) const {
     if (point.empty() || problem.objective.at(point) >= best->value) return;
     const double value = confirm ? confirm(point) : problem.objective.at(point);
@@ -957,7 +956,6 @@ inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
   if (big_m < largest_m && std::abs(least) < largest_m)
     milp.add_constraint(body - big_m * z >= least, name);
 }
-
 inline void add_extension_rows(Problem& milp, const Cover& cover, Index j, Variable z) {
   const Cell& cell = cover.cells[j];
   if (cell.slope.empty()) return;
@@ -1202,7 +1200,6 @@ inline Result solve(const Problem& problem, const Options& options) {
 // slr sets GLPK's terminal and error hooks during each call, and clears them afterwards. GLPK keeps
 // memory for each thread, so a thread that has solved should call glp_free_env() before it ends.
 // Lack of memory throws std::bad_alloc; call it then too, once no other GLPK problem is alive.
-
 // Makes calls to GLPK, which would print and abort on an internal error. False after one, and the
 // problem is then too damaged to be deleted. An error jumps out of `calls`, past any destructor.
 inline bool survives_glpk(const auto& calls) {
@@ -1394,7 +1391,7 @@ class LinearProgram {
             rest = {rest.lower - term.upper, rest.upper - term.lower};
           }
           bounds[j] = intersect(bounds[j], hull(scaled(2 / a, rest), {-1, 1}));
-          if (bounds[j].bounded()) ++gained;
+          gained += static_cast<Index>(bounds[j].bounded());
         }
     return std::min(dual_bound(objective_, y, bounds, x), worse);
   }
@@ -1543,6 +1540,11 @@ class BigMSearch {
     for (const Cover& cover : covers)
       for (const Index j : cover.leaves()) owners_.push_back({&cover, j});
   }
+  static bool is_small(const Covers& covers) {
+    double choices = 1;  // of one box of each cover; beyond 32, a master takes milliseconds
+    for (const Cover& cover : covers) choices *= static_cast<double>(cover.boxes);
+    return choices <= 32;
+  }
   Solution solve() {
     open_.push(-infinity, milp_.bounds);
     return open_.search([this](Box& bounds, double bound) { return visit(bounds, bound); });
@@ -1597,10 +1599,12 @@ class BigMSearch {
       found.active.push_back(owners_[z - first_z_].j);
       if (!confine_to_cell(bounds, z)) fits = false;
     }
+    // M blurs a corner. We undo that, but not in small masters, whose points users have cached.
+    const double blur = is_small(covers_) ? 0 : 8 * rounding;
     for (Index j = 0; j < first_z_; ++j) {
-      const double x = bounds[j].nearest(found.x[j]), blur = 8 * rounding * std::abs(x);  // by M
+      const double x = bounds[j].nearest(found.x[j]);
       const double end = x < bounds[j].centre() ? bounds[j].lower : bounds[j].upper;
-      found.x[j] = std::abs(x - end) <= blur ? end : x;
+      found.x[j] = std::abs(x - end) <= blur * std::abs(x) ? end : x;
     }
     return fits;
   }
@@ -1771,17 +1775,14 @@ Master kept_search(double tie = 0) {
   };
 }
 
-// Big-M while there are few ways to choose one box of each cover, and then `tree`, as `note` hears.
+// Big-M while it is small and sound, and `tree` after that. `note` hears of the change.
 inline Master big_m_then(const Master& tree, const std::function<void(const std::string&)>& note) {
   return [tree, note, small = true](const Problem& problem, Covers& covers,
                                     const Limits& limits) mutable {
-    constexpr double most_choices = 32;  // beyond them, big-M takes milliseconds for each master
     if (!small) return tree(problem, covers, limits);
-    double choices = 1;
-    for (const Cover& cover : covers) choices *= static_cast<double>(cover.boxes);
     std::string reason = "the covers have grown";
     try {
-      if (choices <= most_choices) return solve_big_m(problem, covers, limits);
+      if (BigMSearch::is_small(covers)) return solve_big_m(problem, covers, limits);
     } catch (const Numerics&) {
       reason = "big-M ran into numerical trouble";
     }

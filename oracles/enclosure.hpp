@@ -39,14 +39,25 @@ inline Interval power_of_any_base(Interval a, Interval b) {
   return join(range, join(size, -size));
 }
 
+inline bool is_fixed(const Formula& f, const Box& box) {
+  if (f->op == Op::variable) return box[f->index].width() == 0;
+  return std::ranges::all_of(f->args, [&](const Formula& arg) { return is_fixed(arg, box); });
+}
+
+// The value of a formula whose variables the box fixes, if it has one.
+inline std::optional<double> fixed_value(const Formula& f, const Box& box) {
+  if (f->opaque || !is_fixed(f, box)) return std::nullopt;
+  std::feclearexcept(FE_UNDERFLOW);
+  const double value = value_of(*f, centre(box));
+  const bool underflows = std::fetestexcept(FE_UNDERFLOW) != 0;
+  return std::isfinite(value) && !underflows ? std::optional(value) : std::nullopt;
+}
+
 // The value of an exponent such as n + 1, if the box fixes it at a whole number. Intervals blur
 // that, although it decides whether a negative base is allowed.
 inline std::optional<double> whole_exponent(const Formula& exponent, const Box& box) {
-  const auto is_fixed = [&](Index j) { return box[j].width() == 0; };
-  if (is_number(exponent) || exponent->opaque) return std::nullopt;
-  if (!std::ranges::all_of(variables_of(exponent), is_fixed)) return std::nullopt;
-  const double value = value_of(*exponent, centre(box));
-  return std::fmod(value, 1) == 0 ? std::optional(value) : std::nullopt;
+  const std::optional<double> value = fixed_value(exponent, box);
+  return value && !is_number(exponent) && std::fmod(*value, 1) == 0 ? value : std::nullopt;
 }
 
 }  // namespace detail
@@ -96,18 +107,13 @@ inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclos
 
 namespace detail {
 
-inline bool is_fixed(const Formula& f, const Box& box) {
-  if (f->op == Op::variable) return box[f->index].width() == 0;
-  return std::ranges::all_of(f->args, [&](const Formula& arg) { return is_fixed(arg, box); });
-}
-
-// The value of a formula whose variables the box fixes, if it has one.
-inline std::optional<double> fixed_value(const Formula& f, const Box& box) {
-  if (f->opaque || !is_fixed(f, box)) return std::nullopt;
-  std::feclearexcept(FE_UNDERFLOW);
-  const double value = value_of(*f, centre(box));
-  const bool underflows = std::fetestexcept(FE_UNDERFLOW) != 0;
-  return std::isfinite(value) && !underflows ? std::optional(value) : std::nullopt;
+// A step may seem to jump or to be undefined only because rounding blurs an argument that is fixed.
+inline Enclosure enclose_sharply(const Term& term, Enclosure a, Enclosure b, const Box& box) {
+  const Enclosure blurred = enclose_step(term, a, b);
+  if (blurred.continuous) return blurred;
+  if (const auto value = fixed_value(term.args[0], box)) a.value = exactly(*value);
+  if (const auto value = fixed_value(term.args.back(), box)) b.value = exactly(*value);
+  return enclose_step(term, a, b);
 }
 
 }  // namespace detail
@@ -140,17 +146,12 @@ inline Enclosure enclose(const Term& term, const Box& box, Index along) {
   if (term.op == Op::call) return {{}, {}, false};
   if (term.op == Op::sum) return enclose_sum(term, box, along);
   if (term.op == Op::choice) return enclose_choice(term, box, along);
-  Enclosure a = enclose(*term.args[0], box, along);
+  const Enclosure a = enclose(*term.args[0], box, along);
   Enclosure b = term.args.size() == 2 ? enclose(*term.args[1], box, along) : a;
   if (a.value.empty() || b.value.empty()) return {nothing, {}, false};
   if (term.op == Op::power && a.value.lower <= 0)
     if (const auto whole = detail::whole_exponent(term.args[1], box)) b.value = exactly(*whole);
-  Enclosure result = enclose_step(term, a, b);
-  if (!result.continuous) {  // perhaps only because rounding blurs an argument that is fixed
-    if (const auto value = detail::fixed_value(term.args[0], box)) a.value = exactly(*value);
-    if (const auto value = detail::fixed_value(term.args.back(), box)) b.value = exactly(*value);
-    result = enclose_step(term, a, b);
-  }
+  Enclosure result = detail::enclose_sharply(term, a, b, box);
   if (const auto u = entropy_argument(term)) result.value = entropy(*u == 0 ? a.value : b.value);
   result.continuous = result.continuous && a.continuous && b.continuous;
   return result;
