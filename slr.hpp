@@ -1119,7 +1119,7 @@ struct Run {
   Index& iterations = limits.progress->iterations;
   double& bound = limits.progress->bound;
   double open_bound = -infinity;  // of a master that has not ended
-  const Vector& best_x = limits.progress->best->x;
+  Vector& best_x = limits.progress->best->x;
 
   Iteration solve_master() {  // and start the record of iteration k
     if (iterations >= options.max_iterations)
