@@ -3,7 +3,7 @@
 // preprint's numbers. Compile as C++20 and link with -lglpk.
 //
 // Skim Part 1, the words. The paper starts at the heading "Section 3.1" of Part 2, and a student
-// can stop after Algorithm 1. Parts 3 and 4, the fine print and the solvers of M(k), are for
+// can stop after Algorithm 1, which is solve(). Parts 3 and 4, the fine print and GLPK, are for
 // maintainers. "Departure" marks where we differ from the paper.
 #pragma once
 
@@ -252,9 +252,6 @@ struct Options {
   Limits limits() const;
 };
 
-// Runs Algorithm 1, until it ends or reaches a limit.
-inline Result solve(const Problem& problem, const Options& options = {});
-
 // Helpers of Part 3. Where the paper's part calls one, a comment says what for.
 inline void allow_for_oracle(Cell& cell, const Estimate& estimate);
 inline Problem linear_part(const Problem& problem, const Covers& covers);
@@ -267,6 +264,7 @@ inline std::pair<Interval, Interval> halves(Interval side, double cut, bool inte
 inline double epsilon_left(const Iteration& step, double epsilon);
 inline double record_violation(Iteration& step, Index i, double value, double difference);
 inline void require_precision(const Iteration& step, double epsilon);
+Result with_bookkeeping(const Problem& problem, const Options& options, const auto& loop);
 
 // ==== Part 2. The paper ==========================================================================
 
@@ -392,29 +390,31 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
 }
 
 // Algorithm 1. The numbers on the right are its lines, and Options holds the steps from above.
-// solve() calls it with a `run` that keeps the books.
+// with_bookkeeping() supplies `run`, which counts the iterations and watches the limits.
 // Departure: lines 11 and 12 run only for the violated f_i, because line 17 would ignore the rest.
 // Departure: a limit, the callback, or an extension with a good enough point can end the loop.
-Result algorithm_1(const Problem& problem, const Options& options, auto& run) {
-  Covers& covers = run.covers;
-  // clang-format off
-  covers = initial_covers(problem, run.limits);                                          // 1
-  while (true) {                                                                         // 2
-    Iteration step = run.solve_master();  // calls options.master                        // 3, 7
-    if (step.x.empty())                                                                  // 4
-      return run.finished(Status::infeasible, step);                                     // 5
-    if (options.check(step, covers, options.epsilon))                                    // 8
-      return run.finished(Status::solved, step);                                         // 9
-    run.record(step);  // for the callback, and in case a limit stops the run
-    for (Index i = 0; i < covers.size(); ++i) {                                          // 13
-      if (!step.violated[i]) continue;                                                   // 14, 17
-      const Index j = step.active[i];                                                    // 11
-      step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda);   // 12
-      covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));           // 15
+inline Result solve(const Problem& problem, const Options& options = {}) {
+  return with_bookkeeping(problem, options, [&](auto& run) -> Result {
+    Covers& covers = run.covers;
+    // clang-format off
+    covers = initial_covers(problem, run.limits);                                        // 1
+    while (true) {                                                                       // 2
+      Iteration step = run.solve_master();  // calls options.master                      // 3, 7
+      if (step.x.empty())                                                                // 4
+        return run.finished(Status::infeasible, step);                                   // 5
+      if (options.check(step, covers, options.epsilon))                                  // 8
+        return run.finished(Status::solved, step);                                       // 9
+      run.record(step);  // for the callback, and in case a limit stops the run
+      for (Index i = 0; i < covers.size(); ++i) {                                        // 13
+        if (!step.violated[i]) continue;                                                 // 14, 17
+        const Index j = step.active[i];                                                  // 11
+        step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda); // 12
+        covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));         // 15
+      }
+      if (const auto result = run.early_end(step)) return *result;  // calls the callback
     }
-    if (const auto result = run.early_end(step)) return *result;  // calls the callback
-  }
-  // clang-format on
+    // clang-format on
+  });
 }
 
 // ==== Part 3. The fine print =====================================================================
@@ -622,7 +622,7 @@ struct Progress {
   bool counts_calls = true;  // false once a layer counts only the values that it pays for
   double bound = -infinity;  // minimised
   Incumbent own_best{}, *best = &own_best;  // a caller may put its own in place
-  // A point's value in the user's own problem, or NaN if it is infeasible there. It may move it.
+  // Checks a point on the user's own problem, and may move it. Gives its value; NaN if infeasible.
   std::function<double(Vector&)> confirm{};
   void offer(const Problem& problem, Vector point) const {
     if (point.empty() || problem.objective.at(point) >= best->value) return;
@@ -1186,10 +1186,10 @@ struct Run {
   }
 };
 
-inline Result solve(const Problem& problem, const Options& options) {
+Result with_bookkeeping(const Problem& problem, const Options& options, const auto& loop) {
   Run run{problem, options};
   try {
-    return algorithm_1(problem, options, run);
+    return loop(run);
   } catch (const Stop& stop) {
     return run.stopped(stop);
   }
@@ -1752,7 +1752,7 @@ class CellSearch {
     return true;
   }
 
-  // A leaf that holds x, below a cell j that does. Without x, only an infinite cell needs a branch.
+  // A leaf below cell j that holds x. An unbounded node has no x, and accepts any finite cell.
   static std::optional<Index> leaf_holding(const Cover& cover, Index j, const Vector& x) {
     const Cell& cell = cover.cells[j];
     if (cell.children == 0 || (x.empty() && cell.range.width() < huge)) return j;
