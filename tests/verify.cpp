@@ -343,6 +343,15 @@ TEST_CASE("Proposition 3.1 fails for a cover with a hole, however thin") {
   CHECK(has(report.conclusion, "The cause: the parts of a split do not make up its box"));
 }
 
+TEST_CASE("the gap between two neighbouring integers is no hole") {
+  Problem problem;
+  const auto n = problem.add_integer("n", 0, 3);
+  problem.add_nonlinear(problem.add_variable("y"), {n}, sine, Lipschitz{1});
+  Cover cover(problem, 0);
+  cover.refine(0, {1.5});  // into [0, 1] and [2, 3]
+  CHECK(views::measures::largest_hole(cover, cover.cells[0]).share == 0);
+}
+
 TEST_CASE("a hole is found exactly where random parts leave an integer point out") {
   Problem problem;
   const auto a = problem.add_integer("a", 0, 3), b = problem.add_integer("b", 0, 3);
