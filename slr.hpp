@@ -79,6 +79,7 @@ struct Constraint {  // one row of Ax ≥ b, here with two sides; made with <=, 
   Linear body;
   Interval bounds;
   std::string name{};
+  bool is_cut = false;  // for extensions: every feasible point meets it, so a master may keep it
 };
 inline Linear& operator+=(Linear& a, const Linear& b);
 inline Constraint operator<=(const Linear& a, const Linear& b);
@@ -168,6 +169,15 @@ struct Problem {
 
 struct Limits;  // on time, boxes and evaluations; Part 3 has them
 
+namespace detail {
+struct Mark {  // tells an object from its copies, which each get a new token
+  std::shared_ptr<const void> token = std::make_shared<char>();
+  Mark() = default;
+  Mark(const Mark&) {}
+  Mark& operator=(const Mark&);
+};
+}  // namespace detail
+
 class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of the inputs, (4)
  public:
   Nonlinearity f;
@@ -182,12 +192,14 @@ class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of
   const std::vector<bool>& integer() const { return integer_; }              // for each input
   const Vector& checked_point(const Vector& point) const;  // an error, unless it fits f
   std::string at(const Vector& point) const { return at_point(names_, point); }
-  std::shared_ptr<const void> identity() const { return limits_; }  // shared only with its copies
+  const std::shared_ptr<const void>& mark() const { return mark_.token; }
+  std::shared_ptr<const void> identity() const { return limits_; }  // Kept for released programs.
 
  private:
   std::vector<std::string> names_;
   std::vector<bool> integer_;
   std::shared_ptr<const Limits> limits_;
+  detail::Mark mark_;
   void add(const Box& box, const Cell& parent);
   Estimate checked_estimate(const Box& box) const;
   double checked_value(Cell& cell, const Estimate& estimate, const Cell& parent);
@@ -665,6 +677,14 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
 // ---- Building a problem
 
 namespace detail {
+inline bool is_same_row(const Constraint& a, const Constraint& b) {
+  return a.body.same_as(b.body) && a.bounds == b.bounds && a.is_cut == b.is_cut;
+}
+
+inline bool differ_only_in_rows(const Problem& a, const Problem& b) {
+  return a.bounds == b.bounds && a.integer == b.integer && a.objective.same_as(b.objective);
+}
+
 inline std::string name_or_next(const Problem& problem, const std::string& name) {
   return name.empty() ? "f" + std::to_string(problem.nonlinearities.size() + 1) : name;
 }
@@ -719,7 +739,8 @@ inline void Problem::add_constraint(const Constraint& row, std::string name) {
   require_bounds(row.bounds, "constraint " + name);
   Linear body = checked_linear(*this, row.body, "constraint " + name);
   const double shift = std::exchange(body.constant, 0);
-  constraints.push_back({body, {row.bounds.lower - shift, row.bounds.upper - shift}, name});
+  const Interval sides{row.bounds.lower - shift, row.bounds.upper - shift};
+  constraints.push_back({body, sides, name, row.is_cut});
 }
 inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
                                             Function f, Estimator estimate, std::string name) {
@@ -779,6 +800,10 @@ inline Constraint Nonlinearity::band_of(const Cell& cell) const {
   Linear body = Variable{output};
   for (Index d = 0; d < cell.slope.size(); ++d) body.terms.emplace_back(inputs[d], -cell.slope[d]);
   return {body.merged(), cell.band};
+}
+inline detail::Mark& detail::Mark::operator=(const Mark&) {
+  token = Mark().token;
+  return *this;
 }
 inline Covers initial_covers(const Problem& problem, const Limits& limits = {});
 inline Cover::Cover(const Problem& problem, Index i, const Limits& limits = {})
@@ -1235,6 +1260,7 @@ class LinearProgram {
     load(problem.names.size());
   }
   const std::vector<Constraint>& rows() const { return rows_; }
+  void set_limits(const Limits& limits) { limits_ = limits; }
   // Replaces row r, or appends it. Its body is merged and has no constant.
   void set_row(Index r, const Constraint& row) {
     if (r == rows_.size()) {
@@ -1382,11 +1408,11 @@ class LinearProgram {
     std::vector<Constraint> rows = rows_;
     rows.push_back({objective_, {-infinity, worse - objective_.constant}});
     for (Index gained = 1; std::exchange(gained, 0) > 0; limits_.check())
-      for (const auto& [body, sides, name] : rows)
-        for (auto [j, a] : body.terms) {
+      for (const Constraint& row : rows)
+        for (auto [j, a] : row.body.terms) {
           if (bounds[j].bounded()) continue;
-          Interval rest = sides;
-          for (auto [k, b] : body.terms) {
+          Interval rest = row.bounds;
+          for (auto [k, b] : row.body.terms) {
             const Interval term = scaled(k == j ? 0 : b, bounds[k]);
             rest = {rest.lower - term.upper, rest.upper - term.lower};
           }
@@ -1525,9 +1551,12 @@ inline Index round_integers(const Problem& problem, Vector& x) {
 }
 // The two sides of an integer variable's bounds around `value`, the nearer side last.
 inline std::vector<Interval> branches(Interval bounds, double value) {
-  const double cut = std::min(std::floor(value), bounds.upper - 1);
-  if (value - cut < 0.5) return {{cut + 1, bounds.upper}, {bounds.lower, cut}};
-  return {{bounds.lower, cut}, {cut + 1, bounds.upper}};
+  const Interval whole = integers_in(bounds);  // a caller may have set fractional bounds
+  const double cut = std::min(std::floor(value), whole.upper - 1);
+  const Interval below = intersect(whole, {-infinity, cut});
+  const Interval above = intersect(whole, {cut + 1, infinity});
+  if (value - cut < 0.5) return {above, below};
+  return {below, above};
 }
 // Branch and bound on (6). GLPK's own lets a big M leak through an almost integer z, and offers no
 // proof of its bound that we could check. While a z is fractional, only (6c)–(6f) tie x to its box.
@@ -1653,14 +1682,45 @@ class CellSearch {
       : covers_(covers),
         limits_(limits),
         tie_(std::max(tie, limits.tolerance / 1000)),
-        lp_(problem, limits) {
+        lp_(problem, limits),
+        asked_(problem) {
+    for (const Cover& cover : covers) marks_.push_back(cover.mark());
     open_.push(-infinity, {std::vector<Index>(covers.size(), 0)});
   }
   virtual ~CellSearch() = default;
-  // Between calls, `problem` may gain or exchange rows, if they are valid for (1).
+
+  // Whether the open nodes and their bounds hold for this question too. Since the last call, the
+  // covers may have been refined, the problem may have gained rows, and cuts may have replaced
+  // cuts.
+  bool can_answer(const Problem& problem, const Covers& covers) const {
+    if (has_lost_node_ || &covers != &covers_) return false;
+    if (!std::ranges::equal(covers, marks_, {}, &Cover::mark)) return false;
+    if (!differ_only_in_rows(problem, asked_)) return false;
+    if (problem.constraints.size() < asked_.constraints.size()) return false;
+
+    const auto stands_in_for = [](const Constraint& before, const Constraint& now) {
+      return (before.is_cut && now.is_cut) || is_same_row(before, now);
+    };
+    return std::equal(asked_.constraints.begin(), asked_.constraints.end(),
+                      problem.constraints.begin(), stands_in_for);
+  }
+
+  void set_limits(const Limits& limits) {
+    limits_ = limits;
+    lp_.set_limits(limits);
+  }
+
+  // `problem` must be one that can_answer() accepts.
   Solution solve(const Problem& problem) {
+    has_lost_node_ = true;  // unless we reach the end: an exception drops the node being visited
     for (Index r = 0; r < problem.constraints.size(); ++r) put_row(r, problem.constraints[r]);
-    return open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
+    for (Index r = asked_.constraints.size(); r < problem.constraints.size(); ++r)
+      asked_.constraints.push_back(problem.constraints[r]);
+
+    Solution found =
+        open_.search([&](Node& node, double bound) { return visit(problem, node, bound); });
+    has_lost_node_ = false;
+    return found;
   }
 
  protected:  // The virtual functions are the seam for extensions, which can rule out more nodes.
@@ -1690,7 +1750,11 @@ class CellSearch {
   virtual void arrange(std::vector<Index>&, const Cover&, const Cell&, const Vector&) const {}
 
  private:
+  Problem asked_;                                   // the problem of the last call
+  std::vector<std::shared_ptr<const void>> marks_;  // of its covers
+  bool has_lost_node_ = false;
   OpenNodes<Node> open_;
+
   std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
     constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
     limits_.check();
@@ -1762,15 +1826,15 @@ class CellSearch {
     return std::nullopt;
   }
 };
-// A master that keeps its search for as long as it is called with the same covers.
+
+// A master that keeps its search from call to call, and starts a new one when the question changes.
 template <class Search>
 Master kept_search(double tie = 0) {
-  using Key = std::pair<const Covers*, std::shared_ptr<const void>>;
-  return [tie, last = Key(), search = std::shared_ptr<Search>()](
-             const Problem& problem, const Covers& covers, const Limits& limits) mutable {
-    const Key key{&covers, covers.empty() ? limits.evaluations : covers[0].identity()};
-    if (key != last) search = std::make_shared<Search>(problem, covers, limits, tie);
-    last = key;
+  return [tie, search = std::shared_ptr<Search>()](const Problem& problem, const Covers& covers,
+                                                   const Limits& limits) mutable {
+    if (!search || !search->can_answer(problem, covers))
+      search = std::make_shared<Search>(problem, covers, limits, tie);
+    search->set_limits(limits);
     return search->solve(problem);
   };
 }

@@ -24,7 +24,7 @@ class WithTangents {
         tangents_(squares_.size()) {}
 
   Solution operator()(const Problem& problem, Covers& covers, const Limits& limits) {
-    if (++calls_ == 1) own_ = problem;
+    if (++calls_ == 1 || !is_same_as_before(problem)) start_anew(problem);
     for (int round = 0; round < max_rounds; ++round) {
       Solution solution = master_(own_, covers, limits);
       if (solution.x.empty() || !cut_off(solution.x)) return solution;
@@ -45,8 +45,22 @@ class WithTangents {
   std::vector<Square> squares_;
   double tolerance_;
   std::vector<std::vector<Tangent>> tangents_;
-  Problem own_;
+  Problem own_;  // the given problem, and then the tangents
+  Index given_rows_ = 0;
   Index calls_ = 0;
+
+  bool is_same_as_before(const Problem& problem) const {
+    return detail::differ_only_in_rows(problem, own_) &&
+           problem.constraints.size() == given_rows_ &&
+           std::equal(problem.constraints.begin(), problem.constraints.end(),
+                      own_.constraints.begin(), detail::is_same_row);
+  }
+
+  void start_anew(const Problem& problem) {
+    own_ = problem;
+    given_rows_ = problem.constraints.size();
+    tangents_.assign(squares_.size(), {});
+  }
 
   // Adds a tangent to each square that x underestimates. False if there is none.
   bool cut_off(const Vector& x) {
@@ -68,7 +82,9 @@ class WithTangents {
     std::vector<Tangent>& all = tangents_[k];
     if (std::ranges::count(all, s, &Tangent::at) > 0)
       throw Numerics("with tangents to the quadratic terms");
-    own_.add_constraint(squares_[k].value >= 2 * s * squares_[k].root - s * s, "tangent");
+    Constraint tangent = squares_[k].value >= 2 * s * squares_[k].root - s * s;
+    tangent.is_cut = true;
+    own_.add_constraint(tangent, "tangent");
     const auto distance = [&](const Tangent& t) {
       return t.call < calls_ ? std::abs(t.at - s) : -1;
     };
