@@ -36,8 +36,7 @@ Model read_files(const Job& job, const BlackBoxes& black_boxes) {
   return read_model_with_data(std::move(source), data, black_boxes);
 }
 
-Model model_from(Job& job, const BlackBoxes& black_boxes = {}) {
-  Model model = read_files(job, black_boxes);
+Model with_notes_shown(Job& job, Model model) {
   for (const std::string& note : model.notes) job.report.note(note);
   return model;
 }
@@ -52,8 +51,12 @@ void describe(Report& report, const Model& model) {
     conditions.constraint_error = std::max(conditions.constraint_error, model.statements[n].error);
 }
 
-Model single_level_model_from(Job& job, const views::Programs& programs) {
-  Model model = model_from(job, programs.functions());
+// Reads the model of a run, whose declared functions are the given ones.
+using ModelReader = std::function<Model(const Job&, const BlackBoxes&)>;
+
+Model single_level_model_from(Job& job, const views::Programs& programs,
+                              const ModelReader& read = read_files) {
+  Model model = with_notes_shown(job, read(job, programs.functions()));
   if (std::ranges::count(model.statements, "inner_obj", &Statement::name) > 0)
     job.report.note(
         "inner_obj counts as a plain constraint here; slr bilevel reads it as the follower's "
@@ -61,10 +64,10 @@ Model single_level_model_from(Job& job, const views::Programs& programs) {
   return model;
 }
 
-Result solve_and_show_model(Job& job) {
+Result solve_and_show_model(Job& job, const ModelReader& read = read_files) {
   job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
-  const Model model = single_level_model_from(job, programs);
+  const Model model = single_level_model_from(job, programs, read);
   describe(job.report, model);
   if (job.settings.fast && job.arguments.has("--html"))
     job.report.history.model = views::detail::statement_of(model);
@@ -100,7 +103,9 @@ void answer_caller(const std::string& stub, const std::vector<std::string>& sett
     Job job(arguments, views::detail::interrupted);
     Result result;
     try {
-      result = solve_and_show_model(job);
+      result = solve_and_show_model(job, [&](const Job&, const BlackBoxes& black_boxes) {
+        return nl::read_model(call.read(job.limits), black_boxes);
+      });
       job.report.finish(result);
     } catch (const Stop& stop) {  // while the input was read
       result = job.stopped(stop);
@@ -164,7 +169,7 @@ bilevel::Constants constants_from(const views::Arguments& arguments) {
 
 bilevel::Bilevel bilevel_from(Job& job) {
   job.arguments.forbid({"--oracle", "--cache", "--box", "--demand"});
-  const Model file = model_from(job);
+  const Model file = with_notes_shown(job, read_files(job, {}));
   bilevel::Bilevel model = bilevel::Reader(file).read();
   for (const std::string& note : model.notes) job.report.note(note);
   return model;

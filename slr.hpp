@@ -261,6 +261,7 @@ struct Options {
   std::function<std::optional<struct Answer>(const Iteration&)> answer{};  // for extensions
   Index max_evaluations = unlimited;
   std::shared_ptr<struct Progress> progress{};  // for extensions: that of a run that has begun
+  bool trusts_steps = false;  // for verify(), which judges by itself whether the steps are sound
   Limits limits() const;
 };
 
@@ -401,8 +402,8 @@ inline bool is_epsilon_feasible(Iteration& step, Covers& covers, double epsilon)
   return std::ranges::count(step.violated, true) == 0;
 }
 
-// Algorithm 1. The numbers on the right are its lines, and Options holds the steps from above.
-// with_bookkeeping() supplies `run`, which counts the iterations and watches the limits.
+// Algorithm 1. The numbers on the right are its lines. with_bookkeeping() supplies `run`, which
+// watches the limits, and calls the steps from above or those that Options puts in their place.
 // Departure: lines 11 and 12 run only for the violated f_i, because line 17 would ignore the rest.
 // Departure: a limit, the callback, or an extension with a good enough point can end the loop.
 inline Result solve(const Problem& problem, const Options& options = {}) {
@@ -411,17 +412,17 @@ inline Result solve(const Problem& problem, const Options& options = {}) {
     // clang-format off
     covers = initial_covers(problem, run.limits);                                        // 1
     while (true) {                                                                       // 2
-      Iteration step = run.solve_master();  // calls options.master                      // 3, 7
+      Iteration step = run.solve_master();  // solve_big_m()                             // 3, 7
       if (step.x.empty())                                                                // 4
         return run.finished(Status::infeasible, step);                                   // 5
-      if (options.check(step, covers, options.epsilon))                                  // 8
+      if (run.check(step, options.epsilon))  // is_epsilon_feasible()                    // 8
         return run.finished(Status::solved, step);                                       // 9
       run.record(step);  // for the callback, and in case a limit stops the run
       for (Index i = 0; i < covers.size(); ++i) {                                        // 13
         if (!step.violated[i]) continue;                                                 // 14, 17
         const Index j = step.active[i];                                                  // 11
-        step.split_points[i] = options.subproblem(covers[i], j, step.x, options.lambda); // 12
-        covers[i].replace(j, options.split(covers[i], j, step.split_points[i]));         // 15
+        step.split_points[i] = run.subproblem(covers[i], j, step.x, options.lambda);     // 12
+        covers[i].replace(j, run.split(covers[i], j, step.split_points[i]));             // 15
       }
       if (const auto result = run.early_end(step)) return *result;  // calls the callback
     }
@@ -627,21 +628,100 @@ struct Incumbent {  // the best feasible point so far
     if (!point.empty()) offer(point, problem.objective.at(point), problem.sense);
   }
 };
-// The one state of a run, which every layer around Algorithm 1 shares. It outlasts an error.
+
+namespace detail {
+// Kept for released programs.
+// They initialise a Progress field by field, which rules out a copy constructor. This last field
+// does that job: when a Progress is copied, it points the copy's `best` at the copy's `own_best`.
+class CopyHook {
+ public:
+  CopyHook(Incumbent& own_best, Incumbent*& best) : own_best_(&own_best), best_(&best) {}
+  CopyHook(const CopyHook& original)
+      : own_best_(same_field(original, original.own_best_)),
+        best_(same_field(original, original.best_)) {
+    *this = original;
+  }
+  CopyHook& operator=(const CopyHook& original) {
+    if (this != &original && *best_ == original.own_best_) *best_ = own_best_;
+    return *this;
+  }
+
+ private:
+  Incumbent* own_best_;
+  Incumbent** best_;
+
+  // A field lies as far from this hook as the original's field lies from the original's hook.
+  template <class Field>
+  Field* same_field(const CopyHook& original, Field* field) {
+    const auto offset = reinterpret_cast<char*>(field) - reinterpret_cast<const char*>(&original);
+    return reinterpret_cast<Field*>(reinterpret_cast<char*>(this) + offset);
+  }
+};
+}  // namespace detail
+
+// The one state of a run, which every layer around Algorithm 1 shares. It outlasts an error. Anyone
+// may read the fields, but they change only through the functions below and through Limits.
 struct Progress {
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   Index evaluations = 0, iterations = 0, boxes = 0;
-  bool counts_calls = true;  // false once a layer counts only the values that it pays for
+  bool counts_calls = true;  // whether the covers add each call of an f_i to `evaluations`
   double bound = -infinity;  // minimised
-  Incumbent own_best{}, *best = &own_best;  // a caller may put its own in place
+  Incumbent own_best{};
+  Incumbent* best = &own_best;  // a caller may put its own in place
   // Checks a point on the user's own problem, and may move it. Gives its value; NaN if infeasible.
   std::function<double(Vector&)> confirm{};
+  bool is_under_way = false;
+  Vector suggestion{};  // what `best` held before the run, which may not be feasible in this one
+  detail::CopyHook copy_hook{own_best, best};
+
+  // Starts the work on a problem, unless it is under way. The clock and the counts go on, but what
+  // was known of an earlier problem is dropped. The best point is kept in `place`, if one is given.
+  void begin(Incumbent* place = nullptr) {
+    if (is_under_way && (place == nullptr || place == best)) return;
+    if (place != nullptr) best = place;
+    suggestion = std::exchange(*best, {}).x;
+    bound = -infinity;
+    is_under_way = true;
+  }
+  void end() { is_under_way = false; }
+  Vector take_suggestion() { return std::exchange(suggestion, {}); }
+
+  // Takes a feasible point of `problem` as the best, if it is better and `confirm` agrees.
   void offer(const Problem& problem, Vector point) const {
     if (point.empty() || problem.objective.at(point) >= best->value) return;
     const double value = confirm ? confirm(point) : problem.objective.at(point);
-    best->offer(point, value, problem.sense);
+    offer_confirmed(point, value, problem.sense);
   }
+  void offer_confirmed(const Vector& point, double value, double sense) const {
+    best->offer(point, value, sense);
+  }
+  Incumbent withdraw_best() const { return std::exchange(*best, {}); }
+
+  void raise_bound(double proven) { bound = std::max(bound, proven); }
+  Index count_iteration() { return iterations++; }
+  void note_boxes(Index count) { boxes = count; }
+
+  // For a layer that counts only the values that it pays for. False if another does so already.
+  bool take_over_count() { return std::exchange(counts_calls, false); }
+  void hand_back_count() { counts_calls = true; }
 };
+
+namespace detail {
+// Sets the `confirm` of a run for as long as this object lives, so that it may refer to locals.
+class Confirming {
+ public:
+  Confirming(std::shared_ptr<Progress> progress, std::function<double(Vector&)> confirm)
+      : progress_(std::move(progress)),
+        before_(std::exchange(progress_->confirm, std::move(confirm))) {}
+  Confirming(const Confirming&) = delete;
+  ~Confirming() { progress_->confirm = std::move(before_); }
+
+ private:
+  std::shared_ptr<Progress> progress_;
+  std::function<double(Vector&)> before_;
+};
+}  // namespace detail
+
 struct Limits {             // Options::limits() makes them; reaching one ends the run
   double tolerance = 1e-8;  // how far a linear program's answer may be off
   double time_limit = infinity;
@@ -829,15 +909,13 @@ inline Index count_boxes(const Covers& covers) {
   for (const Cover& cover : covers) count += cover.boxes;
   return count;
 }
+namespace detail {
+inline void require_new_parts(const Cover& cover, Index j, const std::vector<Box>& parts);
+inline void require_split_point(const Cover& cover, const Vector& point);
+}  // namespace detail
+
 inline void Cover::replace(Index j, const std::vector<Box>& parts) {
-  const auto fits = [&](const Box& part) { return part.size() == f.inputs.size(); };
-  if (parts.empty() || !std::ranges::all_of(parts, fits))
-    throw Error("the split of " + f.name + " must give boxes with one side for each input");
-  if (std::ranges::count(parts, cells[j].box) > 0) {
-    if (Lipschitz{1}.across(cells[j].box) == 0)
-      throw Numerics("for " + f.name + at(cells[j].point()));
-    throw Error("the split of " + f.name + " left its box as it was" + at(cells[j].point()));
-  }
+  detail::require_new_parts(*this, j, parts);
   const Index first = cells.size();
   for (const Box& part : parts) add(part, cells[j]);
   cells[j].first_child = first;
@@ -849,8 +927,7 @@ inline void Cover::refine(Index j, const Vector& point) {
   replace(j, split_at_point(*this, j, point));
 }
 inline const Vector& Cover::checked_point(const Vector& point) const {
-  if (point.size() != f.inputs.size())
-    throw Error("a split point of " + f.name + " needs one number for each input");
+  detail::require_split_point(*this, point);
   return point;
 }
 inline std::string at_point(const std::vector<std::string>& names, const Vector& x) {
@@ -1068,6 +1145,215 @@ inline void require_precision(const Iteration& step, double epsilon) {
                    text(linear_miss(step), 2));
 }
 
+// ---- What the steps of Options return
+//
+// A user may replace any step, so a run checks each answer. It must be well formed, or the run
+// would crash. Unless Options::trusts_steps, it must also be sound, or the result could be wrong.
+
+namespace detail {
+
+[[noreturn]] inline void blame(const std::string& step, const std::string& fault) {
+  throw Error("the " + step + " step " + fault);
+}
+
+inline void require_count(const std::string& step, Index given, Index wanted,
+                          const std::string& rule) {
+  if (given == wanted) return;
+  blame(step, "must give " + rule + ", but gave " + std::to_string(given) + " in place of " +
+                  std::to_string(wanted));
+}
+
+inline void require_point(const std::string& step, const Problem& problem, const Vector& x) {
+  require_count(step, x.size(), problem.names.size(), "one number for each variable");
+  for (Index j = 0; j < x.size(); ++j)
+    if (!std::isfinite(x[j])) blame(step, "gave NaN or infinity for " + problem.names[j]);
+}
+
+inline void require_active_cells(const std::string& step, const Covers& covers,
+                                 const std::vector<Index>& active) {
+  require_count(step, active.size(), covers.size(), "one active cell for each nonlinearity");
+  for (Index i = 0; i < covers.size(); ++i) {
+    const std::deque<Cell>& cells = covers[i].cells;
+    if (active[i] < cells.size() && cells[active[i]].children == 0) continue;
+    blame(step, "made cell " + std::to_string(active[i]) + " of " + covers[i].f.name +
+                    " active, which does not exist or is split already");
+  }
+}
+
+inline void require_solution(const Problem& problem, const Covers& covers, const Solution& found) {
+  if (std::isnan(found.bound)) blame("master", "gave NaN as its bound");
+  if (found.bound == -infinity) return;
+
+  const bool is_infeasible = found.bound == infinity;
+  if (is_infeasible && !found.x.empty()) blame("master", "gave a point, but no finite bound");
+  if (is_infeasible) return;
+
+  require_point("master", problem, found.x);
+  require_active_cells("master", covers, found.active);
+}
+
+// The master's point must be feasible for M(k), within ε.
+inline void require_point_of_master(const Iteration& step, double epsilon) {
+  constexpr double nearly_integer = 1e-5;  // what other MILP solvers allow
+  const Problem& problem = step.problem;
+  const auto require_within = [&](Index j, Interval side, const std::string& place) {
+    if (side.distance(step.x[j]) <= epsilon + sum_rounding * std::abs(step.x[j])) return;
+    blame("master", "gave " + problem.names[j] + " = " + text(step.x[j]) + ", outside " + place);
+  };
+
+  for (Index j = 0; j < step.x.size(); ++j) {
+    require_within(j, problem.bounds[j], "its bounds");
+    if (problem.integer[j] && std::abs(step.x[j] - std::round(step.x[j])) > nearly_integer)
+      blame("master", "gave " + text(step.x[j]) + " for the integer " + problem.names[j]);
+  }
+  for (const Constraint& row : problem.constraints)
+    if (!holds(row.body, row.bounds, step.x, epsilon))
+      blame("master", "gave a point that misses constraint " + row.name);
+  for (Index i = 0; i < step.covers.size(); ++i) {
+    const Nonlinearity& f = step.covers[i].f;
+    const Cell& cell = step.active_cell(i);
+    for (Index d = 0; d < f.inputs.size(); ++d) require_within(f.inputs[d], cell.box[d], "its box");
+    require_within(f.output, cell.range, "its box");
+  }
+}
+
+// A check may say just yes or no. The paper's own check then measures what it left out of `step`.
+inline void complete_check(Iteration& step, Covers& covers, double epsilon, bool passes) {
+  require_point("check", step.problem, step.x);
+  require_active_cells("check", covers, step.active);
+
+  const bool is_complete =
+      !step.values.empty() && !step.violations.empty() && !step.violated.empty();
+  if (!is_complete && !covers.empty()) {
+    Iteration measured{step.problem, covers, step.k, step.boxes, step.bound, step.x, step.active};
+    const bool paper_passes = is_epsilon_feasible(measured, covers, epsilon);
+    if (paper_passes && !passes) {  // the check is stricter, so we split where it can help most
+      const auto largest = std::ranges::max_element(measured.violations);
+      measured.violated[static_cast<Index>(largest - measured.violations.begin())] = true;
+    }
+    if (step.values.empty()) step.values = measured.values;
+    if (step.violations.empty()) step.violations = measured.violations;
+    if (step.violated.empty()) step.violated = measured.violated;
+  }
+
+  for (const Index size : {step.values.size(), step.violations.size(), step.violated.size()})
+    require_count("check", size, covers.size(), "one entry in each list for each nonlinearity");
+  for (const double violation : step.violations) {
+    if (std::isnan(violation)) blame("check", "gave NaN as a violation");
+    step.violation = std::max(step.violation, violation);
+  }
+}
+
+inline void require_epsilon_feasible(const Iteration& step, double epsilon) {
+  const double missed = std::max(step.violation, linear_miss(step));
+  if (missed > epsilon + feasibility)
+    blame("check", "accepted a point that is off by " + text(missed, 3) + ", more than epsilon");
+}
+
+inline void require_split_point(const Cover& cover, const Vector& point) {
+  require_count("subproblem", point.size(), cover.f.inputs.size(),
+                "one number for each input of " + cover.f.name);
+  if (!std::ranges::all_of(point, [](double x) { return std::isfinite(x); }))
+    blame("subproblem", "gave NaN or infinity for an input of " + cover.f.name);
+}
+
+// How far rounding can move a number that a step computes from the ends of a side.
+inline double blur_of(Interval side) {
+  return 4 * rounding * std::max(-side.lower, side.upper) + std::numeric_limits<double>::min();
+}
+
+inline bool box_holds(const Box& box, const Vector& point) {
+  return std::ranges::equal(
+      box, point, [](Interval side, double x) { return side.distance(x) <= blur_of(side); });
+}
+
+inline void require_new_parts(const Cover& cover, Index j, const std::vector<Box>& parts) {
+  const std::string& name = cover.f.name;
+  if (j >= cover.cells.size() || cover.cells[j].children > 0)
+    blame("split", "cannot replace a box of " + name + " that does not exist or is split already");
+
+  const auto fits = [&](const Box& part) { return part.size() == cover.f.inputs.size(); };
+  if (parts.empty() || !std::ranges::all_of(parts, fits))
+    blame("split", "must give boxes with one side for each input of " + name);
+  for (const Box& part : parts)
+    for (const Interval side : part)
+      if (!side.bounded() && side != nothing)
+        blame("split", "gave NaN or infinity as the end of a side of " + name);
+
+  const Cell& cell = cover.cells[j];
+  if (std::ranges::count(parts, cell.box) == 0) return;
+  if (Lipschitz{1}.across(cell.box) == 0) throw Numerics("for " + name + cover.at(cell.point()));
+  blame("split", "of " + name + " left its box as it was" + cover.at(cell.point()));
+}
+
+// What is left of a side below and above `taken`. A gap that holds no integer, where the side is
+// one of integers, or that is only a matter of rounding, does not count.
+inline std::array<Interval, 2> rest_of(Interval side, Interval taken, bool integer, double blur) {
+  const double below = integer ? std::ceil(taken.lower - blur) - 1 : taken.lower - blur;
+  const double above = integer ? std::floor(taken.upper + blur) + 1 : taken.upper + blur;
+  return {Interval{side.lower, below}, Interval{above, side.upper}};
+}
+
+// A point of `box` that lies in none of the parts, if there is one. We take away a part that holds
+// the centre, and look for a hole in each piece that is left.
+inline std::optional<Vector> hole_in(Box box, std::vector<const Box*> parts,
+                                     const std::vector<bool>& integer, const Vector& blur) {
+  const auto touches = [&](const Box& part, const auto& side_of) {
+    for (Index d = 0; d < part.size(); ++d) {
+      const Interval common = intersect(part[d], side_of(d));
+      if (part[d].empty() || common.lower - common.upper > blur[d]) return false;
+    }
+    return true;
+  };
+  Vector middle = centre(box);
+  for (Index d = 0; d < box.size(); ++d)
+    if (integer[d]) middle[d] = std::round(middle[d]);
+
+  std::erase_if(parts,
+                [&](const Box* part) { return !touches(*part, [&](Index d) { return box[d]; }); });
+  const auto found = std::ranges::find_if(parts, [&](const Box* part) {
+    return touches(*part, [&](Index d) { return Interval{middle[d], middle[d]}; });
+  });
+  if (found == parts.end()) return middle;
+  const Box& taken = **found;
+  parts.erase(found);
+
+  for (Index d = 0; d < box.size(); ++d) {
+    const Interval side = box[d];
+    for (const Interval rest : rest_of(side, taken[d], integer[d], blur[d])) {
+      if (rest.empty()) continue;
+      box[d] = rest;
+      if (auto hole = hole_in(box, parts, integer, blur)) return hole;
+    }
+    box[d] = {side.nearest(taken[d].lower), side.nearest(taken[d].upper)};
+    if (integer[d]) box[d] = integers_in(box[d]);
+  }
+  return std::nullopt;
+}
+
+// (4): the parts must cover box j, and no more.
+inline void require_same_union(const Cover& cover, Index j, const std::vector<Box>& parts) {
+  Box box = cover.cells[j].box;
+  Vector blur;
+  for (const Interval side : box) blur.push_back(blur_of(side));
+
+  std::vector<const Box*> all;
+  for (const Box& part : parts) {
+    all.push_back(&part);
+    for (Index d = 0; d < box.size(); ++d)
+      if (!part[d].empty() && hull(part[d], box[d]).width() > box[d].width() + 2 * blur[d])
+        blame("split", "gave a part outside its box of " + cover.f.name + cover.at(centre(box)));
+  }
+
+  for (Index d = 0; d < box.size(); ++d)
+    if (cover.integer()[d]) box[d] = integers_in(box[d]);
+  if (std::ranges::any_of(box, &Interval::empty)) return;
+  if (const auto hole = hole_in(box, all, cover.integer(), blur))
+    blame("split", "left a hole in its box of " + cover.f.name + cover.at(*hole));
+}
+
+}  // namespace detail
+
 // ---- The bookkeeping of a run
 
 inline Limits Options::limits() const {
@@ -1097,11 +1383,31 @@ inline double feasibility_for(Interval bounds) {
     if (end != 0) scale = std::min(scale, std::abs(end));
   return feasibility * scale;
 }
+
+namespace detail {
+// The one test of feasibility: whether a constraint's value counts as within its bounds. `size` is
+// the sum of the absolute values of its terms, which says how much rounding the value has.
+inline bool counts_as_met(Interval bounds, double value, double size) {
+  const double allowed = feasibility_for(bounds) + sum_rounding * size;
+  return std::isfinite(value) && bounds.distance(value) <= allowed;
+}
+
+inline bool is_within_bounds(const Problem& problem, const Vector& x) {
+  if (x.size() != problem.names.size()) return false;
+  for (Index j = 0; j < x.size(); ++j) {
+    if (!std::isfinite(x[j]) || problem.bounds[j].distance(x[j]) > 0) return false;
+    if (problem.integer[j] && x[j] != std::round(x[j])) return false;
+  }
+  return true;
+}
+}  // namespace detail
+
 inline bool meets_rows(const Problem& problem, const Vector& x) {
   return std::ranges::all_of(problem.constraints, [&](const Constraint& row) {
-    return holds(row.body, row.bounds, x, feasibility_for(row.bounds));
+    return detail::counts_as_met(row.bounds, row.body.at(x), row.body.size_at(x));
   });
 }
+
 // x^k with each output moved to f's value, if that is a feasible point of (1). Else empty.
 inline Vector moved_onto_graphs(const Iteration& step) {
   const Problem& problem = step.problem;
@@ -1135,38 +1441,97 @@ inline Result result_of(const Stop& stop, const Limits& limits, double sense) {
           .best_x = limits.progress->best->x};
 }
 
+// What Algorithm 1 needs besides the paper. A Run calls the steps of Options and checks what they
+// return, keeps the run's Progress up to date, and makes the Result.
 struct Run {
   const Problem& problem;
   const Options& options;
   Limits limits = options.limits();
   Master master = options.master;
   Covers covers{};
-  Index& iterations = limits.progress->iterations;
-  double& bound = limits.progress->bound;
-  double open_bound = -infinity;  // of a master that has not ended
-  Vector& best_x = limits.progress->best->x;
+  Index& iterations = limits.progress->iterations;  // Kept for released programs.
+  double& bound = limits.progress->bound;           // Kept for released programs.
+  double open_bound = -infinity;                    // of a master that has not ended
+  Vector& best_x = limits.progress->best->x;        // Kept for released programs.
+  Progress& progress = *limits.progress;
+  Vector unsplit_x{};  // the last x^k, if the check rejected it and asked for no split
 
-  Iteration solve_master() {  // and start the record of iteration k
-    if (iterations >= options.max_iterations)
+  // Solves M(k), and starts the record of iteration k.
+  Iteration solve_master() {
+    try_suggestion();
+    if (progress.iterations >= options.max_iterations)
       throw Stop{Status::iteration_limit, "reached the iteration limit"};
     limits.check_room(count_boxes(covers), "boxes");
+
     Limits watched = limits;
     watched.on_node = [this](const SearchNode& node) {
       if (node.is_about(problem, covers)) open_bound = std::max(open_bound, node.bound);
     };
     Solution found = master(problem, covers, watched);
     open_bound = -infinity;
+    detail::require_solution(problem, covers, found);
     if (found.bound == -infinity)
       throw Error("the objective is unbounded, if the problem is feasible at all");
-    bound = std::max(bound, found.bound);
-    limits.progress->boxes = count_boxes(covers);
-    Iteration step{problem, covers, iterations++, limits.progress->boxes, problem.sense * bound};
-    step.x = std::move(found.x);
-    step.active = std::move(found.active);
+
+    progress.raise_bound(found.bound);
+    progress.note_boxes(count_boxes(covers));
+    Iteration step{.problem = problem,
+                   .covers = covers,
+                   .k = progress.count_iteration(),
+                   .boxes = progress.boxes,
+                   .bound = problem.sense * progress.bound,
+                   .x = std::move(found.x),
+                   .active = std::move(found.active)};
+    if (!step.x.empty() && !options.trusts_steps)
+      detail::require_point_of_master(step, options.epsilon);
     return step;
   }
+
+  bool check(Iteration& step, double epsilon) {
+    const bool passes = options.check(step, covers, epsilon);
+    detail::complete_check(step, covers, epsilon, passes);
+    if (options.trusts_steps) return passes;
+
+    if (passes) detail::require_epsilon_feasible(step, epsilon);
+    const bool changes_nothing = !passes && std::ranges::count(step.violated, true) == 0 &&
+                                 count_boxes(covers) == step.boxes;
+    if (changes_nothing && step.x == unsplit_x)
+      detail::blame("check", "rejects the same point again, and marks nothing as violated");
+    unsplit_x = changes_nothing ? step.x : Vector{};
+    return passes;
+  }
+
+  Vector subproblem(Cover& cover, Index j, const Vector& x, double lambda) const {
+    Vector point = options.subproblem(cover, j, x, lambda);
+    detail::require_split_point(cover, point);
+    if (!options.trusts_steps && !detail::box_holds(cover.cells[j].box, point))
+      detail::blame("subproblem", "left its box of " + cover.f.name + cover.at(point));
+    return point;
+  }
+
+  std::vector<Box> split(const Cover& cover, Index j, const Vector& point) const {
+    std::vector<Box> parts = options.split(cover, j, point);
+    detail::require_new_parts(cover, j, parts);
+    if (!options.trusts_steps) detail::require_same_union(cover, j, parts);
+    return parts;
+  }
+
+  // A point that the caller knew before the run counts once it proves to be feasible here.
+  void try_suggestion() {
+    Iteration trial{.problem = problem, .covers = covers, .x = progress.take_suggestion()};
+    if (trial.x.empty() || !detail::is_within_bounds(problem, trial.x)) return;
+    for (Cover& cover : covers) {
+      const Vector point = cover.f.inputs_of(trial.x);
+      Box alone;
+      for (const double x : point) alone.push_back({x, x});
+      if (!cover.allowed_point(alone, point)) return;
+      trial.values.push_back(cover.evaluate(point, Cell{alone}));
+    }
+    progress.offer(problem, moved_onto_graphs(trial));
+  }
+
   void record(Iteration& step) const {
-    limits.progress->offer(problem, moved_onto_graphs(step));  // before a limit stops the split
+    progress.offer(problem, moved_onto_graphs(step));  // before a limit stops the split
     step.split_points.resize(covers.size());
   }
   bool report(Iteration& step) const {
@@ -1185,34 +1550,41 @@ struct Run {
       double& output = last.x[covers[i].f.output];
       if (covers[i].f.spare_side * (last.values[i] - output) > 0) output = last.values[i];
     }
-    if (!last.x.empty()) limits.progress->offer(problem, moved_onto_graphs(last));
+    if (!last.x.empty()) progress.offer(problem, moved_onto_graphs(last));
     report(last);
     if (status == Status::infeasible) return stopped({status, ""});
     return stopped({status, "", Answer{last.x, last.violation, ""}});
   }
   Result stopped(const Stop& stop) const {
-    bound = std::max(bound, open_bound);
-    limits.progress->boxes = count_boxes(covers);
+    progress.raise_bound(open_bound);
+    progress.note_boxes(count_boxes(covers));
     Result result = result_of(stop, limits, problem.sense);
-    double feasible = limits.progress->best->value;
+
+    double feasible = progress.best->value;
     if (stop.answer) {
+      detail::require_point("answer", problem, stop.answer->x);
       const double value = problem.objective.at(stop.answer->x);
       result.x = stop.answer->x;
       result.violation = stop.answer->violation;
       result.objective = problem.sense * value;
-      result.bound = problem.sense * std::min(bound, value);  // an ε-feasible point may be better
-      const bool is_feasible = result.violation <= feasibility && meets_rows(problem, result.x);
-      if (is_feasible) feasible = std::min(feasible, value);
+      result.bound =
+          problem.sense * std::min(progress.bound, value);  // an ε-feasible x may beat it
+      if (detail::counts_as_met({0, 0}, result.violation, 0) && meets_rows(problem, result.x))
+        feasible = std::min(feasible, value);
     }
-    if (feasible < bound - options.epsilon)
+
+    if (feasible < progress.bound - options.epsilon)
       throw Numerics("here: a feasible point has the objective " + text(problem.sense * feasible) +
-                     ", and beats the bound " + text(problem.sense * bound));
+                     ", and beats the bound " + text(problem.sense * progress.bound));
     return result;
   }
 };
 
 Result with_bookkeeping(const Problem& problem, const Options& options, const auto& loop) {
   Run run{problem, options};
+  run.progress.begin();
+  const auto end = [](Progress* progress) { progress->end(); };
+  const std::unique_ptr<Progress, decltype(end)> ends_on_return(&run.progress, end);
   try {
     return loop(run);
   } catch (const Stop& stop) {

@@ -17,38 +17,94 @@ inline bool is_defined_at(const Model& model, const Vector& x) {
   });
 }
 
-inline double size_at(const Formula& f, const Vector& x) {  // rounding is proportional to this
-  const Parts parts = take_apart(f);
-  double size = parts.linear.size_at(x);
-  for (const auto& [factor, term] : parts.terms) size += std::abs(factor * value_of(*term, x));
-  return size;
-}
-
-inline bool is_feasible_at(const Model& model, const Vector& x) {
-  return is_defined_at(model, x) &&
-         std::ranges::all_of(model.statements, [&](const Statement& row) {
-           const double missed = is_stated(row) ? 0 : row.bounds.distance(value_of(*row.body, x));
-           return missed <= feasibility || missed <= sum_rounding * size_at(row.body, x);
-         });
-}
-
-// The options of a run that has begun, for a translation of the model. No point becomes the best
-// unless the model's own formulas confirm it, and line 8 does not pass where one is undefined.
-inline Options checked_on(const Model& model, const Problem& problem, Options options) {
-  options.progress->confirm = [&model, objective = problem.objective](const Vector& x) {
-    if (!is_feasible_at(model, x)) return undefined;
-    const Statement& goal = model.statements[0];
-    return is_stated(goal) ? objective.at(x) : model.sense * value_of(*goal.body, x);
+// Measures points on a model's constraints, apart from the stated ones.
+class Constraints {
+ public:
+  struct Verdict {
+    double violation = 0;  // the largest; infinite where a formula is undefined
+    bool is_feasible = true;
   };
-  options.check = [&model, plain = options.check](Iteration& step, Covers& covers, double epsilon) {
-    if (!plain(step, covers, epsilon)) return false;
-    if (is_defined_at(model, step.x)) return true;
-    for (Index i = 0; i < covers.size(); ++i)  // the boxes at the edge of a domain have no value
-      step.violated[i] = std::isnan(step.active_cell(i).value);
-    return std::ranges::count(step.violated, true) == 0;  // if no split can help, assess() objects
+
+  explicit Constraints(const Model& model) {
+    for (Index n = 1; n < model.statements.size(); ++n) {
+      const Statement& row = model.statements[n];
+      if (!is_stated(row)) rows_.push_back({row.body, row.bounds, take_apart(row.body)});
+    }
+  }
+
+  Verdict at(const Vector& x) const {
+    Verdict verdict;
+    for (const Row& row : rows_) {
+      const double value = value_of(*row.body, x);
+      if (!std::isfinite(value)) return {infinity, false};
+      const double missed = row.bounds.distance(value);
+      verdict.violation = std::max(verdict.violation, missed);
+      if (verdict.is_feasible && missed > 0) verdict.is_feasible = is_met(row, value, x);
+    }
+    return verdict;
+  }
+
+ private:
+  struct Row {
+    Formula body;
+    Interval bounds;
+    Parts parts;
   };
-  return options;
-}
+  std::vector<Row> rows_;
+
+  static bool is_met(const Row& row, double value, const Vector& x) {
+    double size = row.parts.linear.size_at(x);
+    for (const auto& [factor, term] : row.parts.terms)
+      size += std::abs(factor * value_of(*term, x));
+    const double constant = row.parts.linear.constant;  // it belongs to the right side
+    const Interval sides{row.bounds.lower - constant, row.bounds.upper - constant};
+    return counts_as_met(sides, value - constant, size);
+  }
+};
+
+// The options of a run that has begun, for a translation of the model. While this object lives, no
+// point becomes the best unless the model's own formulas confirm it, and line 8 does not pass where
+// a formula is undefined.
+class CheckedOnModel {
+ public:
+  Options options;
+
+  CheckedOnModel(const Model& model, const Problem& problem, Options given)
+      : options(std::move(given)),
+        model_(model),
+        problem_(problem),
+        constraints_(model),
+        confirming_(options.progress, [this](const Vector& x) { return confirmed_value(x); }) {
+    options.check = [this, plain = options.check](Iteration& step, Covers& covers, double epsilon) {
+      return plain(step, covers, epsilon) && !asks_for_split(step);
+    };
+  }
+
+ private:
+  const Model& model_;
+  const Problem& problem_;
+  Constraints constraints_;
+  Confirming confirming_;
+
+  double confirmed_value(const Vector& x) const {
+    if (!constraints_.at(x).is_feasible) return undefined;
+    const Statement& goal = model_.statements[0];
+    if (is_stated(goal)) return problem_.objective.at(x);
+    const double value = model_.sense * value_of(*goal.body, x);
+    return std::isfinite(value) ? value : undefined;
+  }
+
+  // Where a formula is undefined at x^k, we split the boxes without a value, which lie at the edge
+  // of a domain. If there is none, no split can help, and assess() reports the point.
+  bool asks_for_split(Iteration& step) const {
+    require_point("check", problem_, step.x);
+    if (is_defined_at(model_, step.x)) return false;
+    step.violated.clear();
+    for (Index i = 0; i < step.covers.size(); ++i)
+      step.violated.push_back(std::isnan(step.active_cell(i).value));
+    return std::ranges::count(step.violated, true) > 0;
+  }
+};
 
 }  // namespace detail
 

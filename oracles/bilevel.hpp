@@ -46,14 +46,16 @@ inline Result solve_with(const Bilevel& model, const Formulation& form, Options 
   constexpr double tangents_share = 0.125;  // of ε
   options.master = WithTangents(options.master, form.squares, tangents_share * options.epsilon);
   // A master's point may pass for a true answer, and yet rest on a square that is too low.
-  options.progress->confirm = [&](Vector& point) {
+  const slr::detail::Confirming confirming(options.progress, [&](Vector& point) {
     point = feasible_pair(model, form, point);
     return point.empty() ? undefined : form.problem.objective.at(point);
-  };
+  });
   const Limits limits = options.limits();
-  Incumbent& best = *limits.progress->best;
+  const Incumbent& best = *limits.progress->best;
   const auto offer = [&](const Vector& point) {
-    if (!point.empty()) best.offer(form.problem, feasible_pair(model, form, point));
+    const Vector pair = point.empty() ? point : feasible_pair(model, form, point);
+    if (!pair.empty())
+      limits.progress->offer_confirmed(pair, form.problem.objective.at(pair), form.problem.sense);
   };
   Index next_search = 16;  // it takes many of the follower's answers, so ever more rarely
   Result result = method(options, [&](const Iteration& step) {

@@ -12,7 +12,7 @@ namespace slr {
 
 struct Driving {
   bool remember = false;      // values are dear: evaluate no f_i twice at a point, and use each one
-  Incumbent* best = nullptr;  // if given, the run keeps its best point there
+  Incumbent* best = nullptr;  // if given, the run tries its point first, and keeps the best there
   Repair repair{};            // in place of a Fixer
   std::optional<double> gap{};  // end at a feasible point this close to the bound
 };
@@ -27,7 +27,7 @@ inline double promised_gap(const Options& options, std::optional<double> gap) {
 // Progress. If `best` is given, the run keeps its best point there.
 inline Options begun(Options options, Incumbent* best = nullptr) {
   if (!options.progress) options.progress = std::make_shared<Progress>();
-  if (best != nullptr) options.progress->best = best;
+  options.progress->begin(best);
   return options;
 }
 
@@ -65,11 +65,13 @@ class Driver {
         ends_at_feasible_points(driving.gap.has_value()),
         driving_(driving),
         meter_{.limits = limits} {
-    promised_gap(options, driving.gap);                                      // refuses a bad one
-    if (best.x.size() == problem.names.size()) best.offer(problem, best.x);  // a caller's start
+    promised_gap(options, driving.gap);  // refuses a bad one
     count_evaluations(problem, meter_, driving.remember);
   }
   Driver(const Driver&) = delete;
+  ~Driver() {
+    if (meter_.counts) limits.progress->hand_back_count();
+  }
 
   Result solve() {
     Options own = options;
@@ -140,16 +142,22 @@ class Driver {
     return false;
   }
 
+  Vector repaired(const Iteration& step) const {
+    Vector point = repair(step);
+    if (!point.empty()) detail::require_point("repair", problem, point);
+    return point;
+  }
+
   // A run that follows the paper needs feasible points only in case it is stopped, so it spends
   // little on them.
   void find_feasible_point(const Iteration& step) {
     constexpr Index early = 64, spacing = 16;
     if (ends_at_feasible_points || lacks_constant(step)) {
-      const Vector point = repair ? repair(step) : fixer()(step);
+      const Vector point = repair ? repaired(step) : fixer()(step);
       offer(point);
       if (!point.empty()) needed_value_ = std::min(needed_value_, problem.objective.at(point));
     } else if (step.k < early || step.k % spacing == 0 || drowns_in_rounding(step)) {
-      offer(repair ? repair(step) : fixer().completed(step.x, step));
+      offer(repair ? repaired(step) : fixer().completed(step.x, step));
     }
   }
 

@@ -27,7 +27,7 @@ struct Meter {
 // Makes every f_i go through the meter, which must outlive the problem. The meter takes over the
 // run's count from the covers.
 inline void count_evaluations(Problem& problem, Meter& meter, bool remember) {
-  meter.counts = std::exchange(meter.limits.progress->counts_calls, false);
+  meter.counts = meter.limits.progress->take_over_count();
   meter.known.resize(problem.nonlinearities.size());
   for (Index i = 0; i < problem.nonlinearities.size(); ++i) {
     meter.functions.push_back(problem.nonlinearities[i].function);

@@ -55,7 +55,8 @@ inline Result solve(const Model& model, const Options& options, const Driving& d
   const double gap = promised_gap(options, driving.gap);
   return solve_and_assess(model, options, gap, [&](const Options& own) {
     const Problem problem = problem_of(model, own, box);
-    return drive(problem, detail::checked_on(model, problem, own), driving);
+    const detail::CheckedOnModel checked(model, problem, own);
+    return drive(problem, checked.options, driving);
   });
 }
 

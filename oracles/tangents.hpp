@@ -27,7 +27,9 @@ class WithTangents {
     if (++calls_ == 1 || !is_same_as_before(problem)) start_anew(problem);
     for (int round = 0; round < max_rounds; ++round) {
       Solution solution = master_(own_, covers, limits);
-      if (solution.x.empty() || !cut_off(solution.x)) return solution;
+      detail::require_solution(own_, covers, solution);
+      if (solution.bound == -infinity || solution.x.empty() || !cut_off(solution.x))
+        return solution;
     }
     throw Numerics("with tangents to the quadratic terms");
   }

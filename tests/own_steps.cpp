@@ -27,6 +27,61 @@ void check_answers_both(const std::function<void(Problem&)>& change) {
   }
 }
 
+// Figure 1 with an integer n, and the row x + n ≤ 5.
+Problem with_integer() {
+  Problem problem = figure_1();
+  problem.add_constraint(Variable{0} + problem.add_integer("n", 0, 3) <= 5, "room");
+  return problem;
+}
+
+// The ways to run a problem. Each wraps the steps in its own way.
+const std::vector<std::function<Result(const Problem&, Options)>> ways{
+    [](const Problem& problem, const Options& options) { return solve(problem, options); },
+    [](const Problem& problem, const Options& options) { return drive(problem, options); },
+    [](const Problem& problem, Options options) {
+      options.master = WithTangents(options.master, {}, 1e-3);
+      return speed::solve(problem, options, {.gap = 1e-3});
+    }};
+
+void check_refused(const Options& options, const std::string& words) {
+  for (const auto& way : ways) CHECK_ERROR(way(with_integer(), options), words);
+}
+
+void check_master_refused(const std::function<void(Solution&)>& spoil, const std::string& words) {
+  const auto master = [&](const Problem& problem, Covers& covers, const Limits& limits) {
+    Solution solution = solve_big_m(problem, covers, limits);
+    if (covers[0].boxes > 1) spoil(solution);
+    return solution;
+  };
+  check_refused({.master = master}, "the master step " + words);
+}
+
+void check_check_refused(const std::function<void(Iteration&)>& spoil, const std::string& words) {
+  const auto check = [&](Iteration& step, Covers& covers, double epsilon) {
+    const bool passes = is_epsilon_feasible(step, covers, epsilon);
+    spoil(step);
+    return passes;
+  };
+  check_refused({.check = check}, "the check step " + words);
+}
+
+void check_split_refused(const std::function<void(std::vector<Box>&)>& spoil,
+                         const std::string& words) {
+  const auto split = [&](const Cover& cover, Index j, const Vector& point) {
+    std::vector<Box> parts = split_at_point(cover, j, point);
+    spoil(parts);
+    return parts;
+  };
+  check_refused({.split = split}, "the split step " + words);
+}
+
+// A check that says only whether x^k is within this share of ε.
+auto yes_or_no(double share) {
+  return [share](Iteration& step, Covers&, double epsilon) {
+    return std::abs(std::sin(step.x[0]) - step.x[1]) <= share * epsilon;
+  };
+}
+
 }  // namespace
 
 TEST_CASE("a master that keeps its search answers the question that it is asked") {
@@ -75,4 +130,113 @@ TEST_CASE("a master that was stopped has lost nothing when it is asked again") {
   const auto stop = [](const SearchNode&) { throw Stop{Status::interrupted, "for now"}; };
   CHECK_THROWS_AS(master(problem, covers, {.on_node = stop}), Stop);
   CHECK_NEAR(master(problem, covers, {}).bound, solve_big_m(problem, covers).bound, 1e-9);
+}
+
+TEST_CASE("a check may say just yes or no") {
+  for (const auto& way : ways) {
+    const Result result = way(figure_1(), {.check = yes_or_no(1)});
+    check_solved(result, 1, 0.01, -1);
+    CHECK(result.iterations == way(figure_1(), {}).iterations);
+  }
+}
+
+TEST_CASE("a check may be stricter than the paper's, but not laxer") {
+  const Result strict = solve(figure_1(), {.epsilon = 0.1, .check = yes_or_no(0.1)});
+  check_solved(strict, 1, 0.01, -1);
+  CHECK_NEAR(strict.violation, std::abs(std::sin(strict.x[0]) - strict.x[1]), 1e-12);
+  check_refused({.check = yes_or_no(50)}, "the check step accepted a point that is off by");
+}
+
+TEST_CASE("a faulty master is named") {
+  check_master_refused([](Solution& s) { s.bound = undefined; }, "gave NaN as its bound");
+  check_master_refused([](Solution& s) { s.bound = infinity; }, "gave a point, but no finite");
+  check_master_refused([](Solution& s) { s.x.clear(); }, "must give one number for each variable");
+  check_master_refused([](Solution& s) { s.x.pop_back(); }, "must give one number for each");
+  check_master_refused([](Solution& s) { s.x[1] = undefined; }, "gave NaN or infinity for y");
+  check_master_refused([](Solution& s) { s.active.clear(); }, "must give one active cell");
+  check_master_refused([](Solution& s) { s.active[0] = 99; }, "made cell 99 of wave active");
+  check_master_refused([](Solution& s) { s.active[0] = 0; }, "made cell 0 of wave active");
+  check_master_refused([](Solution& s) { s.x[0] = -1; }, "gave x = -1, outside its bounds");
+  check_master_refused([](Solution& s) { s.x[1] = 9; }, "gave y = 9, outside its box");
+  check_master_refused([](Solution& s) { s.x[2] = 0.5; }, "gave 0.5 for the integer n");
+  check_master_refused(
+      [](Solution& s) {
+        s.x = {4, 0, 3};
+      },
+      "gave a point that misses constraint room");
+}
+
+TEST_CASE("a faulty check is named") {
+  check_check_refused([](Iteration& s) { s.x.clear(); }, "must give one number for each variable");
+  check_check_refused([](Iteration& s) { s.active[0] = 7; }, "made cell 7 of wave active");
+  check_check_refused([](Iteration& s) { s.values.push_back(0); }, "must give one entry in each");
+  check_check_refused([](Iteration& s) { s.violations[0] = undefined; }, "gave NaN as a violation");
+  check_check_refused([](Iteration& s) { s.violated[0] = false; }, "rejects the same point again");
+}
+
+TEST_CASE("a faulty subproblem is named, even if the split ignores its point") {
+  const auto halve = [](const Cover& cover, Index j, const Vector&) {
+    return split_at_point(cover, j, centre(cover.cells[j].box));
+  };
+  const auto refused = [&](const Vector& point, const std::string& words) {
+    check_refused({.subproblem = [&](auto&&...) { return point; }, .split = halve},
+                  "the subproblem step " + words);
+  };
+  refused({1, 1}, "must give one number for each input of wave, but gave 2 in place of 1");
+  refused({undefined}, "gave NaN or infinity for an input of wave");
+  refused({5}, "left its box of wave at x = 5");
+}
+
+TEST_CASE("a faulty split is named") {
+  check_split_refused([](auto& parts) { parts[0].clear(); }, "must give boxes with one side");
+  check_split_refused([](auto& parts) { parts[0][0].upper = undefined; }, "gave NaN or infinity");
+  check_split_refused([](auto& parts) { parts[0][0].lower = -1; }, "gave a part outside its box");
+  check_split_refused([](auto& parts) { parts.pop_back(); }, "left a hole in its box of wave");
+  check_split_refused([](auto& parts) { parts[0][0].upper -= 1e-9; }, "left a hole");
+}
+
+TEST_CASE("a faulty answer or repair is named") {
+  check_refused({.answer = [](const Iteration&) { return Answer{{1}, 0, ""}; }}, "the answer step");
+  const auto too_short = [](const Iteration&) { return Vector{1}; };
+  CHECK_ERROR(drive(figure_1(), {}, {.repair = too_short}), "the repair step");
+}
+
+TEST_CASE("a split is refused exactly if it misses a point of a grid") {
+  Random random(4);
+  Problem problem;
+  const std::vector inputs{problem.add_variable("a", 0, 2), problem.add_integer("n", 0, 2),
+                           problem.add_variable("b", 0, 2)};
+  problem.add_nonlinear(problem.add_variable("y"), inputs, sine, Lipschitz{1});
+  const Cover cover(problem, 0);
+  int holes = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    std::vector<Box> parts(12);
+    for (Box& part : parts)
+      for (int d = 0; d < 3; ++d)
+        part.push_back({double(random.below(2)), 1.0 + double(random.below(2))});
+    bool has_hole = false;
+    for (int n = 0; n < 12; ++n) {
+      const Vector point{0.5 + n % 2, double(n / 2 % 3), n < 6 ? 0.5 : 1.5};
+      has_hole |= std::ranges::none_of(
+          parts, [&](auto& part) { return slr::detail::box_holds(part, point); });
+    }
+    CHECK(has(error_of([&] { slr::detail::require_same_union(cover, 0, parts); }), "hole") ==
+          has_hole);
+    holes += has_hole ? 1 : 0;
+  }
+  CHECK(holes > 30);
+  CHECK(holes < 270);
+}
+
+TEST_CASE("a split may miss the end of its box by rounding") {
+  const auto sevenths = [](const Cover& cover, Index j, const Vector&) {
+    const Interval side = cover.cells[j].box[0];
+    std::vector<Box> parts;
+    for (int n = 0; n < 7; ++n) {
+      const double start = side.lower + n * (side.width() / 7);
+      parts.push_back({{start, start + side.width() / 7}});
+    }
+    return parts;
+  };
+  check_solved(solve(figure_1(), {.epsilon = 1e-4, .split = sevenths}), 1, 1e-4, -1);
 }

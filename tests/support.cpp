@@ -20,7 +20,8 @@ Result solve_text(const std::string& text, Mode mode, Options options) {
   if (mode != Mode::fast_terms) return speed::solve(model, options, {.fast = true});
   return solve_and_assess(model, options, options.epsilon, [&](const Options& own) {
     const Problem problem = problem_of(model, own);
-    return speed::solve(problem, slr::detail::checked_on(model, problem, own), {.fast = true});
+    const slr::detail::CheckedOnModel checked(model, problem, own);
+    return speed::solve(problem, checked.options, {.fast = true});
   });
 }
 

@@ -103,8 +103,9 @@ class WholeModel {
   }
 
   Result cover_each_term(Translator& translator) {
-    Vector& best = points_.feasible.x;
-    if (!best.empty()) best = translator.extended(best);
+    Progress& progress = *limits_.progress;
+    if (const Incumbent best = progress.withdraw_best(); !best.x.empty())
+      progress.offer_confirmed(translator.extended(best.x), best.value, model_.sense);
     Options options = options_;
     const Multistart::Point& ours = points_.nearly;
     if (!ours.x.empty())
@@ -112,7 +113,8 @@ class WholeModel {
           options.master, ours.value,
           {translator.extended(ours.x), ours.violation, "found a point close to the bound"});
     const Problem problem = std::move(translator).result().problem;
-    return speed::solve(problem, slr::detail::checked_on(model_, problem, options), settings_);
+    const slr::detail::CheckedOnModel checked(model_, problem, options);
+    return speed::solve(problem, checked.options, settings_);
   }
 
   // The bounds leave out the points that are worse than `answer`, so no more than its value can be
@@ -121,7 +123,7 @@ class WholeModel {
     return [=](const Problem& problem, Covers& covers, Limits limits) {
       const auto end_if_beyond = [&, progress = limits.progress](double bound) {
         if (bound <= value) return;
-        progress->bound = value;
+        progress->raise_bound(value);
         throw Stop{Status::solved, answer.reason, answer};
       };
       limits.on_node = [&, also = limits.on_node](const SearchNode& node) {
@@ -151,6 +153,10 @@ class WholeModel {
     constexpr Index most_starts = 10, most_work = 1'000'000;
     const std::optional<Box> bounds = narrowed(declared, infinity);
     if (!bounds) return;
+    if (Vector known = limits_.progress->take_suggestion(); known.size() >= bounds->size()) {
+      known.resize(bounds->size());
+      if (slr::detail::is_within_bounds(model_.variables, known)) points_.offer(known);
+    }
     Vector start = model_.start;
     start.resize(bounds->size(), undefined);
     points_.search_from(start, *bounds);
@@ -174,7 +180,8 @@ inline Result solve(const Model& model, const Options& options, const Settings& 
       return WholeModel(model, own, settings).solve(box);
     const Problem problem = settings.fast ? translate_with_errors(model, own, box).problem
                                           : problem_of(model, own, box);
-    return solve(problem, slr::detail::checked_on(model, problem, own), settings);
+    const slr::detail::CheckedOnModel checked(model, problem, own);
+    return solve(problem, checked.options, settings);
   });
 }
 

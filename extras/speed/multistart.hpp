@@ -2,9 +2,8 @@
 // fixed seed, and effort is counted in steps and not in seconds, so a run repeats exactly.
 #pragma once
 
-#include "../../oracles/parts.hpp"
+#include "../../oracles/assessment.hpp"
 #include "../../oracles/random.hpp"
-#include "../../oracles/statements.hpp"
 #include "newton.hpp"
 
 namespace slr::speed {
@@ -33,27 +32,20 @@ class Multistart {
         model_(model),
         limits_(limits),
         steps_(tape.steps.size()),
-        newton_(tape, limits) {
-    for (const Statement& row : model.statements)
-      tolerances_.push_back(feasibility_for(shifted(row)));
-  }
+        newton_(tape, limits),
+        constraints_(model) {}
 
   Index work() const { return newton_.work + starts_ * 10 * steps_; }
 
   // Measures x by the user's own formulas, and keeps it if it is among the best.
   Point offer(const Vector& x) {
     limits_.count_evaluation();
-    Point point{x, model_.sense * value_of(*model_.statements[0].body, x)};
-    if (!std::isfinite(point.value)) return {x, infinity, infinity};
-    bool is_feasible = true;
-    for (Index n = 1; n < model_.statements.size(); ++n) {
-      const double value = value_of(*model_.statements[n].body, x);
-      if (!std::isfinite(value)) return {x, infinity, infinity};
-      const double violation = model_.statements[n].bounds.distance(value);
-      point.violation = std::max(point.violation, violation);
-      if (violation > tolerances_[n]) is_feasible = false;
-    }
-    if (is_feasible) feasible.offer(x, point.value, model_.sense);
+    const double value = model_.sense * value_of(*model_.statements[0].body, x);
+    const auto [violation, is_feasible] = constraints_.at(x);
+    if (!std::isfinite(value) || violation == infinity) return {x, infinity, infinity};
+
+    Point point{x, value, violation};
+    if (is_feasible) limits_.progress->offer_confirmed(x, value, model_.sense);
     // A point that is not quite feasible has to be clearly better.
     const double tolerance = limits_.tolerance / 10;
     const double handicap = is_feasible ? 0 : tolerance;
@@ -70,7 +62,7 @@ class Multistart {
   }
 
   void forget() {
-    feasible = {};
+    limits_.progress->withdraw_best();
     nearly = {};
   }
 
@@ -106,7 +98,7 @@ class Multistart {
   Limits limits_;
   Index steps_;
   Newton newton_;
-  Vector tolerances_;  // for each statement
+  slr::detail::Constraints constraints_;
   Random random_{1};
   Index starts_ = 0;
 
@@ -118,11 +110,6 @@ class Multistart {
       bounds[j] = exactly(x[j]);
     }
     offer(newton.descend(x, bounds));
-  }
-
-  static Interval shifted(const Statement& row) {  // its bounds, with its constant moved there
-    const double constant = take_apart(row.body).linear.constant;
-    return {row.bounds.lower - constant, row.bounds.upper - constant};
   }
 
   double random_in(Interval side, double size) {

@@ -35,7 +35,6 @@ class OneCover {
 
   Result solve(const Driving& driving) {
     if (driving.gap) gap_ = *driving.gap;
-    options_.progress->counts_calls = false;  // the local search counts the formulas' values
     return slr::solve(problem(), steps());
   }
 
@@ -146,10 +145,7 @@ class OneCover {
     options.master = [this, master = options.master](const Problem& problem, Covers& covers,
                                                      const Limits& limits) {
       halve_unbounded_cells(covers[0]);
-      Solution solution = master(problem, covers, limits);
-      if (!solution.x.empty())  // any point of the lowest cell is optimal, so take the best known
-        std::ranges::copy(known_of(covers[0].cells[solution.active[0]]).x, solution.x.begin());
-      return solution;
+      return master(problem, covers, limits);
     };
     options.check = [this](Iteration& step, Covers&, double) { return check(step); };
     options.subproblem = [this](Cover& cover, Index j, const Vector&, double) {
@@ -168,8 +164,10 @@ class OneCover {
 
   Vector split_point(const Cover& cover, Index j) const {
     Vector point = cover.f.inputs_of(known_of(cover.cells[j]).x);
-    const Index d = side_of(cover, j);
-    point[d] = place_to_cut(cover.cells[j].box[d], point[d], cover.integer()[d]);
+    const Box& box = cover.cells[j].box;
+    const Index cut = side_of(cover, j);
+    point[cut] = place_to_cut(box[cut], point[cut], cover.integer()[cut]);
+    for (Index d = 0; d < box.size(); ++d) point[d] = box[d].nearest(point[d]);
     return point;
   }
 
@@ -196,6 +194,8 @@ class OneCover {
 
   // Line 8, on the model's own formulas.
   bool check(Iteration& step) {
+    // Any point of the lowest cell is optimal for M(k), so we take the best that is known.
+    std::ranges::copy(known_of(step.active_cell(0)).x, step.x.begin());
     Vector x = slice(step.x, 0, bounds_.size());
     round_integers(model_.variables, x);
     const Multistart::Point point = points_.offer(x);

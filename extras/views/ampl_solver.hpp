@@ -83,7 +83,6 @@ class SolverCall {
 
   // The call of `slr solve` that does the same. `settings` count after those of slr_options.
   Arguments arguments(const std::vector<std::string>& settings) {
-    header_ = nl::header_of(nl::File::read(model_path_));
     Arguments all({"--fast"});
     all.words = {"solve", model_path_};
     const char* shared = std::getenv("slr_options");
@@ -98,6 +97,13 @@ class SolverCall {
     return all;
   }
 
+  nl::File read(const Limits& limits) {
+    nl::File file = nl::File::read(model_path_, limits);
+    header_ = nl::header_of(file);
+    was_read_ = true;
+    return file;
+  }
+
   void answer(const Result& result, const std::string& summary) const {
     const std::map<Status, int> codes{{Status::solved, 0},
                                       {Status::infeasible, 200},
@@ -106,14 +112,19 @@ class SolverCall {
                                       {Status::interrupted, 402}};
     write(summary, result.x.empty() ? result.best_x : result.x, codes.at(result.status));
   }
-  void answer_with_error(const std::string& message) const {
+  void answer_with_error(const std::string& message) {
     constexpr int failure = 500;
+    try {
+      if (!was_read_) read({});  // for the counts, which even an error must repeat
+    } catch (const Error&) {     // the message says why the file cannot be read
+    }
     write("error: " + message, {}, failure);
   }
 
  private:
   std::string model_path_, answer_path_;
   nl::Header header_;
+  bool was_read_ = false;
   std::string method_;
 
   // The caller's own options come back, each on a line. If the second is 3, a tolerance follows

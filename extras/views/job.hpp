@@ -45,7 +45,7 @@ class Job {
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
     if (box.radius == 0) throw Error("--box needs a positive number");
     if (given.has("--gap")) settings.gap = given.number("--gap", 0);
-    if (given.has("--oracle")) options.progress->counts_calls = false;  // programs count their runs
+    if (given.has("--oracle")) options.progress->take_over_count();  // programs count their runs
     require_separate_files(given);
   }
 

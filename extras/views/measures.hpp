@@ -211,7 +211,8 @@ inline double distance_from_master(const Problem& problem, const Covers& covers,
   if (distance == infinity || solution.active.size() != covers.size()) return infinity;
   for (Index i = 0; i < covers.size(); ++i) {
     const Nonlinearity& f = covers[i].f;
-    const Cell& cell = covers[i].cells.at(solution.active[i]);
+    if (solution.active[i] >= covers[i].cells.size()) return infinity;
+    const Cell& cell = covers[i].cells[solution.active[i]];
     if (cell.children > 0) return infinity;
     distance = std::max(distance, cell.range.distance(solution.x[f.output]));
     for (Index d = 0; d < cell.box.size(); ++d)

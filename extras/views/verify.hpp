@@ -58,6 +58,7 @@ class Verifier {
     worst_case_ = 0;
     last_covers_.clear();
     subproblem_ = options.subproblem;
+    options.trusts_steps = true;
     options.master = [this, own = options.master](const Problem& problem, Covers& covers,
                                                   const Limits& limits) {
       check_new_cells(problem, covers, limits);

@@ -1,0 +1,86 @@
+// The state of a run: what is shared between layers, and what must not leak into the next run.
+#include "extras/speed/model.hpp"
+#include "oracles/ampl.hpp"
+#include "oracles/basblib.hpp"
+#include "oracles/bilevel.hpp"
+#include "support.hpp"
+
+namespace {
+Problem scaled_sine(double height) {
+  return figure_1([=](const Vector& v) { return height * sine(v); }, height);
+}
+
+// The maximum is 2·√limit, where x = y.
+Model disc(int limit) {
+  return read_model(Source("m.mod",
+                           "var x in [0, 9]; var y in [0, 9]; maximize f: x + y;"
+                           "c: x^2 + y^2 <= 2 * " +
+                               std::to_string(limit) + ";"));
+}
+}  // namespace
+
+TEST_CASE("an Incumbent can serve one problem after another") {
+  for (const bool fast : {false, true}) {
+    Incumbent best;
+    for (const double height : {3.0, 1.0, 2.0}) {
+      check_solved(speed::solve(scaled_sine(height), {}, {.fast = fast, .best = &best}), height,
+                   0.01, -1);
+      CHECK_NEAR(best.objective, height * sine(best.x), 1e-9);
+    }
+    for (const int limit : {9, 1, 4}) {
+      const double maximum = 2 * std::sqrt(limit);
+      check_solved(speed::solve(disc(limit), {}, {.fast = fast, .best = &best}), maximum, 0.02, -1);
+      if (fast || !best.x.empty()) CHECK(best.objective <= maximum + 1e-8);
+    }
+  }
+}
+
+TEST_CASE("the point in a caller's Incumbent counts if it is feasible, whatever value it claims") {
+  Incumbent start{{pi / 2, 1}, 7, -7};
+  CHECK(drive(figure_1(), {.max_iterations = 0}, {.best = &start}).best == 1);
+  Incumbent outside{{2.5 * pi, 1}};
+  CHECK(drive(figure_1(), {.max_iterations = 0}, {.best = &outside}).best_x.empty());
+}
+
+TEST_CASE("a Progress that serves a second problem keeps its counts, and not its bound") {
+  const Options options = begun({});
+  const Result first = drive(scaled_sine(1), options);
+  const Result second = drive(scaled_sine(3), options);
+  check_solved(second, 3, 0.01, -1);
+  CHECK(second.evaluations >= first.evaluations + drive(scaled_sine(3), {}).evaluations);
+  check_solved(solve(scaled_sine(0.5), options), 0.5, 0.01, -1);
+}
+
+TEST_CASE("a copy of a Progress has a best point of its own") {
+  Progress original{.iterations = 3};
+  original.offer(figure_1(), {0, 0});
+  Progress copy = original;
+  Progress assigned;
+  assigned = copy;
+  copy.offer(figure_1(), {pi / 6, 0.5});
+  assigned.offer(figure_1(), {pi / 2, 1});
+  CHECK(original.best->objective == 0);
+  CHECK(copy.own_best.objective == 0.5);
+  CHECK(assigned.own_best.objective == 1);
+
+  Incumbent callers;
+  original.begin(&callers);
+  CHECK(Progress(original).best == &callers);
+}
+
+TEST_CASE("no run leaves a confirm behind that refers to its own data") {
+  const Options options = begun({.lambda = 0.5, .max_iterations = 2});
+  solve(disc(1), options);
+  CHECK(!options.progress->confirm);
+  const Model file = read_model(Source::read("examples/bilevel/b_1998_05.mod"));
+  bilevel::solve(bilevel::Reader(file).read(), options);
+  CHECK(!options.progress->confirm);
+}
+
+TEST_CASE("a tiny right side sets the scale of feasibility for every search alike") {
+  const Model model =
+      read_model(Source("m.mod", "var x in [0, 1]; minimize f: x; c: x^2 >= 1e-12;"));
+  const slr::detail::Constraints constraints(model);
+  CHECK(!constraints.at({0}).is_feasible);
+  CHECK(constraints.at({1e-6}).is_feasible);
+}
