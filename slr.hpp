@@ -1734,23 +1734,38 @@ class LinearProgram {
     settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
     settings.tol_bnd = attempt == warm ? warm_tolerance : careful_tolerance;
     settings.tol_dj = settings.tol_bnd;
-    // GLPK cannot be interrupted, so it works in slices. They count pivots, so that runs repeat.
-    // It can cycle on numerical trouble, so it gets many times the pivots that it should need.
-    constexpr int work_per_slice = 10'000'000, least_pivots = 100, exact_pivots = 10;
-    const int size = glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get());
-    int pivots_left = 1000 + 20 * size, code = GLP_EITLIM;
-    const int slice = std::max(work_per_slice / (size + glp_get_num_nz(lp_.get())), least_pivots);
     const auto scale = [](glp_prob* lp) { glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N); };
     if (attempt == rescaled && !survives(scale)) return false;
-    while (code == GLP_EITLIM && pivots_left > 0) {
-      limits_.check();
-      settings.it_lim = std::min(attempt == exact ? exact_pivots : slice, pivots_left);
-      pivots_left -= settings.it_lim;
-      const auto method = attempt == exact && !rows_.empty() ? glp_exact : glp_simplex;
-      if (!survives([&](glp_prob* lp) { code = method(lp, &settings); })) return false;
-    }
+
+    int code = 0;
+    if (!pivots_in_slices(settings, attempt == exact && !rows_.empty(), code)) return false;
     if (code != 0 || glp_bf_exists(lp_.get()) != 0) return code == 0;
     return survives([&](glp_prob* lp) { code = glp_factorize(lp); }) && code == 0;
+  }
+
+  // GLPK cannot be interrupted, so it works in slices, and we look at the limits between them. A
+  // slice counts pivots, so that runs repeat, and has enough of them for GLPK to notice a
+  // degenerate problem. Only a slice that takes a whole second is cut short by the clock.
+  bool pivots_in_slices(glp_smcp settings, bool exactly, int& code) {
+    constexpr int work_per_slice = 10'000'000, least_pivots = 1000, exact_pivots = 10;
+    constexpr int milliseconds_per_slice = 1000;
+    const int size = glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get());
+    const int slice = std::max(work_per_slice / (size + glp_get_num_nz(lp_.get())), least_pivots);
+    const auto method = exactly ? glp_exact : glp_simplex;
+    settings.tm_lim = milliseconds_per_slice;
+
+    // GLPK can cycle on numerical trouble, so it gets many times the pivots that it should need.
+    int pivots_left = 1000 + 20 * size;
+    do {
+      limits_.check();
+      settings.it_lim = std::min(exactly ? exact_pivots : slice, pivots_left);
+      glp_set_it_cnt(lp_.get(), 0);
+      if (!survives([&](glp_prob* lp) { code = method(lp, &settings); })) return false;
+      const int pivots = glp_get_it_cnt(lp_.get());
+      pivots_left -= code == GLP_ETMLIM ? pivots : settings.it_lim;
+      if (pivots == 0) settings.tm_lim = std::numeric_limits<int>::max();  // even one takes longer
+    } while ((code == GLP_EITLIM || code == GLP_ETMLIM) && pivots_left > 0);
+    return true;
   }
 
   // GLPK's answer, if our own arithmetic confirms it.
@@ -1760,15 +1775,21 @@ class LinearProgram {
       x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
     const int status = glp_get_status(lp_.get());
     if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return Solution{};
-    // "Unbounded" needs a second opinion, and the bounds alone must not refute it.
-    const bool unbounded = status == GLP_UNBND && attempt >= unscaled;
-    if (unbounded && dual_bound(objective_, {}, bounds, x) == -infinity) return Solution{-infinity};
+    const bool seems_unbounded = status == GLP_UNBND && attempt >= unscaled;  // a second opinion
+    if (seems_unbounded && has_ray(bounds)) return Solution{-infinity};
     Precise costs(rows_.size() + x.size());
     for (auto [j, a] : objective_.terms) costs[rows_.size() + j] = -a;
     const Precise y = multipliers(costs);
     double bound = dual_bound(objective_, y, bounds, x);
     if (bound == -infinity) bound = bound_within_rows(y, bounds, x);
-    if (!std::isfinite(bound) || !accepts(x, attempt == exact ? infinity : bound)) return {};
+    if (!std::isfinite(bound)) return {};
+
+    const double to_reach = attempt == exact ? infinity : bound;
+    if (!accepts(x, to_reach)) {
+      if (attempt == warm) return {};
+      x = corrected_point(bounds);
+      if (!accepts(x, to_reach)) return {};
+    }
     if (attempt == warm && ignores_tiny_row(x)) return {};
     return Solution{bound, std::move(x)};
   }
@@ -1819,6 +1840,33 @@ class LinearProgram {
     }
     return y;
   }
+
+  // Moves the basic ones of GLPK's variables, so that each row's variable equals the row's sum.
+  void correct_basic(Precise& all) const {
+    const Index m = rows_.size();
+    Vector step{0};
+    for (Index r = 0; r < m; ++r) {
+      long double missing = -all[r];
+      for (auto [j, a] : rows_[r].body.terms) missing += a * all[m + j];
+      step.push_back(static_cast<double>(missing));
+    }
+    if (m > 0) glp_ftran(lp_.get(), step.data());
+    for (Index r = 0; r < m; ++r) all[basic(r)] += step[r + 1];
+  }
+
+  // GLPK measures each variable from one of its bounds, and so loses digits if that bound is wide.
+  Vector corrected_point(const Box& bounds) const {
+    Precise all;
+    for (Index r = 0; r < rows_.size(); ++r) all.push_back(glp_get_row_prim(lp_.get(), number(r)));
+    for (Index j = 0; j < bounds.size(); ++j) all.push_back(glp_get_col_prim(lp_.get(), number(j)));
+    correct_basic(all);
+
+    Vector x;
+    for (Index j = 0; j < bounds.size(); ++j)
+      x.push_back(bounds[j].nearest(static_cast<double>(all[rows_.size() + j])));
+    return x;
+  }
+
   Index basic(Index r) const { return Index(glp_get_bhead(lp_.get(), number(r)) - 1); }
 
   // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
@@ -1865,6 +1913,62 @@ class LinearProgram {
         signs[k] = value < own.lower ? 1 : -1;
     }
     return dual_bound(0.0, multipliers(signs), bounds, x) > 0;
+  }
+
+  // Whether moving one of GLPK's nonbasic variables lowers the objective without end. GLPK's
+  // simplex method names that variable, and its exact method does not.
+  bool has_ray(const Box& bounds) const {
+    const Index named = Index(glp_get_unbnd_ray(lp_.get())), m = rows_.size();
+    for (Index k = 0; k < m + bounds.size(); ++k) {
+      if (named != 0 && k + 1 != named) continue;
+      const double cost = k < m ? glp_get_row_dual(lp_.get(), number(k))
+                                : glp_get_col_dual(lp_.get(), number(k - m));
+      const double sign = cost < 0 ? 1 : -1;
+      if (cost == 0 || !is_open(k < m ? rows_[k].bounds : bounds[k - m], sign)) continue;
+      limits_.check();
+      if (is_ray(direction(k, sign, bounds.size()), bounds)) return true;
+    }
+    return false;
+  }
+
+  static bool is_open(Interval side, long double towards) {
+    return towards > 0 ? side.upper >= huge : side.lower <= -huge;
+  }
+
+  // How x changes if the nonbasic variable k changes by `sign`, and the basic ones follow.
+  Precise direction(Index k, double sign, Index columns) const {
+    Precise change(rows_.size() + columns);
+    change[k] = sign;
+    correct_basic(change);
+    const Precise rough = change;
+    correct_basic(change);
+
+    // An entry that the second correction changes in its leading digits is only rounding.
+    constexpr double settled = 1e-6;
+    for (Index n = 0; n < change.size(); ++n)
+      if (std::abs(change[n] - rough[n]) > settled * std::abs(change[n])) change[n] = 0;
+    return {change.begin() + std::ssize(rows_), change.end()};
+  }
+
+  // Whether the objective falls along `ray`, and no bound or row stops it. Terms that cancel within
+  // their own rounding count as zero.
+  bool is_ray(Precise ray, const Box& bounds) const {
+    for (Index j = 0; j < ray.size(); ++j)
+      if (!is_open(bounds[j], ray[j])) ray[j] = 0;
+
+    const auto slope_of = [&](const Linear& body) {
+      long double sum = 0, size = 0;
+      for (auto [j, a] : body.terms) {
+        sum += a * ray[j];
+        size += std::abs(a * ray[j]);
+      }
+      return std::abs(sum) <= 4 * rounding * size ? 0 : sum;
+    };
+    const auto lets_pass = [&](const Constraint& row) {
+      const long double slope = slope_of(row.body);
+      return slope == 0 || is_open(row.bounds, slope);
+    };
+    return slope_of(objective_) < 0 && std::ranges::all_of(rows_, lets_pass);
   }
 };
 
@@ -1961,9 +2065,16 @@ class BigMSearch {
   Limits limits_;
   Index first_z_ = problem_.names.size();  // the z follow x, in the order of the covers' leaves
   Problem milp_ = big_m_model(problem_, covers_);
-  LinearProgram lp_{milp_, limits_};
+  LinearProgram lp_{milp_, strict_on_choices(limits_)};
   std::vector<Owner> owners_;
   OpenNodes<Box> open_;
+
+  // The rows (6g) count boxes. However coarse ε is, they must not be off by a whole one.
+  static Limits strict_on_choices(Limits limits) {
+    limits.tolerance = std::min(limits.tolerance, 0.5);
+    return limits;
+  }
+
   std::optional<Solution> visit(Box& bounds, double bound) {
     constexpr Index variables_per_box = 32;  // a node with so many takes the memory of a box
     limits_.check_room(open_.size() * (1 + bounds.size() / variables_per_box), "open nodes");

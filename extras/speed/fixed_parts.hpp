@@ -63,9 +63,20 @@ class FixedParts {
     for (const Formula& arg : f->args) collect(arg);
   }
 
+  // The tape rounds an argument more often than enclose() does, so it can meet a pole or a jump
+  // that enclose() just misses. This range holds the tape's too.
+  static Enclosure generously(const Formula& argument, const Box& box) {
+    constexpr double more_roundings = 8;
+    Enclosure found = enclose(*argument, box, box.size());
+    const double margin = more_roundings * found.value.width();
+    if (std::isfinite(margin))
+      found.value = {found.value.lower - margin, found.value.upper + margin};
+    return found;
+  }
+
   static bool is_undecided(const Term& term, const Box& box) {
-    const Enclosure a = enclose(*term.args[0], box, box.size());
-    const Enclosure b = enclose(*term.args.back(), box, box.size());
+    const Enclosure a = generously(term.args[0], box);
+    const Enclosure b = generously(term.args.back(), box);
     return a.value.empty() || b.value.empty() || !enclose_step(term, a, b).continuous;
   }
 };
