@@ -8,7 +8,13 @@ namespace slr::ampl {
 
 class Commands {
  public:
-  Commands(Evaluator& evaluator, Symbols& symbols) : evaluator_(evaluator), symbols_(symbols) {}
+  // Kept for released programs.
+  const Entity* objective = nullptr;  // the last that the command `objective` chose
+  Tuple objective_key;
+
+  Commands(Evaluator& evaluator, Symbols& symbols) : evaluator_(evaluator), symbols_(&symbols) {}
+  // Kept for released programs.
+  explicit Commands(Evaluator& evaluator) : evaluator_(evaluator) {}
 
   // Each file's commands end with its first `solve`, even in the first pass of a loop.
   void run(const std::vector<Command>& commands) {
@@ -25,7 +31,7 @@ class Commands {
  private:
   struct Solve {};
   Evaluator& evaluator_;
-  Symbols& symbols_;
+  Symbols* symbols_ = nullptr;
 
   static bool ends_in_solve(const Command& command) {
     return command.word == "solve" || (!command.body.empty() && ends_in_solve(command.body.back()));
@@ -141,7 +147,7 @@ class Commands {
     entity.held.clear();
   }
   void hold_or_release(const Command& command) {
-    if (command.word == "objective") drop_objectives_before(command.place);
+    if (command.word == "objective") choose_objective(command);
     Entity& entity = *command.target.entity;
     const bool held = command.word == "fix" || command.word == "drop";
     if (command.target.parts.empty())
@@ -150,10 +156,15 @@ class Commands {
       entity.held[existing_key(command.target)] = held;
   }
   // The command `objective` drops every objective, and then restores one.
-  void drop_objectives_before(Place place) {
-    evaluator_.budget.charge(place, symbols_.objectives.size());
-    for (Entity* objective : symbols_.objectives)
-      if (!follows(objective->place, place)) hold_all(*objective, true);
+  void choose_objective(const Command& command) {
+    // Kept for released programs.
+    objective = command.target.entity;
+    objective_key = evaluator_.key_of(command.target);
+    if (symbols_ == nullptr) return;
+
+    evaluator_.budget.charge(command.place, symbols_->objectives.size());
+    for (Entity* declared : symbols_->objectives)
+      if (!follows(declared->place, command.place)) hold_all(*declared, true);
   }
 
   void state_suffix(const Command& command) {

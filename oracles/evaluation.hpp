@@ -75,7 +75,7 @@ class Evaluator final : public SetEvaluator {
   }
 
   // Whether the entity has this entry. Leaves the dummies alone.
-  bool has_entry(Entity& entity, const Tuple& key) {
+  bool has_entry(const Entity& entity, const Tuple& key) {
     const FreshDummies fresh(dummies_);
     return enter(entity.indexing, key, &entity.index_sets);
   }

@@ -128,7 +128,7 @@ struct Entity {
   std::map<Tuple, bool> held{};
 
   std::map<Tuple, Value> known{};  // the entries that have been computed
-  IndexSets index_sets{};
+  mutable IndexSets index_sets{};
 
   Index subscripts() const { return indexing.dimension; }
   bool is_statement() const { return kind == constraint || kind == objective; }

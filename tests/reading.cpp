@@ -81,6 +81,39 @@ TEST_CASE("parsing and computing a long file obey the limits with which it was r
   CHECK_THROWS_AS(xml::Reader(file("<a>" + replaced(many, ".", "<b/>") + "</a>")).document(), Stop);
 }
 
+TEST_CASE("a released program can run the commands itself, and ask which objective they chose") {
+  const Source source("m.mod", "var x; minimize a: x; minimize b{1..2}: x; objective b[2];");
+  const BlackBoxes none;
+  ampl::Script script;
+  ampl::ScriptReader(source, ampl::ScriptReader::File::model, script, none)
+      .read(ampl::ScriptReader::LateData::skipped);
+  ampl::Evaluator evaluator;
+  const ampl::Entity& b = *script.symbols.find("b");
+  CHECK(evaluator.has_entry(b, {2.0}));
+  CHECK_FALSE(evaluator.has_entry(b, {3.0}));
+
+  for (ampl::Commands commands :
+       {ampl::Commands(evaluator), ampl::Commands(evaluator, script.symbols)}) {
+    CHECK(commands.objective == nullptr);
+    commands.run(script.commands);
+    CHECK(commands.objective == &b);
+    CHECK((commands.objective_key == ampl::Tuple{2.0}));
+  }
+}
+
+// The suites are compiled as one file, so only the preprocessor can tell what one header brings in.
+TEST_CASE("a header brings in the headers that it brought in when it was released") {
+  const auto brings_in = [](const std::string& header, const std::string& other) {
+    return has(shell("${CXX:-c++} -std=c++20 -x c++ -MM -MG " + header).out, other);
+  };
+  CHECK(brings_in("extras/speed/model.hpp", "oracles/random_problem.hpp"));
+  CHECK(brings_in("extras/speed/multistart.hpp", "oracles/random_problem.hpp"));
+  CHECK(brings_in("extras/speed/multistart.hpp", "oracles/ampl.hpp"));
+  CHECK(brings_in("extras/speed/one_cover.hpp", "oracles/ampl.hpp"));
+  CHECK(brings_in("extras/views/programs.hpp", "oracles/model.hpp"));
+  CHECK(brings_in("extras/views/report.hpp", "oracles/model.hpp"));
+}
+
 TEST_CASE("a unit may be missing where only one is possible") {
   const double flow = 360'000 * 0.8 / 3600;
   CHECK_NEAR(ring_with("unit=\"kg_per_m_cube\"", "").network.nodes[0].supply.lower, flow, 1e-9);

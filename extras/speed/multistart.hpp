@@ -6,6 +6,10 @@
 #include "../../oracles/random.hpp"
 #include "newton.hpp"
 
+// Kept for released programs.
+#include "../../oracles/ampl.hpp"
+#include "../../oracles/random_problem.hpp"
+
 namespace slr::speed {
 
 // The objective, to be minimised, and then the constraints.

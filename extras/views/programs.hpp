@@ -6,6 +6,9 @@
 #include "../../oracles/statements.hpp"
 #include "arguments.hpp"
 
+// Kept for released programs.
+#include "../../oracles/model.hpp"
+
 namespace slr::views {
 
 class Programs {

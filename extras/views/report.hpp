@@ -11,6 +11,9 @@
 #include "output_file.hpp"
 #include "page.hpp"
 
+// Kept for released programs.
+#include "../../oracles/model.hpp"
+
 namespace slr::views {
 
 class Report {
