@@ -86,11 +86,10 @@ class ModelBuilder {
 
   // Once one was skipped, no command may rely on the value of a variable.
   void forget_starting_values(Place skipped) {
-    const auto fault = std::make_shared<Fault>(Fault{skipped, "this starting value was skipped"});
     for (Entity& entity : script_.symbols.entities) {
       if (!entity.is_decision()) continue;
       entity.given.clear();
-      entity.data_default = Given{.value = {}, .place = skipped, .fault = fault};
+      entity.data_default = Given{variable(0), skipped};  // not a constant, unless it drops out
     }
   }
 

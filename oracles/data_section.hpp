@@ -67,6 +67,11 @@ inline void require_separation(const Tokens& in) {
 
 inline Cell read_cell(Tokens& in, Symbols& symbols, bool may_touch = false) {
   Cell cell{Cell::mark, in.current.text, in.place()};
+  const bool is_sign = in.sees("+") || in.sees("-");
+  if (symbols.dialect == Dialect::first_release && is_sign && in.peek().kind != Token::number) {
+    in.take();  // any value may have a sign, which DataReader applies
+    return cell;
+  }
   if (in.current.kind == Token::string)
     cell = {Cell::quoted, symbols.content_of(in.current.text), in.place()};
   else if (!in.at_end() && (in.sees("-") || is_data_character(in.content()[in.current.offset])))
@@ -88,16 +93,24 @@ inline void require_no_keyword(const Cell& cell) {
 // Reads from `set`, `param` or `var` through the semicolon.
 inline DataStatement read_data_statement(Tokens& in, Symbols& symbols) {
   const bool is_parameter = in.sees("param");
-  const bool may_touch = is_parameter && symbols.dialect == Dialect::first_release;
+  const bool is_lenient = symbols.dialect == Dialect::first_release;
+  const bool may_touch = is_parameter && is_lenient;
   DataStatement statement{in.take().text == "set", {}};
+  // The first release took a keyword for a name after a sign, and as the set in `param: SET: …`.
+  const auto takes_any_word = [&] {
+    const Cell& last = statement.cells.back();
+    if (statement.cells.size() == 1 && last.is(":")) return in.peek().text == ":";
+    return last.is("+") || last.is("-");
+  };
   bool among_values = false;  // where 0,5 would be a decimal comma
   while (statement.cells.empty() || !statement.cells.back().is(";")) {
     if (among_values && is_parameter && in.is_decimal_comma(in.current.offset))
       in.unexpected("a value or ';'");
     if (in.accept(",")) continue;
     const bool is_subject = statement.cells.empty();
+    const bool is_name = is_subject || (is_lenient && takes_any_word());
     const Cell& cell = statement.cells.emplace_back(read_cell(in, symbols, may_touch));
-    if (!is_subject) require_no_keyword(cell);
+    if (!is_name) require_no_keyword(cell);
     if (cell.is("[") || cell.is(":")) among_values = false;
     if (cell.is("]") || cell.is(":=") || cell.is("=")) among_values = true;
     if (is_subject && cell.kind == Cell::word) among_values = true;
@@ -130,6 +143,7 @@ class DataReader {
   std::vector<std::optional<Member>> slice_;  // [a, *, *]: the data fills in the stars
   bool transposed_ = false;
 
+  bool is_lenient() const { return symbols_.dialect == Dialect::first_release; }
   const Cell& current() const { return statement_.cells[next_]; }
   bool sees(std::string_view text, Index ahead = 0) const {
     return next_ + ahead < statement_.cells.size() && statement_.cells[next_ + ahead].is(text);
@@ -146,10 +160,14 @@ class DataReader {
   Member read_member() {
     const bool minus = accept("-");  // a number's sign may stand apart
     const bool is_signed = minus || accept("+");
-    if (is_signed && !std::holds_alternative<double>(current().member)) misfit("a number");
-    if (current().kind == Cell::mark) misfit("a member");
+    const bool is_number = std::holds_alternative<double>(current().member);
+    if (is_signed && !is_number && !is_lenient()) misfit("a number");
+    if (current().kind == Cell::mark && !(is_lenient() && sees("."))) misfit("a member");
+
     const Member member = statement_.cells[next_++].member;
-    return minus ? -std::get<double>(member) : member;
+    if (!minus) return member;
+    if (is_number) return -std::get<double>(member);
+    return symbols_.kept("-" + spelled(member));
   }
 
   Entity& read_entity(bool is_set) {
@@ -197,6 +215,7 @@ class DataReader {
 
   // The columns' labels, and then rows, each of its labels and one cell for each column.
   void read_table(const Store& store) {
+    if (is_lenient() && accept(":=")) return;  // after a heading without columns comes a list
     if (stars() == 0 || (transposed_ && stars() != 2)) misfit("a list, not a table,");
     Tuple columns;
     while (!accept(":=") && !accept("=")) columns.push_back(read_member());
@@ -274,7 +293,9 @@ class DataReader {
     const Member member = read_member();
     if (const double* value = std::get_if<double>(&member)) return {number(*value), place, true};
     if (!symbolic) {
-      const std::optional<double> quoted = parse_number(spelled(member));
+      std::optional<double> quoted = parse_number(spelled(member));
+      if (member == Member("Infinity")) quoted = infinity;
+      if (member == Member("-Infinity")) quoted = -infinity;
       if (quoted && symbols_.dialect != Dialect::ampl) return {number(*quoted), place, true};
       fail(place, "expected a number but found '" + spelled(member) + "'");
     }
@@ -282,6 +303,7 @@ class DataReader {
   }
   void read_entry(Entity& entity, const Tuple& key) {
     const bool ignores_quotes = symbols_.dialect != Dialect::ampl && !entity.symbolic;
+    if (is_lenient()) accept("+");
     if (sees(".") || (ignores_quotes && current().member == Member("."))) {  // the default
       ++next_;
       return;
@@ -318,6 +340,7 @@ class DataReader {
     std::optional<Given> fallback;
     if (accept("default")) fallback = read_value(true);
     if (!accept(":")) fail(current().place, "expected ':' and the names of the columns");
+    if (is_lenient() && sees(":=")) return;  // without columns, the statement gives nothing
     Entity* keys = sees(":", 1) ? &read_entity(true) : nullptr;
     const std::shared_ptr<Set> set = keys != nullptr ? new_set(*keys, {}) : nullptr;
     accept(":");

@@ -17,6 +17,7 @@ class Evaluator final : public SetEvaluator {
       case Node::string: return node.word;
       case Node::dummy: return as_value(dummies_[node.slot]);
       case Node::reference: return entry_of(node);
+      case Node::unknown: return unknown(node);
       case Node::function: return function(node);
       case Node::iterated: return iterated(node);
       case Node::negative: return -1 * formula(node.parts[0]);
@@ -147,6 +148,10 @@ class Evaluator final : public SetEvaluator {
                                                                : " is outside its index set"));
     Value result = stated_value(request);
     if (entity.kind != Entity::set && !entity.symbolic) formula_at(request.place, result);
+    const Formula* f = std::get_if<Formula>(&result);
+    if (entity.kind == Entity::parameter && f != nullptr && !is_number(*f) &&
+        !variables_of(*f).empty())
+      fail(request.place, subscripted(entity.name, request.key) + " depends on a variable");
     entity.known.emplace(request.key, result);
     return result;
   }
@@ -175,6 +180,14 @@ class Evaluator final : public SetEvaluator {
   static Value as_value(const Member& member) {
     if (const double* value = std::get_if<double>(&member)) return number(*value);
     return std::get<std::string_view>(member);
+  }
+  // The variable has to drop out of the constant, so any variable can stand in for it.
+  Formula unknown(const Node& reference) {
+    Expressions::require_subscripts(reference);
+    const Tuple key = key_of(reference);
+    if (!has_entry(*reference.entity, key))
+      fail(reference.place, subscripted(reference.word, key) + " is not a variable of the model");
+    return variable(0);
   }
   std::vector<Formula> formulas(const Node& node) {
     std::vector<Formula> args;

@@ -85,13 +85,15 @@ class Expressions {
   }
   Node condition() { return value(Level::any); }
   Node set() {
-    Node node = parse(Level::sets);
+    Node node = set_or_member();
     require_set(node);
     return node;
   }
 
-  // What `read` returns, which must not mention a variable.
+  // What `read` returns, which must not mention a variable. The first release asked only that the
+  // variables drop out, which shows when the node is computed.
   Node without_variables(const std::function<Node()>& read) {
+    const Deeper inside(constants_);
     const Place place = in.place();
     const Index before = variables_mentioned_;
     Node node = read();
@@ -134,6 +136,7 @@ class Expressions {
  private:
   std::vector<std::string_view> dummies_;
   Index depth_ = 0, variables_mentioned_ = 0;
+  Index constants_ = 0;  // that are being read
 
   Node start(Node::Kind kind) const { return {kind, in.place(), in.current.text}; }
   Node take(Node::Kind kind) {
@@ -324,10 +327,35 @@ class Expressions {
     if (!is_lenient()) require_subscripts(node);  // or else only where it is computed
     if (in.sees(".")) in.fail(not_in_subset("." + std::string(in.peek().text)));
     node.dimension = entity.dimension;
-    if (entity.kind == Entity::variable) ++variables_mentioned_;
+    if (is_lenient() && constants_ > 0 && entity.is_decision())
+      node.kind = Node::unknown;
+    else if (entity.kind == Entity::variable)
+      ++variables_mentioned_;
+    add_dependent(entity);
+    return node;
+  }
+  void add_dependent(Entity& entity) const {
     const bool is_listed = !entity.dependents.empty() && entity.dependents.back() == declaring;
     if (declaring != nullptr && !is_listed) entity.dependents.push_back(declaring);
+  }
+
+  // Where a set may stand, the first release took its name for it, even in quotes or as a dummy's.
+  Node set_or_member() {
+    Entity* named = is_lenient() ? set_named_alone() : nullptr;
+    if (named == nullptr) return parse(Level::sets);
+    Node node = take(Node::reference);
+    node.word = named->name;
+    node.entity = named;
+    node.dimension = named->dimension;
+    add_dependent(*named);
     return node;
+  }
+  Entity* set_named_alone() {
+    const bool is_string = in.current.kind == Token::string;
+    Entity* entity = symbols.find(is_string ? unquoted(in.current.text) : in.current.text);
+    if (entity == nullptr || entity == declaring || entity->kind != Entity::set) return nullptr;
+    const bool is_alone = is_one_of(in.peek().text, {",", ":", "}", ";"});
+    return is_alone && entity->subscripts() == 0 ? entity : nullptr;
   }
 
   Node function() {
@@ -398,7 +426,7 @@ class Expressions {
     while (!in.sees("}") && !in.sees(":")) {
       if (!node.parts.empty() && !in.accept(",")) in.unexpected("',' or '}'");
       std::vector<Node> pattern = read_pattern();
-      Node next = pattern.empty() ? parse(Level::sets) : set();
+      Node next = pattern.empty() ? set_or_member() : set();
       has_members = has_members || !is_set(next);
       node.parts.push_back(is_set(next) ? item_of(std::move(next), std::move(pattern))
                                         : std::move(next));

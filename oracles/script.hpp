@@ -313,24 +313,35 @@ class ScriptReader : Declarations {
 
   // ---- What is skipped --------------------------------------------------------------------------
 
-  // The first release passed over the data of variables, so it may be faulty.
+  // The first release passed over the data of variables up to the next semicolon, so it may be
+  // faulty, and may swallow the next statement.
   bool sees_starting_values() const {
     if (!in.sees("var") || !sees_data()) return false;
-    Token name = in.peek();
-    for (; name.kind != Token::end && !is_one_of(name.text, {":=", ";"}); name = in.after(name)) {
-      const Entity* entity = symbols.find(name.text);
-      if (entity != nullptr && entity->is_constant()) return false;  // `var` may stand for `param`
+    const Entity* subject = symbols.find(in.peek().text);
+    if (subject != nullptr && subject->kind == Entity::variable) return true;
+    bool in_heading = true;
+    bool names_constant = false;  // `var` may stand for `param`
+    for (Token word = in.peek(); !is_one_of(word.text, {";", ""}); word = in.after(word)) {
+      if (is_one_of(word.text, {"param", "set"})) return true;
+      const Entity* entity = symbols.find(word.text);
+      if (in_heading && entity != nullptr && entity->is_constant()) names_constant = true;
+      if (word.text == ":=") in_heading = false;
     }
-    return true;
+    return !names_constant;
   }
   void skip_starting_values() {
     script_.skipped_start = start_command().place;
     while (!in.at_end() && !in.accept(";")) {
-      const std::string_view word = in.current.text;
-      if (is_declaration_word(word) || is_command_word(word) || is_one_of(word, {"<=", ">=", "="}))
-        in.unexpected("';'");  // it must not swallow the next statement
+      if (sees_part_of_other_statement()) {
+        if (file_ == File::data) in.unexpected("';'");  // the first release read no data files
+        script_.note_skipped("a statement that follows a variable's data without a ';'");
+      }
       in.take();
     }
+  }
+  bool sees_part_of_other_statement() const {
+    const std::string_view word = in.current.text;
+    return is_declaration_word(word) || is_command_word(word) || is_one_of(word, {"<=", ">=", "="});
   }
 
   void skip_command() {

@@ -61,7 +61,8 @@ struct Node {
     indexing,    // {item, item: filter}
     item,        // parts[1], parts[2], … in parts[0]; or that set alone
     new_dummy,   // the i in {i in I}
-    filter
+    filter,
+    unknown  // a reference to a variable where a constant is due, as in the bound 0 * x
   };
   Kind kind = indexing;  // an indexing without parts has one member, the empty tuple
   Place place{};
@@ -167,10 +168,9 @@ class Symbols {
     if (added.kind == Entity::objective) objectives.push_back(&added);
     return added;
   }
-  // The content of a quoted string, kept for as long as the members that view it.
-  std::string_view content_of(std::string_view quoted) {
-    return *strings_.insert(unquoted(quoted)).first;
-  }
+  // A string that is kept for as long as the members that view it.
+  std::string_view kept(std::string string) { return *strings_.insert(std::move(string)).first; }
+  std::string_view content_of(std::string_view quoted) { return kept(unquoted(quoted)); }
 
  private:
   std::unordered_map<std::string_view, Entity*> by_name_;

@@ -335,8 +335,7 @@ TEST_CASE("reading a file again in another dialect hides no error") {
                  {model + "param p := '1' '5';", "expected a number but found '5'"},
                  {model + "param p := '1' '5';", "p[2] has no value"},
                  {"var x; let x := 1 c: x <= 1;", "expected ';' but found 'c'"},
-                 {"var x; param n default 1; data; var x := 1 param n := 2;", "found 'param'"},
-                 {"var x; data; var x := 1 c: x = 1;", "expected a number but found 'c'"},
+                 {"var x; param n; param m; data; param n := 1 param m := 2;", "found 'param'"},
                  {"var x{{1, '1'}}; c: x[1] + x['2'] <= 1;", "x[2] is not a variable"}});
 }
 
@@ -358,6 +357,72 @@ TEST_CASE("the declarations that the first release read still open") {
   CHECK(value("sum{i in S} i", "set S := {1..3, 2..5};") == 15);
   CHECK(value("if 1 > 2 then p[1, 1] else p[1]", "param p{1..2} := 7;") == 7);
   CHECK(value("x", "var y{1..2};", "let y := 0;") == 3);
+}
+
+TEST_CASE("as in the first release, a list may follow a heading without columns") {
+  CHECK(value("p", "param p;", "data; param p : := 3;") == 3);
+  CHECK(value("p[1] + p[2]", "param p{1..2};", "data; param p default 5 : := 1 3;") == 8);
+  CHECK(value("p[1, 2]", "param p{1..2, 1..2};", "data; param p::= 1 2 7 2 1 9;") == 7);
+  CHECK(value("x", "", "data; param : := 1 2;") == 3);
+}
+
+TEST_CASE("as in the first release, a dot or a name in the data may have a sign") {
+  for (const std::string dot : {"+ .", "+.", "+'.'"})
+    CHECK(value("p[1] + p[2]", "param p{1..2} default 5;", "data; param p := 1 3 2" + dot + ";") ==
+          8);
+  CHECK(names_of("set S; var x{S}; data; set S := + a - b −c +d . - . + set;") ==
+        Names{"x[a]", "x[-b]", "x[-c]", "x[d]", "x[.]", "x[-.]", "x[set]"});
+  for (const std::string low : {"−Infinity", "- 'Infinity'"})
+    CHECK(value("max(p, 4)", "param p;", "data; param p := " + low + ";") == 4);
+  CHECK_ERROR(value("p", "param p default 1;", "data; param p := - .;"), "expected a number");
+}
+
+TEST_CASE("as in the first release, a set's name may be in quotes, or be a dummy's too") {
+  for (const std::string set : {"'S'", "\"S\"", "{'S'}", "{1, 'S'}", "'S': i > 0"})
+    CHECK_MESSAGE(value("sum{i in " + set + "} i", "set S := 1..3;") == 6, set);
+  CHECK(value("sum{i in T} p[i, 1]", "set S := 1..3; set T := 'S'; param p{'S', 'T'} := 2;") == 6);
+  CHECK(value("sum{S in S, i in S} S*i", "set S := 1..3;") == 36);
+  CHECK_ERROR(value("sum{i in 'T'} i", "set S := 1..3;"), "expected a set");
+}
+
+TEST_CASE("as in the first release, the set of a table may be named like a keyword") {
+  CHECK(value("p['b']", "set param; param p{param};", "data; param: param: p := a 1 b 2;") == 2);
+  CHECK(value("sum{i in set} i", "set set;", "data; param: set: := 4 5;") == 9);
+}
+
+TEST_CASE("as in the first release, a variable's data runs to the next semicolon, with a note") {
+  for (const std::string data :
+       {"var x := 1 param p := 2;", "var x 1 let p := 2;", "var x := 1 c: x <= p;",
+        "var gone 1 param p := 2;", "var x := 1 end;"}) {
+    const Model model = model_of("param p default 7; var x <= p; data;" + data);
+    CHECK_MESSAGE(model.variables.bounds[0].upper == 7, data);
+    CHECK(model.statements.size() == 1);
+    CHECK(has(model.notes.at(0), "skipped: a statement that follows a variable's data"));
+  }
+  CHECK_ERROR(model_with_files("param: S: p := a 1;", "var x := a 1 let p['a'] := 2;"), "b.dat");
+}
+
+TEST_CASE("as in the first release, a constant may mention a variable that drops out") {
+  for (const std::string zero :
+       {"0*x", "sin(y[2])*k", "sum{i in 1..k} y[i]", "(if k > 0 then x)"}) {
+    const std::string text =
+        "param k := 0; var x := 4; var y{1..2}; param p := 2 + ZERO, >= ZERO; set S := 1..p + ZERO;"
+        "var z{i in S: i > 1 + ZERO} in [ZERO, p]; minimize f: x;"
+        "let x := 5; let f.lipschitz := 3 + ZERO;";
+    const Model model = model_of(replaced(text, "ZERO", zero));
+    CHECK(model.variables.names == Names{"x", "y[1]", "y[2]", "z[2]"});
+    CHECK(model.variables.bounds[3].lower == 0);
+    CHECK(model.variables.bounds[3].upper == 2);
+    CHECK(model.statements[0].lipschitz == 3.0);
+  }
+}
+
+TEST_CASE("a variable that stays in a constant is not taken at its starting value") {
+  for (const std::string rest :
+       {"var z >= x;", "var z >= x - y[1];", "var z >= 0*log(x);", "var z >= 0*y[3];",
+        "var z{1..x};", "var z{i in 1..2: i < x};", "param p := y[2]; minimize f: p;",
+        "var z >= x; fix x := 2; unfix x;", "check x > 0;"})
+    check_refused({{"var x := 2; var y{1..2};" + rest, "this depends on a variable"}});
 }
 
 TEST_CASE("the data and commands of data files count") {
