@@ -49,7 +49,12 @@ class ModelBuilder {
   Index objectives_ = 0;
 
   void for_each_entry(Entity& entity, void (ModelBuilder::*add)(Entity&, const Tuple&)) {
-    evaluator_.for_each(entity.indexing, [&](const Tuple& key) { (this->*add)(entity, key); });
+    std::set<Tuple>& keys = entity.index_sets.keys;
+    const auto visit = [&](const Tuple& key) {
+      keys.insert(key);
+      (this->*add)(entity, key);
+    };
+    evaluator_.for_each(entity.indexing, visit, keys);
   }
 
   // x[a], without quotes, unless that is taken: x[1] and x['1'] are two variables.

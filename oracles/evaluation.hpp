@@ -78,7 +78,7 @@ class Evaluator final : public SetEvaluator {
   // Whether the entity has this entry. Leaves the dummies alone.
   bool has_entry(const Entity& entity, const Tuple& key) {
     const FreshDummies fresh(dummies_);
-    return enter(entity.indexing, key, &entity.index_sets);
+    return enter_entry(entity, key);
   }
 
   void assign(Entity& entity, const Tuple& key, const Given& given) {
@@ -118,6 +118,18 @@ class Evaluator final : public SetEvaluator {
     Tuple outer_;
   };
 
+  // Whether the entity has this entry. If so, the dummies now stand for its key.
+  bool enter_entry(const Entity& entity, const Tuple& key) {
+    IndexSets& kept = entity.index_sets;
+    if (kept.keys.contains(key)) {
+      name_key(entity.indexing, key);
+      return true;
+    }
+    if (!enter(entity.indexing, key, &kept)) return false;
+    if (!entity.is_constant()) kept.keys.insert(key);  // a constant keeps its value instead
+    return true;
+  }
+
   // With p[i] := p[i-1] + 1, asking for p[10000] would overflow the stack. So a request that is
   // nested too deeply is thrown to here, and answered before the one that needs it is tried again.
   Value resolve(const Request& first) {
@@ -142,7 +154,7 @@ class Evaluator final : public SetEvaluator {
     const Deeper inside(requests_);
     const FreshDummies fresh(dummies_);
     Entity& entity = *request.entity;
-    if (!enter(entity.indexing, request.key, &entity.index_sets))
+    if (!enter_entry(entity, request.key))
       fail(request.place, subscripted(entity.name, request.key) +
                               (entity.kind == Entity::variable ? " is not a variable of the model"
                                                                : " is outside its index set"));

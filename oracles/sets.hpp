@@ -85,9 +85,10 @@ class SetEvaluator {
   }
 
   // Calls `visit` with each key of the indexing, while its dummies stand for that key.
-  void for_each(const Node& indexing, const Visit& visit) {
+  // The keys in `passed` are known to pass its filter.
+  void for_each(const Node& indexing, const Visit& visit, const std::set<Tuple>& passed = {}) {
     Tuple key;
-    iterate(indexing.parts, key, visit);
+    iterate(indexing.parts, key, visit, passed);
   }
 
  protected:
@@ -171,6 +172,9 @@ class SetEvaluator {
   // An indexing as a set, or `setof`.
   SharedSet collected(const Node& node) {
     const bool is_setof = node.kind == Node::iterated;
+    const bool is_set_in_braces = node.parts.size() == 1 && pattern_of(node.parts[0]).empty();
+    if (is_set_in_braces) return set(node.parts[0].parts[0]);
+
     auto members = std::make_shared<Set>();
     for_each(is_setof ? node.parts[0] : node, [&](const Tuple& key) {
       add(*members, is_setof ? tuple(node.parts[1]) : key, node.place);
@@ -181,9 +185,12 @@ class SetEvaluator {
   // ---- union, inter, diff, symdiff and cross ----------------------------------------------------
 
   void add_unless_in(Set& result, const Set& from, const Set& excluded, Place place) {
-    budget.charge(place, from.size());
-    for (const Tuple& one : from.tuples())
-      if (!excluded.contains(one)) add(result, one, place);
+    for (const Tuple& one : from.tuples()) {
+      if (excluded.contains(one))
+        budget.charge(place);
+      else
+        add(result, one, place);
+    }
   }
   SharedSet combined(const Set& left, const Sign& sign, const Set& right) {
     auto result = std::make_shared<Set>();
@@ -284,9 +291,10 @@ class SetEvaluator {
     return members.slice(given, values);
   }
 
-  void iterate(std::span<const Node> items, Tuple& key, const Visit& visit) {
+  void iterate(std::span<const Node> items, Tuple& key, const Visit& visit,
+               const std::set<Tuple>& passed) {
     if (items.empty() || items[0].kind == Node::filter) {
-      if (items.empty() || constant(items[0].parts[0]) != 0) visit(key);
+      if (items.empty() || passed.contains(key) || constant(items[0].parts[0]) != 0) visit(key);
       return;
     }
     const Deeper deeper(depth_);
@@ -297,7 +305,7 @@ class SetEvaluator {
       bind(item, whole);
       for (Index d = 0; d < whole.size(); ++d)
         if (!is_slice(item) || pattern_of(item)[d].kind == Node::new_dummy) key.push_back(whole[d]);
-      iterate(items.subspan(1), key, visit);
+      iterate(items.subspan(1), key, visit, passed);
       key.resize(key.size() - item.dimension);
     };
     if (is_slice(item))

@@ -102,6 +102,7 @@ struct IndexSets {
   using Key = std::pair<const Node*, Tuple>;
   std::map<Key, Range> ranges;
   std::map<Key, SharedSet> sets;
+  std::set<Tuple> keys{};  // that were found in the indexing, so its filter need not run again
 };
 
 struct Entity {

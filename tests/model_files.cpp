@@ -294,6 +294,18 @@ TEST_CASE("an index set is computed once, and not for each entry") {
     CHECK(value("sum{t in 1..2000} p[t]", "param p{t in " + set + "} := 2;") == 4000);
 }
 
+TEST_CASE("a filter runs once for each entry, however often the entry is looked up") {
+  // A range is charged whole, so one pass costs 1,600,000 symbols, of the 3,000,000 in all.
+  const std::string indexing = "{i in 1..16: card(1..100000) > i}";
+  const Model model = model_of("var x" + indexing + " := 1; let {i in 1..16} x[i] := i;");
+  CHECK(model.start.at(15) == 16);
+  CHECK(model_of("var x" + indexing + " := 1;").start.at(15) == 1);
+}
+
+TEST_CASE("braces around a set do not copy it") {
+  CHECK(value("sum{i in 1..100} card({S})", "set S := 1..20000;") == 2e6);
+}
+
 TEST_CASE("a deep recursion counts once towards the limit of symbols") {
   // The long formula makes each entry cost about 2,000 symbols, of the 3,000,000 in all.
   const std::string p =
