@@ -19,6 +19,22 @@ struct DataStatement {
   std::vector<Cell> cells;  // the last is the semicolon
 };
 
+}  // namespace slr::ampl
+
+namespace slr::detail {
+
+// The first release took a keyword for a name after a sign, and as the set in `param: SET: …`.
+inline bool takes_any_word(const std::vector<ampl::Cell>& before, const ampl::Tokens& in,
+                           const ampl::Symbols& symbols) {
+  if (symbols.dialect != ampl::Dialect::first_release) return false;
+  if (before.size() == 1 && before[0].is(":")) return in.peek().text == ":";
+  return before.back().is("+") || before.back().is("-");
+}
+
+}  // namespace slr::detail
+
+namespace slr::ampl {
+
 // In data, North-East, 18A and St.Anne are each one word.
 inline bool is_data_character(char c) {
   return is_letter(c) || is_digit(c) || c == '+' || c == '-' || c == '.';
@@ -93,22 +109,15 @@ inline void require_no_keyword(const Cell& cell) {
 // Reads from `set`, `param` or `var` through the semicolon.
 inline DataStatement read_data_statement(Tokens& in, Symbols& symbols) {
   const bool is_parameter = in.sees("param");
-  const bool is_lenient = symbols.dialect == Dialect::first_release;
-  const bool may_touch = is_parameter && is_lenient;
+  const bool may_touch = is_parameter && symbols.dialect == Dialect::first_release;
   DataStatement statement{in.take().text == "set", {}};
-  // The first release took a keyword for a name after a sign, and as the set in `param: SET: …`.
-  const auto takes_any_word = [&] {
-    const Cell& last = statement.cells.back();
-    if (statement.cells.size() == 1 && last.is(":")) return in.peek().text == ":";
-    return last.is("+") || last.is("-");
-  };
   bool among_values = false;  // where 0,5 would be a decimal comma
   while (statement.cells.empty() || !statement.cells.back().is(";")) {
     if (among_values && is_parameter && in.is_decimal_comma(in.current.offset))
       in.unexpected("a value or ';'");
     if (in.accept(",")) continue;
     const bool is_subject = statement.cells.empty();
-    const bool is_name = is_subject || (is_lenient && takes_any_word());
+    const bool is_name = is_subject || detail::takes_any_word(statement.cells, in, symbols);
     const Cell& cell = statement.cells.emplace_back(read_cell(in, symbols, may_touch));
     if (!is_name) require_no_keyword(cell);
     if (cell.is("[") || cell.is(":")) among_values = false;
