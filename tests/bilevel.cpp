@@ -640,3 +640,20 @@ TEST_CASE("the paper's method dives to the optimum where all nodes tie") {
                         .master = speed::automatic_master(nullptr, speed::bilevel_tie(0.1))};
   check_solved(bilevel::solve(bilevel::Reader(file).read(), options), -6600, 0.1);
 }
+
+TEST_CASE("the paper's method needs no more than ten times the published iterations near ties") {
+  struct Published {  // in Table 3
+    const char* name;
+    double epsilon;
+    Index iterations;
+  };
+  for (const auto& [name, epsilon, iterations] :
+       {Published{"b_1998_02", 1e-3, 16}, {"b_1998_02", 1e-5, 37}, {"b_1998_03", 1e-4, 27}}) {
+    INFO(epsilon);
+    const Options options{.epsilon = epsilon,
+                          .lambda = 0.5,
+                          .max_iterations = 10 * iterations,
+                          .master = speed::automatic_master(nullptr, speed::bilevel_tie(epsilon))};
+    check_solved(bilevel::solve(instance(name), options), 0, epsilon);
+  }
+}

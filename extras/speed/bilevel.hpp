@@ -44,8 +44,9 @@ inline Quadratic complete_squares(bilevel::Follower& follower, std::vector<Linea
   return rest;
 }
 
-// The tangents and a tree master's `tie` each take a part of ε; give that master bilevel_tie(ε).
-inline double bilevel_tie(double epsilon) { return epsilon / 4; }
+// The `tie` for a tree master. A dive follows bounds that tie, so a large one keeps it among boxes
+// that are worse than the best, and that take many splits to rule out.
+inline double bilevel_tie(double epsilon) { return epsilon / 100; }
 
 // Solves (13), by the paper's method unless settings.fast.
 inline Result solve(const bilevel::Bilevel& original, Options options, Settings settings = {},

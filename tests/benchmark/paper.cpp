@@ -136,6 +136,13 @@ int main(int count, char** words) try {
                   table_2, 18000, with(bilevel::Constants::polytope));
   report += table("Table 3: constants over the box (\"fast\")", "ε", table_3, 18000,
                   with(bilevel::Constants::box));
+  const std::string differences =
+      "\nThe published count of a miss only says how far that run got. On as_1981_01 and "
+      "d_2000_01, we can\nneed under a tenth of the published count. Their bound never moves after "
+      "M(0), so the count depends\nonly on which of many optimal points a master returns. Ours "
+      "stays within the box that was split last.\n";
+  std::cout << differences;
+  report += differences;
   report += table(
       "Table 4: gas networks at ε = 0.1", "λ", table_4, 1000, [](const Published& row, bool fast) {
         return run_gas(std::string(row.name) == "GasLib-11" ? gas::gaslib_11() : gas::gaslib_24(),
