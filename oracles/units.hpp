@@ -9,10 +9,12 @@
 
 namespace slr::detail {
 
-// Each side's width, or 1 for a side without one.
+// The power of two that is nearest to each side's width, or 1 for a side without one. A change to
+// such units and back rounds nothing, so terms that cancel still do.
 inline Vector units_of(const Box& box) {
   Vector units;
-  for (const Interval side : box) units.push_back(side.width() > 0 ? side.width() : 1);
+  for (const Interval side : box)
+    units.push_back(side.width() > 0 ? std::exp2(std::round(std::log2(side.width()))) : 1);
   return units;
 }
 

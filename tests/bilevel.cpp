@@ -657,3 +657,14 @@ TEST_CASE("the paper's method needs no more than ten times the published iterati
     check_solved(bilevel::solve(instance(name), options), 0, epsilon);
   }
 }
+
+TEST_CASE("a square in millions is completed without rounding, and solved") {
+  const Bilevel model = read(
+      "var x in [0, 1e7]; var y in [0, 1e6]; minimize outer_obj: x - 3*y;"
+      "inner_obj: (y - 0.2*x)^2 = 0;");
+  bilevel::Follower follower = model.follower;
+  std::vector<Linear> roots;
+  speed::complete_squares(follower, roots, model.box());
+  CHECK(roots.at(0).same_as((Variable{1} - 0.2 * Variable{0}).merged()));
+  check_solved(run(model, 1, true), 0, 4);  // y = x/5 to within 1
+}
