@@ -58,23 +58,33 @@ class Substitution {
       : pivots_(from.pivots.rbegin(), from.pivots.rend()) {
     for (Index n = from.pivots.size(); n-- > 0;) {
       const Vector& row = from.equations[n].entries;
+      const Vector& sizes = from.equations[n].sizes;
       entries_.insert(entries_.end(), row.begin(), row.end());
+      sizes_.insert(sizes_.end(), sizes.begin(), sizes.end());
     }
   }
 
-  // Sets the pivots' entries of z from its other entries.
-  void solve(Vector& z) const {
-    const double* row = entries_.data();
-    for (const Index p : pivots_) z[p] = 0;
+  // Sets the pivots' entries of z from its other entries. It sets their `sizes` likewise, to the
+  // sum of the terms that went into each, to which its rounding is relative.
+  void solve(Vector& z, Vector& sizes) const {
     for (const Index p : pivots_) {
-      z[p] -= std::inner_product(z.begin(), z.end(), row, row[z.size()]) / row[p];
-      row += z.size() + 1;
+      z[p] = 0;
+      sizes[p] = 0;
+    }
+    const Index n = z.size();
+    const double* row = entries_.data();
+    const double* terms = sizes_.data();
+    for (const Index p : pivots_) {
+      z[p] -= std::inner_product(z.begin(), z.end(), row, row[n]) / row[p];
+      sizes[p] = std::inner_product(sizes.begin(), sizes.end(), terms, terms[n]) / std::abs(row[p]);
+      row += n + 1;
+      terms += n + 1;
     }
   }
 
  private:
   std::vector<Index> pivots_;  // the last one first
-  Vector entries_;             // of their equations, one after the other
+  Vector entries_, sizes_;     // of their equations, one after the other
 };
 
 }  // namespace slr::detail

@@ -5,6 +5,12 @@
 
 #include "elimination.hpp"
 
+namespace slr::detail {
+// By how much an answer may miss a row of the follower, relative to the terms that it comes from.
+// Far from 0 those terms are large and cancel, so anything beyond their rounding would move φ.
+inline constexpr double row_tolerance = 4 * rounding;
+}  // namespace slr::detail
+
 namespace slr::bilevel {
 
 inline constexpr Index max_active_sets = 200'000;
@@ -66,13 +72,9 @@ class Follower {
   Index followers() const { return f.c.size() - leaders; }
 
   bool allows(const Vector& z) const {
-    return std::ranges::all_of(rows, [&](const Vector& row) {
-      const double excess = dot(z, row) + row.back();
-      if (excess <= 0) return true;
-      double size = std::abs(row.back());
-      for (Index k = 0; k < z.size(); ++k) size += std::abs(row[k]) * size_of(z, k);
-      return std::isfinite(excess) && excess <= row_tolerance * size;
-    });
+    Vector sizes;
+    for (Index k = 0; k < z.size(); ++k) sizes.push_back(size_of(z, k));
+    return allows(z, sizes);
   }
 
   // The optimal points (x, y) that the active sets give; none if the follower is infeasible.
@@ -80,9 +82,11 @@ class Follower {
     Matrix best;
     Vector z = x;
     z.resize(f.c.size());
+    Vector sizes = z;
+    for (double& size : sizes) size = std::abs(size);
     for (const detail::Substitution& piece : pieces_) {
-      piece.solve(z);
-      if (!allows(z)) continue;
+      piece.solve(z, sizes);
+      if (!allows(z, sizes)) continue;
       const double change = best.empty() ? 0 : rise(best[0], z);
       if (change < 0) best.clear();
       if (change <= 0) best.push_back(z);
@@ -90,8 +94,9 @@ class Follower {
     return best;
   }
   double phi(const Vector& x) const {
-    const Matrix best = responses(x);
-    return best.empty() ? undefined : f.at(best[0]);
+    double least = undefined;  // of answers that tie, which may still differ in the last digits
+    for (const Vector& z : responses(x)) least = std::fmin(least, f.at(z));
+    return least;
   }
 
   // Lemma 4.1: L_H in the 2-norm, for the rows scaled to ‖D_r‖ = 1.
@@ -109,7 +114,6 @@ class Follower {
   using Elimination = detail::Elimination;
   using Equation = detail::Equation;
 
-  static constexpr double row_tolerance = 1e-12;  // relative; what solving for y may lose
   static constexpr double tie_tolerance = 1e-13;  // relative; values this close are both optimal
   static constexpr double sign_tolerance = 1e-9;  // a unit vector's smaller entries have no sign
 
@@ -134,11 +138,21 @@ class Follower {
                   std::to_string(max_active_sets));
   }
 
+  // Whether z meets the rows, if the rounding of each z_k is relative to sizes[k].
+  bool allows(const Vector& z, const Vector& sizes) const {
+    return std::ranges::all_of(rows, [&](const Vector& row) {
+      const double excess = dot(z, row) + row.back();
+      if (excess <= 0) return true;
+      double size = std::abs(row.back());
+      for (Index k = 0; k < z.size(); ++k) size += std::abs(row[k]) * sizes[k];
+      return std::isfinite(excess) && excess <= slr::detail::row_tolerance * size;
+    });
+  }
+
   // What the rounding of z_k is relative to. A y near 0 may have come from larger numbers, so it
-  // counts as a share of its reach. But a vast bound often stands for none, so that stops at 1.
+  // counts as its reach. But a vast bound often stands for none, so that stops at 1.
   double size_of(const Vector& z, Index k) const {
-    constexpr double least_share = 4e-3;  // so that a row may miss by the reach's last digit or two
-    return std::max(std::abs(z[k]), std::min(least_share * reach_[k], 1.0));
+    return std::max(std::abs(z[k]), std::min(reach_[k], 1.0));
   }
 
   void find_reach() {

@@ -7,6 +7,22 @@
 #include "tangents.hpp"
 #include "units.hpp"
 
+namespace slr::detail {
+
+// An answer may miss the follower's rows by the rounding of their terms in x. That moves φ as a
+// change in the last digits of x does, which φ's own constant bounds.
+inline void count_row_tolerance(Nonlinearity& phi) {
+  constexpr double terms = 4;  // x's term and the constant, in the row and in the one that gave y
+  phi.estimate = [plain = phi.estimate](const Box& box) {
+    Estimate estimate = plain(box);
+    const auto last_digits = [&](Index d) { return terms * row_tolerance * magnitude(box[d]); };
+    estimate.error += estimate.lipschitz.times_norm(box.size(), last_digits);
+    return estimate;
+  };
+}
+
+}  // namespace slr::detail
+
 namespace slr::bilevel {
 
 enum class Constants { box, polytope };  // the paper's "fast" and "slow" methods
@@ -158,6 +174,7 @@ inline Variable add_phi(Formulation& form, const Bilevel& model, Constants const
   Nonlinearity& phi = form.problem.add_nonlinear(
       eta_1, x, value, phi_estimate_for_any_units(model, constants, limits), "phi");
   phi.scale = epsilon_shares;
+  if (model.follower.coupling() > 0) detail::count_row_tolerance(phi);
   if (!always_answers) confine_to_domain(phi, model, form.follower, limits);
   return eta_1;
 }

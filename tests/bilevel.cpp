@@ -668,3 +668,37 @@ TEST_CASE("a square in millions is completed without rounding, and solved") {
   CHECK(roots.at(0).same_as((Variable{1} - 0.2 * Variable{0}).merged()));
   check_solved(run(model, 1, true), 0, 4);  // y = x/5 to within 1
 }
+
+TEST_CASE("far from 0, an answer misses the follower's rows by no more than rounding") {
+  // With d = 1000·(x − 1e7), the follower takes y = 1e6 − d, although its bound is 1e6.
+  const Bilevel model = read(
+      "var x in [1e7, 1e7 + 1000]; var y in [0, 1e6]; minimize outer_obj: 1000*(x - 1e7) - 2*y;"
+      "inner_obj: -1e-6*(y - 1000*(x - 1e7))^2 = 0; inner_con: y + 1000*(x - 1e7) <= 1e6;");
+  const double step = std::exp2(-17);
+  CHECK_NEAR(respond(model, {1e7 + step}).point.at(1), 1e6 - 1000 * step, 1e-5);
+  for (const bool fast : {false, true}) check_solved(run(model, 1e-2, fast), -2e6, 0.1);
+}
+
+TEST_CASE("a row with large terms does not make the follower refuse a vertex") {
+  const Bilevel model = read(
+      "var x in [1e7, 1e7 + 1]; var y{1..2} in [0, 1000]; inner_obj: -y[1] - y[2] = 0;"
+      "inner_con1: y[1] = 0.7*y[2]; inner_con2: y[1] + y[2] <= 1000*(x - 1e7);");
+  Random random(1);
+  for (int n = 0; n < 50; ++n) {
+    const double x = random.in(1e7, 1e7 + 1);
+    CHECK_NEAR(model.follower.phi({x}), -1000 * (x - 1e7), 1e-4);
+  }
+}
+
+TEST_CASE("the error of phi covers what the tolerance of the follower's rows adds") {
+  const Bilevel model = read(
+      "var x in [1e7, 1e7 + 1]; var y in [0, 1000]; inner_obj: -y = 0;"
+      "inner_con: y + 1000*(x - 1e7) <= 1000;");
+  const Problem problem = formulate(model, Constants::box, {}, model.follower.f).problem;
+  const double error = problem.nonlinearities[0].estimate({{1e7, 1e7 + 1}}).error;
+  double x = 1e7;
+  for (int n = 0; n < 100; ++n) {
+    x = std::nextafter(x, infinity);
+    CHECK_NEAR(model.follower.phi({x}), 1000 * (x - 1e7) - 1000, error);
+  }
+}
