@@ -143,19 +143,41 @@ class Reader {
     return result;
   }
 
-  // Terms in x alone change neither the follower's choice nor f − φ. Large ones would drown both
-  // in rounding and in the constants. Others stay, since they often complete a square.
-  static void drop_large_terms_in_x(Bilevel& model) {
-    constexpr double large = 8;  // times the size of the other terms
-    Quadratic& f = model.follower.f;
-    Quadratic rest = f;
-    rest.constant = 0;
-    for (Index k = 0; k < model.follower.leaders; ++k) {
-      rest.c[k] = 0;
-      std::fill_n(rest.q[k].begin(), model.follower.leaders, 0);
+  // The size of f's terms on a box, if each variable is measured from the box's origin.
+  static double size_on(const Quadratic& f, const Box& box) {
+    const Vector origin = slr::detail::origin_of(box);
+    Vector reach;
+    for (Index k = 0; k < box.size(); ++k) reach.push_back(magnitude(box[k] - exactly(origin[k])));
+    double size = std::abs(f.at(origin));
+    for (Index k = 0; k < box.size(); ++k) {
+      size += std::abs(f.slope(k, origin)) * reach[k];
+      for (Index j = 0; j < box.size(); ++j) size += std::abs(f.q[k][j]) * reach[k] * reach[j];
     }
-    if (f.error_on(model.box()) <= large * rest.error_on(model.box())) return;
-    f = rest;
+    return size;
+  }
+
+  // The size of the squares that complete f in each y, of those whose valley runs through the box.
+  static double size_of_squares(const Follower& follower, const Box& box) {
+    const Box slopes = quadratic_estimate(follower.f, box).derivatives;
+    double size = 0;
+    for (Index k = follower.leaders; k < box.size(); ++k) {
+      const double curvature = follower.f.q[k][k];
+      if (curvature > 0 && slopes[k].distance(0) == 0)
+        size += std::pow(magnitude(slopes[k]), 2) / curvature;
+    }
+    return size;
+  }
+
+  // Terms in x alone change neither the follower's choice nor f − φ, but large ones would drown
+  // both in the constants. Those that complete a square make f flat along its valley, and stay.
+  static void drop_large_terms_in_x(Bilevel& model) {
+    constexpr double large = 8;  // times the size that the terms with y account for
+    const Box box = model.box();
+    if (std::ranges::any_of(box, &Interval::empty)) return;
+    const Quadratic rest = slr::detail::terms_with_y(model.follower, slr::detail::origin_of(box));
+    const double fitting = size_on(rest, box) + size_of_squares(model.follower, box);
+    if (size_on(model.follower.f, box) <= large * fitting) return;
+    model.follower.f = rest;
     model.notes.emplace_back(
         "the follower's objective has large terms without y. They change none of its choices, so "
         "f and phi leave them out");

@@ -84,3 +84,28 @@ inline Vector best_response_near(const Bilevel& model, const Vector& point,
 }
 
 }  // namespace slr::bilevel
+
+namespace slr::detail {
+
+// f(x, y) − f(x, y₀), where y₀ is the y of `origin`. This is the follower's objective without its
+// terms in x alone, which change neither its choice nor f − φ.
+inline Quadratic terms_with_y(const bilevel::Follower& follower, Vector origin) {
+  const Index n = follower.leaders;
+  std::fill_n(origin.begin(), n, 0);
+  Quadratic rest = follower.f;
+  for (Index k = 0; k < n; ++k) {
+    std::fill_n(rest.q[k].begin(), n, 0);
+    rest.c[k] = -dot(rest.q[k], origin);
+  }
+  rest.constant = 0;
+  rest.constant = -rest.at(origin);
+  return rest;
+}
+
+// f(z) − φ(x), which no term in x alone can round. NaN if the follower has no answer to that x.
+inline double excess_over_phi(const bilevel::Follower& follower, const Vector& z) {
+  const Matrix best = follower.responses(slice(z, 0, follower.leaders));
+  return best.empty() ? undefined : terms_with_y(follower, best[0]).at(z);
+}
+
+}  // namespace slr::detail

@@ -182,4 +182,15 @@ inline std::vector<Vector> corners(const Box& box) {
   return points;
 }
 
+namespace detail {
+
+// Far from 0, the terms of a quadratic are large and cancel. Measured from this point of its box,
+// they are only as large as the box makes them.
+inline Vector origin_of(const Box& box) {
+  Vector origin;
+  for (const Interval side : box) origin.push_back(side.nearest(0));
+  return origin;
+}
+
+}  // namespace detail
 }  // namespace slr

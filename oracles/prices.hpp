@@ -23,7 +23,7 @@ inline bool has_prices(const Quadratic& f, Index leaders) {
 
 // A new variable, with the row that makes it equal to `sum`.
 inline Variable add_sum(Problem& problem, const Linear& sum, const std::string& name) {
-  Interval range = exactly(0);
+  Interval range = exactly(sum.constant);
   for (auto [j, a] : sum.terms) range = range + a * problem.bounds[j];
   const Variable s = problem.add_variable(name);
   problem.bounds.back() = range;
@@ -31,35 +31,46 @@ inline Variable add_sum(Problem& problem, const Linear& sum, const std::string& 
   return s;
 }
 
-// z times a linear form, as the output of a nonlinearity of one or two inputs.
-inline Variable add_product(Problem& problem, Variable z, Linear form, const std::string& number) {
-  if (form.terms.size() > 1) form = add_sum(problem, form, "sum" + number);
-  const double factor = form.terms[0].second;
+// z times a linear form, as the output of a nonlinearity of one or two inputs. Both factors are
+// measured from the origin.
+inline Variable add_product(Problem& problem, Variable z, const Vector& form, const Vector& origin,
+                            const std::string& number) {
+  const Linear sum = linear_of(form, -dot(form, origin));
+  const bool single = sum.terms.size() == 1;
+  const Variable other =
+      single ? Variable{sum.terms[0].first} : add_sum(problem, sum, "sum" + number);
+  const double factor = single ? sum.terms[0].second : 1;
+  const double z_origin = origin[z.index], other_origin = single ? origin[other.index] : 0;
   std::vector<Variable> inputs{z};
-  if (form.terms[0].first != z.index) inputs.push_back({form.terms[0].first});
-  const auto value = [factor](const Vector& v) { return factor * v.front() * v.back(); };
-  const auto estimate = [factor](const Box& box) {
-    const double size = magnitude(factor * box.front() * box.back());
-    const Box derivatives =
-        box.size() == 1 ? Box{2 * factor * box[0]} : Box{factor * box[1], factor * box[0]};
-    return Estimate{.derivatives = derivatives, .error = 2 * rounding * size};
+  if (other.index != z.index) inputs.push_back(other);
+
+  const auto value = [=](const Vector& v) {
+    return factor * (v.front() - z_origin) * (v.back() - other_origin);
+  };
+  const auto estimate = [=](const Box& box) {
+    const Interval a = box.front() - exactly(z_origin), b = box.back() - exactly(other_origin);
+    const Box derivatives = box.size() == 1 ? Box{2 * factor * a} : Box{factor * b, factor * a};
+    return Estimate{.derivatives = derivatives, .error = 2 * rounding * magnitude(factor * a * b)};
   };
   const Variable output = problem.add_variable("product" + number);
   problem.add_nonlinear(output, inputs, value, estimate, "f#" + number);
   return output;
 }
 
-// f as a linear expression in z and in its products, which together get ε/shares.
+// f as its tangent plane at the origin plus its products, which together get ε/shares.
 inline Linear add_products(Problem& problem, const Quadratic& f, double shares) {
   const Index first = problem.nonlinearities.size();
-  Linear total = linear_of(f.c, f.constant);
+  const Vector origin = origin_of(problem.bounds);
+  Vector slope;
+  for (Index k = 0; k < f.c.size(); ++k) slope.push_back(f.slope(k, origin));
+  Linear total = linear_of(slope, f.at(origin) - dot(slope, origin));
   Index count = 0;
   for (Index k = 0; k < f.c.size(); ++k) {
     Vector factors = f.q[k];
     std::fill_n(factors.begin(), k, 0);
     factors[k] /= 2;
-    const Linear form = linear_of(factors);
-    if (!form.terms.empty()) total += add_product(problem, {k}, form, std::to_string(++count));
+    if (linear_of(factors).terms.empty()) continue;
+    total += add_product(problem, {k}, factors, origin, std::to_string(++count));
   }
   for (Index n = 0; n < count; ++n)
     problem.nonlinearities[first + n].scale = shares * static_cast<double>(count);

@@ -21,6 +21,17 @@ inline void count_row_tolerance(Nonlinearity& phi) {
   };
 }
 
+// Terms in x alone that complete a square are large far from 0, and cancel. This says whether their
+// rounding on a box leaves too little of ε, and is most of f's rounding.
+inline bool drowns_in_terms_in_x(const bilevel::Follower& follower, const Box& box,
+                                 const Limits& limits) {
+  constexpr double room = 15;  // in tolerances of ε/100; line 8 cannot pass with an error of ε/6
+  constexpr double most = 8;   // times the rounding of the other terms
+  const double error = follower.f.error_on(box);
+  return error > room * limits.tolerance &&
+         error > most * terms_with_y(follower, origin_of(box)).error_on(box);
+}
+
 }  // namespace slr::detail
 
 namespace slr::bilevel {
@@ -208,6 +219,12 @@ inline Linear add_follower_objective(Problem& problem, const Quadratic& whole) {
 // no roots.
 inline Formulation formulate(const Bilevel& model, Constants constants, const Limits& limits,
                              const Quadratic& rest, const std::vector<Linear>& roots = {}) {
+  if (roots.empty() && detail::drowns_in_terms_in_x(model.follower, model.box(), limits)) {
+    Bilevel without = model;
+    without.follower.f = detail::terms_with_y(model.follower, detail::origin_of(model.box()));
+    return formulate(without, constants, limits, without.follower.f);
+  }
+
   Formulation form{model.region, {}};  // (13b), (13c)
   set_leader_objective(form, model);
   Linear follower_value;

@@ -658,6 +658,38 @@ TEST_CASE("the paper's method needs no more than ten times the published iterati
   }
 }
 
+TEST_CASE("terms in x stay if they complete a square, wherever it lies") {
+  for (const char* bounds : {"[2000, 2010]", "[0, 5000]"}) {
+    const std::string start =
+        "var y in [0, 10]; var x in " + std::string(bounds) + "; inner_obj: (y - (x - 2000))^2";
+    CHECK(read(start + " = 0;").follower.phi({2005}) == 0);
+    CHECK(read(start + " + 1e9*x = 0;").notes.size() == 1);
+  }
+}
+
+TEST_CASE("squares far from 0 take about as many iterations as at 0") {
+  // Each y is x − @. The leader gets 3/4 from x = @ + 1/2, and gains less than 1/2 from ε.
+  for (const std::string count : {"1", "2"}) {  // two make f a sum of products
+    const std::string source = replaced(
+        "var x in [@, @ + 2]; var y{1..#} in [0, 2]; minimize outer_obj: (x - @ - 1)^2 + "
+        "sum{j in 1..#} y[j]/#; inner_obj: sum{j in 1..#} (y[j] - (x - @))^2 = 0;",
+        "#", count);
+    Options options{.epsilon = 0.2, .lambda = 0.5, .master = speed::tree_master()};
+    options.max_iterations =
+        2 * bilevel::solve(read(replaced(source, "@", "0")), options).iterations;
+    options.master = speed::tree_master();
+    check_solved(bilevel::solve(read(replaced(source, "@", "3000")), options), 0.75, 0.5);
+  }
+}
+
+TEST_CASE("a square whose terms in x round by more than epsilon is solved without them") {
+  // y = x − 1e7 to within √ε, so the leader takes the least x.
+  const Bilevel model = read(
+      "var x in [1e7, 1e7 + 1]; var y in [0, 1]; minimize outer_obj: (x - 1e7) - y/2;"
+      "inner_obj: (y - (x - 1e7))^2 = 0;");
+  for (const bool fast : {false, true}) check_solved(run(model, 0.1, fast), 0, 0.2);
+}
+
 TEST_CASE("a square in millions is completed without rounding, and solved") {
   const Bilevel model = read(
       "var x in [0, 1e7]; var y in [0, 1e6]; minimize outer_obj: x - 3*y;"

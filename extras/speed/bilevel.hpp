@@ -58,7 +58,15 @@ inline Result solve(const bilevel::Bilevel& original, Options options, Settings 
   const Limits limits = options.limits();
   bilevel::Bilevel model = original;
   std::vector<Linear> roots;
-  const Quadratic rest = complete_squares(model.follower, roots, model.box());
+  Quadratic rest = complete_squares(model.follower, roots, model.box());
+  const Vector origin = slr::detail::origin_of(model.box());
+  Box least_rounded;
+  for (const double z : origin) least_rounded.push_back(exactly(z));
+  if (slr::detail::drowns_in_terms_in_x(model.follower, least_rounded, limits)) {
+    roots.clear();  // so far from 0, no square can be completed accurately enough
+    rest = slr::detail::terms_with_y(original.follower, origin);
+    model.follower.f = rest;
+  }
   bilevel::Formulation form = formulate(model, constants, limits, rest, roots);
   // The tangents of the roots take their share of ε from the rest of f, or else from φ.
   std::vector<Nonlinearity>& all = form.problem.nonlinearities;

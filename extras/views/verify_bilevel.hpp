@@ -32,12 +32,11 @@ inline Vector random_choice(const bilevel::Bilevel& model, const Box& box, Rando
 inline double follower_gap(const bilevel::Bilevel& model, const Vector& point) {
   const bilevel::Follower& follower = model.follower;
   const Vector z = slice(point, 0, follower.f.c.size());
-  const double phi = follower.phi(model.x_of(z));
-  if (!std::isnan(phi)) return follower.f.at(z) - phi;
+  const double excess = slr::detail::excess_over_phi(follower, z);
+  if (!std::isnan(excess)) return excess;
   Matrix rows = follower.rows;
   for (Vector& row : rows) row.back() = std::min(row.back(), -dot(z, row));
-  return follower.f.at(z) -
-         bilevel::Follower(follower.f, follower.leaders, rows).phi(model.x_of(z));
+  return slr::detail::excess_over_phi({follower.f, follower.leaders, rows}, z);
 }
 
 class FollowerChecks {
