@@ -1653,20 +1653,27 @@ class LinearProgram {
   Solution solve(const Box& bounds) {
     limits_.check();
     if (std::ranges::any_of(bounds, &Interval::empty)) return {};
+
+    std::optional<Solution> rough;  // its point and its bound are valid, but too far apart
     for (const Attempt attempt : {warm, rescaled, unscaled, exact}) {
       if (attempt != warm) load(bounds.size());
       for (Index j = 0; j < bounds.size(); ++j) set_bounds(glp_set_col_bnds, j, bounds[j]);
       if (!run_glpk(attempt)) continue;
-      if (auto solution = confirmed(attempt, bounds)) return std::move(*solution);
+      std::optional<Solution> found = confirmed(attempt, bounds);
+      if (!found) continue;
+      if (found->x.empty() || reaches(found->x, found->bound)) return std::move(*found);
+      if (!rough || found->bound > rough->bound) rough = std::move(found);
     }
+
     if (!lp_) load(bounds.size());
+    if (rough) return std::move(*rough);
     throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
   }
   // Whether x satisfies the rows, with an objective no worse than `bound`.
   bool accepts(const Vector& x, double bound) const {
     for (const Constraint& row : rows_)
       if (!holds(row.body, row.bounds, x, limits_.tolerance)) return false;
-    return holds(objective_, {-infinity, bound}, x, limits_.tolerance);
+    return reaches(x, bound);
   }
   // The values that an expression takes on the rows and bounds. It becomes the objective.
   Interval range(const Linear& expression, const Box& bounds) {
@@ -1685,6 +1692,11 @@ class LinearProgram {
   std::vector<Constraint> rows_;
   Linear objective_;
   static int number(Index j) { return static_cast<int>(j) + 1; }  // GLPK counts from 1
+
+  bool reaches(const Vector& x, double bound) const {
+    return holds(objective_, {-infinity, bound}, x, limits_.tolerance);
+  }
+
   // Every call that may allocate comes through here. A damaged problem object is abandoned.
   bool survives(const auto& calls) {
     glp_prob* lp = lp_.release();
@@ -1784,12 +1796,11 @@ class LinearProgram {
     if (bound == -infinity) bound = bound_within_rows(y, bounds, x);
     if (!std::isfinite(bound)) return {};
 
-    const double to_reach = attempt == exact ? infinity : bound;
-    if (!accepts(x, to_reach)) {
-      if (attempt == warm) return {};
-      x = corrected_point(bounds);
-      if (!accepts(x, to_reach)) return {};
+    if (attempt != warm && !accepts(x, bound)) {
+      const Vector corrected = corrected_point(bounds);
+      if (accepts(corrected, infinity)) x = corrected;
     }
+    if (!accepts(x, infinity)) return {};
     if (attempt == warm && ignores_tiny_row(x)) return {};
     return Solution{bound, std::move(x)};
   }

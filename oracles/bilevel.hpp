@@ -11,12 +11,12 @@ inline Result assess(const Bilevel& model, Result result, double epsilon, double
   if (result.x.empty()) return result;
   result.x.resize(model.region.names.size());
   result.objective = model.region.sense * model.leader.at(result.x);
-  const Vector x = model.x_of(result.x);
-  double phi = model.follower.phi(x);
-  if (std::isnan(phi))  // x may be just outside φ's domain, as it may be just outside any row
-    phi = with_slack(model, Options{.epsilon = epsilon}.limits().tolerance).phi(x);
-  result.violation =
-      std::isnan(phi) ? infinity : std::max(model.follower.f.at(result.x) - phi, 0.0);
+  double excess = slr::detail::excess_over_phi(model.follower, result.x);
+  if (std::isnan(excess)) {  // x may be just outside φ's domain, as it may be just outside any row
+    const double tolerance = Options{.epsilon = epsilon}.limits().tolerance;
+    excess = slr::detail::excess_over_phi(with_slack(model, tolerance), result.x);
+  }
+  result.violation = std::isnan(excess) ? infinity : std::max(excess, 0.0);
   for (const Constraint& row : model.region.constraints)
     result.violation = std::max(result.violation, row.bounds.distance(row.body.at(result.x)));
   const bool as_promised =

@@ -26,8 +26,11 @@ struct Response {
   double objective = undefined;  // the leader's, if the pair satisfies the leader's constraints
 };
 
+// A pair must pass the usual test of feasibility, and a stricter one: a response is exact but for
+// rounding, and a small miss could put it on the wrong side of a jump.
 inline bool satisfies_rows(const Bilevel& model, const Vector& point) {
-  constexpr double absolute = 1e-10, relative = 1e-13;  // rounding; a response is exact otherwise
+  constexpr double absolute = 1e-10, relative = 1e-13;
+  if (!meets_rows(model.region, point)) return false;
   return std::ranges::all_of(model.region.constraints, [&](const Constraint& row) {
     double reach = 0;  // a row in small units gets a tolerance in those units
     for (auto [j, a] : row.body.terms) reach += std::abs(a) * magnitude(model.region.bounds[j]);

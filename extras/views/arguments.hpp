@@ -5,6 +5,7 @@
 #include <set>
 
 #include "../../oracles/numbers.hpp"
+#include "../../oracles/source.hpp"  // Kept for released programs.
 #include "spelling.hpp"
 
 namespace slr::views {

@@ -6,6 +6,7 @@
 
 #include "../../oracles/gas.hpp"
 #include "format.hpp"
+#include "log.hpp"  // Kept for released programs.
 
 namespace slr::views {
 

@@ -1,7 +1,7 @@
 // One run of the command line: its options, its master and its report.
 #pragma once
 
-#include "../../oracles/model.hpp"  // for programs that include only this header
+#include "../../oracles/model.hpp"  // Kept for released programs.
 #include "../speed/masters.hpp"
 #include "../speed/speed.hpp"
 #include "programs.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format.hpp"
+#include "log.hpp"  // Kept for released programs.
 
 namespace slr::views {
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <ostream>
 
+#include "../../oracles/source.hpp"  // Kept for released programs.
 #include "summary.hpp"
 
 namespace slr::views {
