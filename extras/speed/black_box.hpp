@@ -56,7 +56,8 @@ inline std::vector<Box> cut_longest_side(const Cover& cover, Index j) {
   if (!std::isnan(cell.value) && !cover.integer()[d]) sides = thirds(cell.box[d]);
   if (sides.empty()) {
     const auto [left, right] = halves(cell.box[d], cell.box[d].centre(), cover.integer()[d]);
-    sides = {left, right};
+    sides.push_back(left);
+    sides.push_back(right);
   }
   std::vector<Box> parts(sides.size(), cell.box);
   for (Index n = 0; n < sides.size(); ++n) parts[n][d] = sides[n];

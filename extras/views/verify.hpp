@@ -66,6 +66,12 @@ class Verifier {
       check_master(problem, covers, solution, limits);
       return solution;
     };
+    options.subproblem = [this](Cover& cover, Index j, const Vector& x, double lambda) {
+      Vector point = subproblem_(cover, j, x, lambda);
+      if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
+        observe(feasible, infinity, 0, 0, [&] { return cover.f.name; });  // the run ends here
+      return point;
+    };
     options.callback = [this, own = options.callback](const Iteration& step) {
       check_iteration(step);
       return !own || own(step);
