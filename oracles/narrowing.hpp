@@ -6,7 +6,7 @@
 // point has.
 #pragma once
 
-#include "tape.hpp"
+#include "overflow.hpp"
 
 namespace slr {
 
@@ -73,12 +73,17 @@ class Narrowing {
     if (step.kind != Step::binary) return true;
     const Index a = step.args[0], b = step.args[1];
     switch (step.op) {
-      case Op::times: return cut_factor(a, w, ranges[b]) && cut_factor(b, w, ranges[a]);
+      case Op::times: return cut_factor_of(a, b, w) && cut_factor_of(b, a, w);
       case Op::over: return cut(a, w * ranges[b]) && cut_factor(b, ranges[a], w);
       case Op::max: return cut(a, {-infinity, w.upper}) && cut(b, {-infinity, w.upper});
       case Op::min: return cut(a, {w.lower, infinity}) && cut(b, {w.lower, infinity});
       default: return true;
     }
+  }
+
+  bool cut_factor_of(Index s, Index other, Interval product) {
+    if (detail::must_vanish(tape_, ranges, s, other, product)) return cut(s, exactly(0));
+    return cut_factor(s, product, ranges[other]);
   }
 
   // From s·other = product. If both may be 0, s is free; if only `other` may, s lies on two rays.
