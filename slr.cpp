@@ -64,28 +64,41 @@ Model single_level_model_from(Job& job, const views::Programs& programs,
   return model;
 }
 
-Result solve_and_show_model(Job& job, const ModelReader& read = read_files) {
-  job.arguments.forbid({"--demand", "--constants"});
-  const views::Programs programs = job.programs();
-  const Model model = single_level_model_from(job, programs, read);
+// Reads the model of `slr solve`, and tells the report of it.
+Model model_to_solve(Job& job, const views::Programs& programs, const ModelReader& read) {
+  Model model = single_level_model_from(job, programs, read);
   describe(job.report, model);
   if (job.settings.fast && job.arguments.has("--html"))
     job.report.history.model = views::detail::statement_of(model);
-  Result result = job.solve([&](const Options& options) {
-    try {
-      if (job.follows_paper()) return solve(model, options, job.driving(), &job.box);
-      return speed::solve(model, options, job.settings, &job.box);
-    } catch (const Contradiction& contradiction) {
-      throw Error(contradiction.what() + programs.advice(model, contradiction));
-    }
-  });
-  job.report.summarize(result);
-  job.report.show(Report::point_of(result));
-  if (job.report.announce_other_point(result, result.x)) job.report.show(result.best_x);
-  return result;
+  return model;
 }
 
-int solve_model(Job& job) { return job.report.finish(solve_and_show_model(job)); }
+Result solve_with(const views::Programs& programs, const Model& model, const Options& options,
+                  const speed::Settings& settings, AssumedBox& box) {
+  try {
+    if (!settings.fast && !settings.gap) return solve(model, options, settings.driving(), &box);
+    return speed::solve(model, options, settings, &box);
+  } catch (const Contradiction& fault) {
+    throw Contradiction(fault.what() + programs.advice(model, fault), fault.excess);
+  }
+}
+
+int show_solution(Report& report, const Result& result) {
+  report.summarize(result);
+  report.show(Report::point_of(result));
+  if (report.announce_other_point(result, result.x)) report.show(result.best_x);
+  return report.finish(result);
+}
+
+int solve_model(Job& job) {
+  job.arguments.forbid({"--demand", "--constants"});
+  const views::Programs programs = job.programs();
+  const Model model = model_to_solve(job, programs, read_files);
+  const Result result = job.solve([&](const Options& options) {
+    return solve_with(programs, model, options, job.settings, job.box);
+  });
+  return show_solution(job.report, result);
+}
 
 // ---- slr STUB -AMPL
 
@@ -94,28 +107,43 @@ std::string message_of(const std::exception& error) {
   return "out of memory; --max-boxes limits what a run keeps";
 }
 
+void solve_for_caller(Job& job, views::detail::SolverCall& call) {
+  const views::Programs programs = job.programs();
+  const Model model = model_to_solve(job, programs, [&](const Job&, const BlackBoxes& functions) {
+    return nl::read_model(call.read(job.limits), functions);
+  });
+  views::detail::Reply reply(
+      model, job.settings, job.box,
+      [&](const Model& one, const Options& options, const speed::Settings& settings) {
+        return solve_with(programs, one, options, settings, job.box);
+      });
+  const Result result = job.solve([&](const Options& options) { return reply.solve(options); });
+  for (const std::string& doubt : reply.doubts(result)) job.report.note(doubt);
+  show_solution(job.report, result);
+  call.answer(result, reply.code(result), job.report.summary_with_notes());
+}
+
 // Every ending goes into the .sol file. Only a failure to write that file is thrown.
 void answer_caller(const std::string& stub, const std::vector<std::string>& settings) {
   views::detail::SolverCall call(stub);
   try {
-    const views::Arguments arguments = call.arguments(settings);
-    arguments.forbid({"--random", "--seed"});
+    const views::Arguments& arguments = call.arguments(settings);
+    arguments.forbid({"--random", "--seed", "--demand", "--constants"});
     Job job(arguments, views::detail::interrupted);
-    Result result;
     try {
-      result = solve_and_show_model(job, [&](const Job&, const BlackBoxes& black_boxes) {
-        return nl::read_model(call.read(job.limits), black_boxes);
-      });
-      job.report.finish(result);
+      solve_for_caller(job, call);
     } catch (const Stop& stop) {  // while the input was read
-      result = job.stopped(stop);
+      const Result result = job.stopped(stop);
       job.report.summarize(result);
       job.report.finish_without_files(result);
+      call.answer(result, views::detail::Reply::code_of(stop.status),
+                  job.report.summary_with_notes());
+    } catch (const views::detail::Unbounded& finding) {
+      job.report.out << "unbounded: " << finding.what() << '\n';
+      call.answer(finding);
     }
-    call.answer(result, job.report.summary_with_notes());
   } catch (const std::exception& error) {
-    call.answer_with_error(message_of(error));
-    std::cerr << "slr: " << message_of(error) << '\n';
+    std::cerr << "slr: " << call.answer_with_error(message_of(error)) << '\n';
   }
 }
 

@@ -490,6 +490,12 @@ struct Contradiction : Error {
   Contradiction(const Nonlinearity& f, const std::string& fault, double by)
       : Error(f, fault), excess(by) {}
 };
+namespace detail {
+struct SeemsUnbounded : Error {  // a relaxation is, which does not prove it of the problem
+  using Error::Error;
+};
+}  // namespace detail
+
 inline std::string text(Status status) {
   constexpr std::array names{"solved", "infeasible", "time_limit", "iteration_limit",
                              "interrupted"};
@@ -1454,6 +1460,7 @@ struct Run {
   double open_bound = -infinity;                    // of a master that has not ended
   Vector& best_x = limits.progress->best->x;        // Kept for released programs.
   Progress& progress = *limits.progress;
+  Index earlier_iterations = progress.iterations;  // of runs that shared the Progress before
   Vector unsplit_x{};  // the last x^k, if the check rejected it and asked for no split
 
   // Solves M(k), and starts the record of iteration k.
@@ -1471,13 +1478,13 @@ struct Run {
     open_bound = -infinity;
     detail::require_solution(problem, covers, found);
     if (found.bound == -infinity)
-      throw Error("the objective is unbounded, if the problem is feasible at all");
+      throw detail::SeemsUnbounded("the objective is unbounded, if the problem is feasible at all");
 
     progress.raise_bound(found.bound);
     progress.note_boxes(count_boxes(covers));
     Iteration step{.problem = problem,
                    .covers = covers,
-                   .k = progress.count_iteration(),
+                   .k = progress.count_iteration() - earlier_iterations,
                    .boxes = progress.boxes,
                    .bound = problem.sense * progress.bound,
                    .x = std::move(found.x),

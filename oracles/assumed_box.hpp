@@ -9,6 +9,7 @@ namespace slr {
 struct AssumedBox {
   double radius = infinity;
   std::vector<std::string> variables{};
+  bool is_automatic = false;  // a fast run chooses the radius itself, and leaves it here
 };
 
 }  // namespace slr

@@ -38,6 +38,16 @@ inline Options with_time_left(Options options, const Limits& limits) {
   return options;
 }
 
+namespace detail {
+// The result of an earlier try, with the effort of all tries that have shared these options.
+inline Result with_effort_so_far(Result result, const Options& options) {
+  result.iterations = options.progress->iterations;
+  result.evaluations = options.progress->evaluations;
+  result.seconds = options.limits().seconds();
+  return result;
+}
+}  // namespace detail
+
 // Whether a violated f_i has no constant on its active box, because it may jump or be undefined.
 inline bool lacks_constant(const Iteration& step) {
   for (Index i = 0; i < step.covers.size(); ++i)

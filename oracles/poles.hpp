@@ -67,8 +67,8 @@ inline void drop_excluded_boxes(const Problem& problem, Covers& covers, const Li
 inline void split_at_pole(Cover& cover, Index j, const std::vector<Box>& parts, bool give_up) {
   const Box& box = cover.cells[j].box;
   if (give_up || box == box_at(centre(box)))
-    throw Error("the objective is unbounded, or seems so because " + cover.f.name +
-                " has no finite bound" + cover.at(centre(box)));
+    throw SeemsUnbounded("the objective is unbounded, or seems so because " + cover.f.name +
+                         " has no finite bound" + cover.at(centre(box)));
   cover.replace(j, parts);
 }
 

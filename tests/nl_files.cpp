@@ -403,3 +403,102 @@ TEST_CASE("a solver call exits with 0 exactly if it wrote the .sol file") {
   CHECK(in(scratch, "ulimit -f 0; slr m -AMPL").code == 2);
   CHECK(in(scratch, "ls").out == "m.nl\n");
 }
+
+namespace {
+struct Sol {
+  int code;
+  double v0;
+  std::string text;
+};
+
+// The answer to a call on a file whose v0 has the given line of bounds.
+Sol answer_to(const NlText& file, const std::string& bounds, const std::string& keys = "") {
+  const Scratch scratch;
+  scratch.file("m.nl", replaced(file.text(), "b\n0 0 4\n", "b\n" + bounds + "\n"));
+  Sol sol{0, undefined, sol_after(scratch, "slr m -AMPL " + keys)};
+  sol.code = std::stoi(sol.text.substr(sol.text.rfind(' ')));
+  std::istringstream(in(scratch, "tail -n 3 m.sol").out) >> sol.v0;
+  return sol;
+}
+
+const std::string no_bounds = "3";
+const NlText nl_parabola{"O0 0;o1;o5;v0;n2;o2;n6;v0;"};  // min v0² − 6·v0
+const NlText nl_cube{"O0 0;o5;v0;n3;"};
+}  // namespace
+
+TEST_CASE("an optimal point meets its constraints within 1e-6") {
+  // min 50·v0 with exp(−v0) ≤ 1e-3, which an ε of 0.01 would let end at v0 = 4.5.
+  const std::string segments = "C0;o44;o16;v0;O0 0;o2;n50;v0;r;1 0.001;";
+  for (const std::string stated : {"", "S5 1 lipschitz;0 1;"}) {
+    const Sol sol = answer_to({stated + segments, "2 1 1 0 0"}, "0 0 20");
+    CHECK(sol.code == 0);
+    CHECK(std::exp(-sol.v0) <= 1e-3 + 1e-6);
+    CHECK(sol.v0 <= std::log(1000) + 0.01 / 50);
+  }
+}
+
+TEST_CASE("a point that is only epsilon-feasible is not called optimal") {
+  // sin(v0) ≥ 1.001 is infeasible, which a stated error of 0.002 hides.
+  const std::string segments = "S5 1 lipschitz;0 1;C0;o41;v0;O0 0;n0;r;2 1.001;";
+  const Sol hidden = answer_to({"S5 1 error;0 0.002;" + segments, "2 1 1 0 0"}, "0 0 4");
+  CHECK(hidden.code == 100);
+  CHECK(has(hidden.text, "misses a constraint by"));
+  CHECK(answer_to({segments, "2 1 1 0 0"}, "0 0 4").code == 200);
+  CHECK(answer_to({segments, "2 1 1 0 0"}, "0 0 4", "fast=0").code == 0);
+}
+
+TEST_CASE("the code tells what an assumed box leaves in doubt") {
+  const Sol chosen = answer_to(nl_parabola, no_bounds);
+  CHECK(chosen.code == 100);
+  CHECK_NEAR(chosen.v0, 3, 0.1);
+  CHECK(answer_to(nl_parabola, no_bounds, "box=10").code == 0);
+  CHECK(answer_to(nl_parabola, no_bounds, "fast=0").code == 500);
+  for (const char* keys : {"box=10", "box=10 fast=0"}) {
+    CHECK(answer_to(nl_cube, no_bounds, keys).code == 100);
+    CHECK(answer_to(nl_cube, "2 -10", keys).code == 0);  // that side is the model's own
+    CHECK(answer_to({"C0;o2;v0;o41;v0;O0 0;n0;r;2 20;", "2 1 1 0 0"}, no_bounds, keys).code == 403);
+  }
+}
+
+TEST_CASE("a model is called unbounded only with a feasible point and a ray") {
+  for (const char* keys : {"", "fast=0"}) {
+    const auto code = [&](const std::string& least) {  // min v0 + v1², with sin(v1) ≥ least
+      const NlText file{"C0;o41;v1;O0 0;o0;v0;o5;v1;n2;r;2 " + least + ";", "2 1 1 0 0"};
+      return answer_to(file, no_bounds, keys).code;
+    };
+    CHECK(code("0.5") == 300);
+    CHECK(code("1.01") == 200);
+    CHECK(answer_to({"O0 0;o43;v0;"}, "0 0 1", keys).code == 500);  // log has a pole, and no ray
+  }
+}
+
+TEST_CASE("bounds that cross are infeasible, unless only by rounding") {
+  for (const char* keys : {"", "fast=0"}) {
+    CHECK(answer_to(nl_cube, "0 2 1", keys).code == 200);
+    CHECK(answer_to(nl_cube, "0 0.30000000000000004 0.3", keys).code == 0);
+    CHECK(answer_to({"C0;o41;v0;O0 0;n0;r;0 0.5 0.499;", "2 1 1 0 0"}, no_bounds, keys).code ==
+          200);
+  }
+}
+
+TEST_CASE("a value may stand in quotes") {
+  const Scratch scratch;
+  scratch.file("m.nl", nl_sine.text());
+  CHECK(sol_after(scratch, R"(slr m -AMPL 'master="tree"' "csv='a b.csv'")").ends_with(" 0 0\n"));
+  CHECK(std::filesystem::exists(scratch.path + "/a b.csv"));
+  CHECK(sol_after(scratch, R"(slr_options='master="tree"' slr m -AMPL)").ends_with(" 0 0\n"));
+}
+
+TEST_CASE("messages to a caller name options as keys") {
+  const std::map<std::string, std::string> words{
+      {"box=10", "(box=10)"},
+      {"fast=0", "pass box=R to assume"},
+      {"fast=0 box=auto", "box=auto needs fast=1"},
+      {"time_limit=soon", "time_limit needs a number"},
+      {"cache=c.csv", "cache keeps the values of programs, so it needs oracle"}};
+  for (const auto& entry : words) {
+    const Sol sol = answer_to(nl_parabola, no_bounds, entry.first);
+    CHECK_MESSAGE(has(sol.text, entry.second), sol.text);
+    CHECK_MESSAGE(!has(sol.text, "--"), sol.text);
+  }
+}

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "../../oracles/solve_model.hpp"
+#include "chosen_box.hpp"
 #include "one_cover.hpp"
 #include "speed.hpp"
 
@@ -172,8 +173,9 @@ class WholeModel {
   }
 };
 
-inline Result solve(const Model& model, const Options& options, const Settings& settings,
-                    AssumedBox* box = nullptr) {
+namespace detail {
+inline Result solve_in_box(const Model& model, const Options& options, const Settings& settings,
+                           AssumedBox* box) {
   const double gap = promised_gap(options, settings);
   return solve_and_assess(model, options, gap, [&](const Options& own) {
     if (settings.fast && needs_whole_formulas(model))
@@ -181,8 +183,23 @@ inline Result solve(const Model& model, const Options& options, const Settings& 
     const Problem problem = settings.fast ? translate_with_errors(model, own, box).problem
                                           : problem_of(model, own, box);
     const slr::detail::CheckedOnModel checked(model, problem, own);
-    return solve(problem, checked.options, settings);
+    return speed::solve(problem, checked.options, settings);
   });
+}
+}  // namespace detail
+
+inline Result solve(const Model& model, const Options& options, const Settings& settings,
+                    AssumedBox* box = nullptr) {
+  if (!settings.fast) return detail::solve_in_box(model, options, settings, box);
+  const Options own = begun(options, settings.best);
+  const auto solve_once = [&] { return detail::solve_in_box(model, own, settings, box); };
+  if (box != nullptr && box->is_automatic)
+    return detail::solve_in_chosen_box(model, own, *box, solve_once);
+  try {
+    return solve_once();
+  } catch (const slr::detail::MissingBound& error) {
+    throw Error(error.what() + std::string(", or --box auto to let slr choose R"));
+  }
 }
 
 }  // namespace slr::speed

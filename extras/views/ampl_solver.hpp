@@ -5,6 +5,7 @@
 #include "../../oracles/nl.hpp"
 #include "arguments.hpp"
 #include "output_file.hpp"
+#include "solver_codes.hpp"
 
 namespace slr::views::detail {
 
@@ -33,12 +34,16 @@ inline std::vector<std::string> settings_in(std::string line) {
 // Each key with its option: time_limit for --time-limit.
 inline std::map<std::string, std::string> solver_keys() {
   std::map<std::string, std::string> keys;
-  for (const std::string& option : option_names()) {
-    std::string key = option.substr(2);
-    std::ranges::replace(key, '-', '_');
-    if (key != "help" && key != "version") keys[key] = option;
-  }
+  for (const std::string& option : option_names())
+    if (option != "--help" && option != "--version") keys[key_of(option)] = option;
   return keys;
+}
+
+// JuMP passes master="tree" as one argument, with its quotes.
+inline std::string without_quotes(const std::string& value) {
+  const bool is_quoted = value.size() >= 2 && value.front() == value.back() &&
+                         (value.front() == '"' || value.front() == '\'');
+  return is_quoted ? value.substr(1, value.size() - 2) : value;
 }
 
 inline void apply_setting(const std::string& setting, Arguments& arguments) {
@@ -52,7 +57,7 @@ inline void apply_setting(const std::string& setting, Arguments& arguments) {
   }
   if (sign == std::string::npos) throw Error(key + " needs a value, as in " + key + "=1");
   const std::string& option = keys.at(key);
-  const std::string value = setting.substr(sign + 1);
+  const std::string value = without_quotes(setting.substr(sign + 1));
   if (option == "--oracle") {  // the only one that may be repeated; Pyomo sends everything twice
     if (std::ranges::count(arguments.values(option), value) == 0)
       arguments.options.emplace(option, value);
@@ -82,13 +87,16 @@ class SolverCall {
   }
 
   // The call of `slr solve` that does the same. `settings` count after those of slr_options.
-  Arguments arguments(const std::vector<std::string>& settings) {
-    Arguments all({"--fast"});
+  const Arguments& arguments(const std::vector<std::string>& settings) {
+    Arguments& all = arguments_;
     all.words = {"solve", model_path_};
+    all.has_keys = true;
     const char* shared = std::getenv("slr_options");
     for (const std::string& setting : settings_in(shared != nullptr ? shared : ""))
       apply_setting(setting, all);
     for (const std::string& setting : settings) apply_setting(setting, all);
+    if (all.has("--fast") && !all.has("--box")) all.options.emplace("--box", "auto");
+
     for (const char* option : {"--cache", "--html", "--svg", "--csv", "--write-lp"})
       if (all.has(option) && is_same_file(all.word(option), answer_path_))
         fail_to_write(all.word(option), "it is also the answer to the caller");
@@ -104,25 +112,26 @@ class SolverCall {
     return file;
   }
 
-  void answer(const Result& result, const std::string& summary) const {
-    const std::map<Status, int> codes{{Status::solved, 0},
-                                      {Status::infeasible, 200},
-                                      {Status::time_limit, 400},
-                                      {Status::iteration_limit, 401},
-                                      {Status::interrupted, 402}};
-    write(summary, result.x.empty() ? result.best_x : result.x, codes.at(result.status));
+  void answer(const Result& result, Code code, const std::string& summary) const {
+    write(summary, result.x.empty() ? result.best_x : result.x, code);
   }
-  void answer_with_error(const std::string& message) {
-    constexpr int failure = 500;
+  void answer(const Unbounded& finding) const {
+    write("unbounded: " + std::string(finding.what()), {}, Code::unbounded);
+  }
+
+  // Returns the message as the caller gets it.
+  std::string answer_with_error(const std::string& message) {
     try {
       if (!was_read_) read({});  // for the counts, which even an error must repeat
     } catch (const Error&) {     // the message says why the file cannot be read
     }
-    write("error: " + message, {}, failure);
+    write("error: " + arguments_.spelled(message), {}, Code::failure);
+    return arguments_.spelled(message);
   }
 
  private:
   std::string model_path_, answer_path_;
+  Arguments arguments_{{"--fast"}};
   nl::Header header_;
   bool was_read_ = false;
   std::string method_;
@@ -144,7 +153,7 @@ class SolverCall {
     return lines;
   }
 
-  void write(const std::string& message, Vector x, int code) const {
+  void write(const std::string& message, Vector x, Code code) const {
     if (!x.empty()) x.resize(header_.variables);  // a stopped run's point has further variables
     std::string content;
     std::istringstream lines("slr " + std::string(version) + method_ + "\n" + decoded(message));
@@ -153,7 +162,7 @@ class SolverCall {
     content += "\nOptions\n";
     for (const std::string& line : preamble(x.size())) content += line + "\n";
     for (const double value : x) content += text(value, 17) + "\n";
-    write_file(answer_path_, content + "objno 0 " + std::to_string(code) + "\n");
+    write_file(answer_path_, content + "objno 0 " + std::to_string(static_cast<int>(code)) + "\n");
   }
 };
 

@@ -33,6 +33,7 @@ The method:
   --gap G                    also stop at a feasible point within G of the bound
   --box R                    solve, verify: assume -R and R for bounds that are
                              needed, missing and not implied; the result says so
+  --box auto                 solve --fast: the same, and slr chooses R
   --demand FACTOR            gas: multiply every supply and demand
   --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
 
@@ -85,11 +86,26 @@ inline std::string option_name(const std::string& word) {
   return word.substr(0, word.find('='));
 }
 
+inline std::string key_of(const std::string& option) {  // time_limit for --time-limit
+  std::string key = option.substr(2);
+  std::ranges::replace(key, '-', '_');
+  return key;
+}
+
+// Whether a word that follows an option in a message is its value: 0.5, R, f=COMMAND or auto.
+inline bool is_value(const std::string& word) {
+  if (word.empty()) return false;
+  const auto first = static_cast<unsigned char>(word[0]);
+  return std::isdigit(first) != 0 || std::isupper(first) != 0 || word == "auto" ||
+         word.find('=') != std::string::npos;
+}
+
 }  // namespace detail
 
 struct Arguments {
   std::vector<std::string> words;  // the command and its files
   std::multimap<std::string, std::string> options;
+  bool has_keys = false;  // the caller wrote time_limit=10, and not --time-limit 10
 
   explicit Arguments(const std::vector<std::string>& all) {
     using namespace detail;
@@ -157,7 +173,43 @@ struct Arguments {
         throw Error(std::string(name) + " does not apply to this use of slr " + words.at(0));
   }
 
+  // A message, with the options in it spelled as the caller writes them.
+  std::string spelled(const std::string& message) const {
+    if (!has_keys) return message;
+    std::string out;
+    for (Index at = 0; at < message.size();) {
+      const std::string_view rest = std::string_view(message).substr(at);
+      const Piece piece = start_spelled(rest);
+      out += piece.words;
+      at += piece.length;
+    }
+    return out;
+  }
+
  private:
+  struct Piece {
+    Index length;  // in the message
+    std::string words;
+  };
+
+  Piece start_spelled(std::string_view rest) const {
+    for (const std::string& oracle : values("--oracle")) {  // its command has options of its own
+      const std::string command = oracle.substr(oracle.find('=') + 1);
+      if (!command.empty() && rest.starts_with(command)) return {command.size(), command};
+    }
+    if (!rest.starts_with("--")) return {1, std::string(1, rest[0])};
+    const std::string name(rest.substr(0, rest.find_first_not_of("-abcdefghijklmnopqrstuvwxyz")));
+    if (!detail::is_option(name) || name == "--help") return {name.size(), name};
+
+    const std::string key = detail::key_of(name);
+    if (detail::is_switch(name)) return {name.size(), key + "=1"};
+    rest.remove_prefix(name.size());
+    if (rest.starts_with(')') && has(name)) return {name.size(), key + "=" + word(name)};
+    const bool has_value = rest.starts_with(' ') &&
+                           detail::is_value(std::string(rest.substr(1, rest.find(' ', 1) - 1)));
+    return has_value ? Piece{name.size() + 1, key + "="} : Piece{name.size(), key};
+  }
+
   Index first_file() const {
     if (words.size() < 2 || words[0] != "verify") return 1;
     if (words[1] != "gas" && words[1] != "bilevel") return 1;

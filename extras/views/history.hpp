@@ -83,6 +83,7 @@ class History {
 
   bool operator()(const Iteration& step) {
     if (step.k == 0) {
+      forget_earlier_run();
       if (model.empty()) model = detail::statement_of(step.problem);
       choose_panels(step);
     }
@@ -114,6 +115,13 @@ class History {
   Index max_iterations_;
   Index due_ = 0;
   std::vector<Sizes> sizes_;
+
+  void forget_earlier_run() {
+    panels.clear();
+    steps.clear();
+    sizes_.clear();
+    due_ = 0;
+  }
 
   // The panels share the room in a page. `total` is for all of them, and `most` for one.
   Index share(Index total, Index most) const {

@@ -24,6 +24,19 @@ inline Options options_from(const Arguments& arguments, const std::atomic<bool>&
   return options;
 }
 
+namespace detail {
+inline AssumedBox box_from(const Arguments& arguments) {
+  if (arguments.word("--box") == "auto") {
+    if (arguments.words.at(0) != "solve") throw Error("--box auto works only with slr solve");
+    if (!arguments.has("--fast")) throw Error("--box auto needs --fast");
+    return {.is_automatic = true};
+  }
+  const double radius = arguments.number("--box", infinity);
+  if (radius == 0) throw Error("--box needs a positive number");
+  return {radius};
+}
+}  // namespace detail
+
 class Job {
  public:
   const Arguments& arguments;
@@ -40,10 +53,9 @@ class Job {
         settings{.fast = given.has("--fast"),
                  .remember = given.has("--oracle"),
                  .best = options.progress->best},
-        box{given.number("--box", infinity)},
+        box(detail::box_from(given)),
         report(given, options, settings.best->objective, box),
         master_name_(given.choice("--master", {"auto", "big-m", "tree"})) {
-    if (box.radius == 0) throw Error("--box needs a positive number");
     if (given.has("--gap")) settings.gap = given.number("--gap", 0);
     if (given.has("--oracle")) options.progress->take_over_count();  // programs count their runs
     require_separate_files(given);

@@ -41,8 +41,8 @@ class Report {
         heartbeat_(out) {}
 
   void note(const std::string& words) {
-    notes_.push_back(words);
-    out << "Note: " << words << ".\n";
+    notes_.push_back(arguments_.spelled(words));
+    out << "Note: " << notes_.back() << ".\n";
   }
   void remark(const std::string& words) {  // a note that --quiet drops
     if (!quiet_) note(words);
@@ -50,6 +50,8 @@ class Report {
 
   void observe(const Iteration& step, double seconds, Index evaluations = 0) {
     constexpr double long_run = 3;  // seconds
+    if (step.k == 0 && box_.is_automatic && !box_.variables.empty())
+      remark("this try assumes ±" + text(box_.radius) + " for the missing bounds");
     if (!quiet_) table_(step);
     heartbeat_.saw_iteration(seconds);
     if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
@@ -62,7 +64,7 @@ class Report {
 
   // Also announces the best point, where that is the one for the caller to show next.
   void summarize(const Result& result) {
-    conditions.assumption = box_assumption(box_.radius, box_.variables);
+    conditions.assumption = arguments_.spelled(box_assumption(box_.radius, box_.variables));
     print_summary(summary_, result, conditions);
     out << summary_.str();
     if (result.status == Status::time_limit) suggest_faster_ways();
@@ -113,7 +115,7 @@ class Report {
 
   // Shows what was known when a program failed, and throws its message with the bound.
   [[noreturn]] void fail(const Result& known) {
-    conditions.assumption = box_assumption(box_.radius, box_.variables);
+    conditions.assumption = arguments_.spelled(box_assumption(box_.radius, box_.variables));
     print_effort(out, "error", known, conditions);
     print_findings(out, known, conditions);
     announce_best(known);

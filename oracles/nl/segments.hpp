@@ -248,6 +248,7 @@ class Segments {
       bounds_[j] = intersect(bounds_[j], {0, 1});
     try {
       for (Index j = 0; j < header_.variables; ++j) {
+        uncross(names[j], variable(j), bounds_[j]);
         if (integer[j])
           model_.variables.add_integer(names[j], bounds_[j].lower, bounds_[j].upper);
         else
@@ -258,9 +259,21 @@ class Segments {
     }
   }
 
+  // Modelling systems pass on bounds that cross, and expect to hear that the problem is infeasible.
+  // So the lower one becomes a constraint of its own, unless only rounding has put it above.
+  void uncross(const std::string& name, const Formula& body, Interval& bounds) {
+    if (!bounds.empty() || !bounds.bounded()) return;
+    const double lower = std::exchange(bounds.lower, bounds.upper);
+    if (slr::detail::counts_as_met(bounds, lower, std::abs(lower))) return;
+    model_.notes.push_back("the bounds of " + name + " cross: " + text(lower) + " is above " +
+                           text(bounds.upper));
+    model_.statements.push_back({name + ".lower", body, {lower, infinity}, bounds_place_.offset});
+  }
+
   // y = sin(x) arrives as −sin(x) + y = 0. The nonlinearity should be sin and not its negative.
   void add_constraint(Statement row) {
     const Parts parts = take_apart(row.body);
+    uncross(row.name, number(row.bounds.upper), row.bounds);
     row.swapped =
         parts.terms.size() == 1 && parts.terms[0].first < 0 && !parts.linear.terms.empty();
     if (row.swapped) {

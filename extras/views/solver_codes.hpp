@@ -1,0 +1,191 @@
+// What a caller of -AMPL is told. It sees one code, and then uses the point without reading our
+// message, so the code must promise no more than the point keeps.
+#pragma once
+
+#include "../speed/model.hpp"
+
+namespace slr::views::detail {
+
+enum class Code {
+  optimal = 0,
+  doubtful = 100,
+  infeasible = 200,
+  unbounded = 300,
+  time_limit = 400,
+  iteration_limit = 401,
+  interrupted = 402,
+  empty_box = 403,
+  failure = 500
+};
+
+// How closely the point of an optimal answer meets each constraint, with fast=1.
+inline constexpr double accuracy = 1e-6;
+
+struct Unbounded : Error {
+  Unbounded()
+      : Error("the objective has no bound: it improves for ever along a ray of feasible points") {}
+};
+
+// Whether the objective improves for ever as only variables move that occur in no nonlinear term.
+// Such a ray starts at every feasible point.
+inline bool has_linear_ray(const Model& model, const Limits& limits) {
+  const auto directions_in = [](Interval side) {
+    return Interval{side.lower > -huge ? 0 : -infinity, side.upper < huge ? 0 : infinity};
+  };
+  Problem rays = model.variables;
+  for (Interval& side : rays.bounds) side = directions_in(side);
+  for (const Index j : speed::nonlinear_part(model).variables) rays.bounds[j] = exactly(0);
+
+  for (Index n = 0; n < model.statements.size(); ++n) {
+    Linear body = take_apart(model.statements[n].body).linear;
+    body.constant = 0;
+    if (n == 0)
+      rays.minimize(model.sense * body);
+    else
+      rays.add_constraint({body, directions_in(model.statements[n].bounds)});
+  }
+  return LinearProgram(rays, limits).solve(rays.bounds).bound == -infinity;
+}
+
+// Solves a model for such a caller, and finds the code for its result.
+class Reply {
+ public:
+  using Solver = std::function<Result(const Model&, const Options&, const speed::Settings&)>;
+
+  // `solver` keeps `box` up to date.
+  Reply(const Model& model, const speed::Settings& settings, AssumedBox& box, Solver solver)
+      : model_(model), settings_(settings), box_(box), solver_(std::move(solver)) {}
+
+  // The options are those of a run that has begun.
+  Result solve(const Options& options) {
+    gap_ = speed::promised_gap(options, settings_);
+    try {
+      Result result = solver_(model_, options, settings_);
+      if (result.status != Status::solved || !settings_.fast) return result;
+      return made_accurate(std::move(result), options);
+    } catch (const slr::detail::SeemsUnbounded&) {
+      if (const auto infeasible = settle_unbounded(options)) return *infeasible;
+      throw;
+    }
+  }
+
+  // Why a solved run may not have found the optimum. Empty if there is no such reason.
+  std::vector<std::string> doubts(const Result& result) const {
+    std::vector<std::string> found;
+    if (result.status != Status::solved) return found;
+    if (speed::detail::is_on_edge(model_, box_, result.x))
+      found.emplace_back(
+          "the point lies on the edge of the assumed box, so better ones may lie beyond it");
+    else if (box_.is_automatic && !box_.variables.empty())
+      found.emplace_back("slr chose the box itself, and has not looked outside it");
+    if (settings_.fast && result.violation > accuracy)
+      found.push_back("the point misses a constraint by " + text(result.violation, 3) +
+                      ", and slr found no feasible point near the bound");
+    return found;
+  }
+
+  Code code(const Result& result) const {
+    if (!doubts(result).empty()) return Code::doubtful;
+    if (result.status == Status::infeasible && !box_.variables.empty()) return Code::empty_box;
+    return code_of(result.status);
+  }
+
+  static Code code_of(Status status) {
+    switch (status) {
+      case Status::solved: return Code::optimal;
+      case Status::infeasible: return Code::infeasible;
+      case Status::time_limit: return Code::time_limit;
+      case Status::iteration_limit: return Code::iteration_limit;
+      case Status::interrupted: return Code::interrupted;
+    }
+    return Code::failure;
+  }
+
+ private:
+  const Model& model_;
+  speed::Settings settings_;
+  AssumedBox& box_;
+  Solver solver_;
+  double gap_ = 0;  // how far the objective may be from the bound
+
+  // Puts the best feasible point of `run` in the place of x, if it is close enough to the bound.
+  void use_best_point(Result& result, const Result& run, double epsilon) const {
+    if (run.best_x.empty() || std::abs(run.best - result.bound) > gap_) return;
+    Result better = result;
+    better.x = run.best_x;
+    better.best_x = run.best_x;
+    better.best = run.best;
+    better = assess(model_, better, epsilon, infinity);
+    if (better.violation <= std::max(result.violation, feasibility)) result = better;
+  }
+
+  // An ε-feasible point can be far from every feasible one. So we solve again in the same box with
+  // ever smaller ε, until a point is accurate, or the extra time is spent.
+  Result made_accurate(Result result, const Options& options) {
+    constexpr double least_extra_seconds = 3, extra_share = 3;  // of the time so far
+    constexpr double shrinking = 100;
+    use_best_point(result, result, options.epsilon);
+
+    const double spent = options.limits().seconds();
+    Options finer = options;
+    finer.callback = nullptr;
+    finer.time_limit =
+        std::min(options.time_limit, spent + std::max(least_extra_seconds, extra_share * spent));
+    speed::Settings until_close = settings_;
+    until_close.gap = 0.98 * gap_;
+
+    while (result.violation > accuracy && finer.epsilon > accuracy) {
+      finer.epsilon = std::max(finer.epsilon / shrinking, accuracy);
+      const AssumedBox before = box_;
+      box_.is_automatic = false;
+      const std::optional<Result> again = try_to_solve(model_, finer, until_close);
+      box_.is_automatic = before.is_automatic;
+      if (again && again->status == Status::infeasible) return *again;
+
+      const bool is_solved = again && again->status == Status::solved;
+      if (is_solved)
+        result = *again;
+      else
+        box_ = before;
+      if (again) use_best_point(result, *again, options.epsilon);
+      if (!is_solved) break;
+    }
+    return slr::detail::with_effort_so_far(result, options);
+  }
+
+  // For a run that is only an attempt, and whose error costs nothing else.
+  std::optional<Result> try_to_solve(const Model& model, const Options& options,
+                                     const speed::Settings& settings) const {
+    try {
+      return solver_(model, options, settings);
+    } catch (const Contradiction&) {  // it refutes the first result too
+      throw;
+    } catch (const Error&) {
+      return std::nullopt;
+    }
+  }
+
+  // With a ray, the model is unbounded or infeasible, and a run without an objective tells which.
+  // Throws Unbounded, or returns that run if it has no feasible point to show.
+  std::optional<Result> settle_unbounded(Options options) {
+    if (!has_linear_ray(model_, options.limits())) return std::nullopt;
+    Model aimless = model_;
+    aimless.statements[0] = {model_.statements[0].name};
+    options.callback = nullptr;
+    options.epsilon = std::min(options.epsilon, accuracy);
+    options.progress->end();
+    const std::optional<Result> run = try_to_solve(aimless, options, {.fast = true});
+    if (!run) return std::nullopt;
+
+    const Vector& x = run->best_x.empty() ? run->x : run->best_x;
+    if (x.empty()) {
+      Result empty = *run;
+      if (run->status != Status::infeasible) empty.bound = -model_.sense * infinity;
+      return empty;
+    }
+    if (std::isfinite(value_of(*model_.statements[0].body, x))) throw Unbounded();
+    return std::nullopt;
+  }
+};
+
+}  // namespace slr::views::detail

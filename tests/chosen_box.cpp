@@ -1,0 +1,97 @@
+// Models without bounds: the box that slr chooses, and boxes that are far too large.
+#include "extras/speed/masters.hpp"
+#include "extras/speed/model.hpp"
+#include "scratch_shell.hpp"
+
+namespace {
+Result solve_in(AssumedBox& box, const std::string& model, Options options = {}) {
+  options.lambda = 0.5;
+  options.master = speed::tree_master();
+  return speed::solve(read_model(Source("m.mod", model)), options, {.fast = true}, &box);
+}
+
+void check_chosen(const std::string& model, double optimum, double place) {
+  INFO(model);
+  AssumedBox box{.is_automatic = true};
+  check_solved(solve_in(box, model), optimum, 0.011, has(model, "maximize") ? -1 : 1);
+  CHECK(box.variables == std::vector<std::string>{"x"});
+  CHECK(box.radius > place);
+  CHECK(box.radius <= 1000 * place);
+}
+}  // namespace
+
+TEST_CASE("the chosen box holds what the local search and the model's numbers point to") {
+  check_chosen("var x; minimize f: x^2 - 6 * x;", -9, 3);
+  check_chosen("var x >= 0; maximize f: 8000 * x - x^2;", 16e6, 4000);
+  check_chosen("var x >= 70000; maximize f: sin(x);", 1, 70000);
+  check_chosen("var x; maximize f: exp(-x^2) + 2 * exp(-(x - 600)^2) + 0.001 * sin(x);", 2, 600);
+}
+
+TEST_CASE("no box is chosen for a model that needs none") {
+  AssumedBox box{.is_automatic = true};
+  check_solved(solve_in(box, "var x; minimize f: x; c: x^2 <= 4;"), -2, 0.011);
+  CHECK(box.variables.empty());
+}
+
+TEST_CASE("the chosen box grows while the answer is on its edge, or while it holds no point") {
+  const std::string stated = "suffix lipschitz; var x; var y; c: y = sqrt(1 + x^2);";
+  const std::string constant = "let c.lipschitz := 1;";
+  check_chosen(stated + "minimize f: y; d: y >= 300;" + constant, 300, 299);
+  check_chosen(stated + "var z; minimize f: z; d: z >= 300 - y; e: z >= y - 300;" + constant, 0,
+               299);
+}
+
+TEST_CASE("the chosen box stops growing, and the result then holds for the last one") {
+  AssumedBox box{.is_automatic = true};
+  const Result edge = solve_in(box, "var x; minimize f: x^3;");
+  check_solved(edge, -std::pow(box.radius, 3), 0.011);
+  CHECK(solve_in(box, "var x; minimize f: x; c: sin(x) + 1e-15 * x^2 >= 2;").status ==
+        Status::infeasible);
+  CHECK(box.radius < 1 / std::sqrt(1e-15));
+}
+
+TEST_CASE("all tries share the limits of the run") {
+  const std::string model =
+      "suffix lipschitz; var x; var y; maximize f: y; c: y = sqrt(1 + x^2); let c.lipschitz := 1;";
+  AssumedBox box{.is_automatic = true};
+  const Index all = solve_in(box, model).iterations;
+  const double last_radius = box.radius;
+  const Result stopped = solve_in(box, model, {.max_iterations = all / 2});
+  CHECK(stopped.status == Status::iteration_limit);
+  CHECK(stopped.iterations == all / 2);
+  CHECK(box.radius < last_radius);
+  CHECK(stopped.bound >= box.radius);
+}
+
+TEST_CASE("a fit is solved although exp overflows in a corner of its box") {
+  // The data lie on the curve, but for two readings at t = 2 that are 0.5 above and below it.
+  for (const std::string curve :
+       {"A * exp(-K * T)", "A * (1 - exp(-K * T))", "(A - 1) * (5 * T)^K"}) {
+    const auto at = [&](const std::string& t) { return replaced(curve, "T", t); };
+    const auto miss = [&](const std::string& t, const std::string& noise) {
+      return "(" + replaced(replaced(at(t), "A", "8"), "K", "0.5") + noise + " - " +
+             replaced(replaced(at(t), "A", "a"), "K", "k") + ")^2";
+    };
+    const std::string model = "var a; var k; minimize f: sum{t in 1..5} " + miss("t", "") + " + " +
+                              miss("2", " + 0.5") + " + " + miss("2", " - 0.5") + ";";
+    for (const double radius : {1e3, 1e5}) {
+      INFO(model, " within ", radius);
+      AssumedBox box{radius};
+      check_solved(solve_in(box, model, {.max_iterations = 5000}), 0.5, 0.011);
+    }
+  }
+}
+
+TEST_CASE("--box auto names its box, needs --fast, and is offered") {
+  const Scratch scratch;
+  scratch.file("m.mod", "var x; minimize f: x^2 - 6 * x;");
+  CHECK(has(in(scratch, "slr solve m.mod --fast --box auto").out, "for the missing bounds of x"));
+  CHECK(has(in(scratch, "slr solve m.mod --fast --box auto --json").out,
+            R"("assumed_box": {"radius": 100, "variables": ["x"]})"));
+  CHECK(has(in(scratch, "slr solve m.mod --box auto").err, "--box auto needs --fast"));
+  CHECK(has(in(scratch, "slr solve m.mod --fast").err, "--box auto"));
+  CHECK(!has(in(scratch, "slr solve m.mod").err, "auto"));
+
+  scratch.file("m.mod", "var x; minimize f: x^3;");
+  CHECK(in(scratch, "slr solve m.mod --fast --box auto --html run.html --svg run.svg").code == 0);
+}
