@@ -1,7 +1,9 @@
 // Reads a model in BASBLib's form as the bilevel problem (10), or says why it is not one.
 #pragma once
 
+#include "assumed_box.hpp"
 #include "bilevel.hpp"
+#include "implied_bounds.hpp"
 #include "model.hpp"
 
 namespace slr::bilevel {
@@ -19,7 +21,8 @@ class Reader {
     order_variables();
   }
 
-  Bilevel read() {
+  // A bound that is neither given nor implied comes from `box`, which then lists its variable.
+  Bilevel read(const Limits& limits = {}, AssumedBox* box = nullptr) {
     for (const Statement* row : outer_) add_row(*row);
     for (const Statement* row : inner_) add_row(*row);
     const Statement& goal = model_.statements[0];
@@ -28,10 +31,15 @@ class Reader {
       if (pair.value < 0)
         fail(goal, "the leader's objective is not convex, as problem (10) requires");
     region_.sense = model_.sense;
-    Bilevel result{region_,
-                   leader,
-                   outer_.size(),
-                   {quadratic(*inner_objective_, 1, size_), leaders_, follower_rows()}};
+    const Quadratic follower = quadratic(*inner_objective_, 1, size_);
+
+    AssumedBox none;
+    const std::vector<std::string> confined = find_bounds(limits, box == nullptr ? none : *box);
+    Bilevel result{region_, leader, outer_.size(), {follower, leaders_, follower_rows()}};
+    if (!confined.empty())
+      result.notes.push_back("--box confines the follower too, in " +
+                             slr::detail::joined(confined) +
+                             ". Without it, the follower may answer differently, or not at all");
     drop_large_terms_in_x(result);
     if (const std::optional<Vector> x = corner_without_answer(result))
       result.notes.push_back("Assumption 1 fails: the follower has no feasible point" + place(*x) +
@@ -104,7 +112,6 @@ class Reader {
            std::to_string(max_inputs) + " in the follower's problem");
   }
   void add_variable(Index j) {
-    if (magnitude(model_.variables.bounds[j]) >= huge) fail(names_[j] + " needs finite bounds");
     if (is(j, "y") && model_.variables.integer[j])
       fail(names_[j] + " is integer, but problem (10) has a continuous follower");
     places_[j] = region_.add_variable(names_[j]).index;
@@ -141,6 +148,62 @@ class Reader {
                          linear(row, take_apart(term->args[square ? 0 : 1]), otherwise));
     }
     return result;
+  }
+
+  std::vector<Constraint> follower_constraints() const {
+    return {region_.constraints.begin() + std::ssize(outer_), region_.constraints.end()};
+  }
+
+  // A feasible pair meets the rows of both levels, so all of them may bound x. But the follower
+  // ignores the leader's rows. A bound on y must therefore follow from the follower's own rows and
+  // the bounds on x, and then it takes none of the follower's choices away.
+  //
+  // An assumed bound on y may take some away, so it is the last resort. Returns the y with one.
+  std::vector<std::string> find_bounds(const Limits& limits, AssumedBox& box) {
+    if (std::isnan(box.radius) || box.radius <= 0 || (box.radius >= huge && box.radius < infinity))
+      throw Error("--box needs a positive number below " + text(huge));
+    const std::vector<Index> y = indices_between(leaders_, size_);
+    std::vector<Index> x = indices_between(0, leaders_);
+    for (Index k = size_; k < places_.size(); ++k) x.push_back(k);
+
+    imply(x, region_.constraints, limits);
+    box.variables = assume(x, box.radius, "the constraints");
+    imply(y, follower_constraints(), limits);
+    std::vector<std::string> confined = assume(y, box.radius, "the follower's own constraints");
+    box.variables.insert(box.variables.end(), confined.begin(), confined.end());
+    return confined;
+  }
+
+  // Treats some variables like the inputs of any other model, but with only these rows.
+  void imply(const std::vector<Index>& variables, const std::vector<Constraint>& rows,
+             const Limits& limits) {
+    constexpr Interval crossed{1, 0};  // empty, with ends that can stand in the follower's rows
+    Problem part = region_;
+    part.constraints = rows;
+    part.nonlinearities.emplace_back().inputs = variables;
+    imply_bounds(part, limits);
+    for (const Index k : variables)
+      region_.bounds[k] = part.bounds[k].empty() ? crossed : part.bounds[k];
+  }
+
+  // Gives ±radius to each side that `rows` have left open, and returns the variables with one.
+  std::vector<std::string> assume(const std::vector<Index>& variables, double radius,
+                                  const std::string& rows) {
+    std::vector<std::string> assumed;
+    for (const Index k : variables) {
+      Interval& bounds = region_.bounds[k];
+      const std::string& name = region_.names[k];
+      if (magnitude(bounds) < huge) continue;
+      if (radius == infinity)
+        fail(name + " needs finite bounds, and " + rows +
+             " do not imply them. Give it bounds, or pass --box R to assume ±R");
+      if (bounds.lower <= -huge) bounds.lower = -radius;
+      if (bounds.upper >= huge) bounds.upper = radius;
+      if (region_.integer[k]) bounds = integers_in(bounds);
+      if (bounds.empty()) throw Error("--box " + text(radius) + " leaves no value for " + name);
+      assumed.push_back(name);
+    }
+    return assumed;
   }
 
   // The size of f's terms on a box, if each variable is measured from the box's origin.
@@ -185,8 +248,7 @@ class Reader {
 
   // Each finite side of the follower's constraints and of its bounds, as a row of (C D −b).
   Matrix follower_rows() const {
-    std::vector<Constraint> all(region_.constraints.begin() + std::ssize(outer_),
-                                region_.constraints.end());
+    std::vector<Constraint> all = follower_constraints();
     for (Index k = leaders_; k < size_; ++k) all.push_back({Variable{k}, region_.bounds[k]});
     Matrix rows;
     for (const Constraint& row : all)

@@ -9,8 +9,8 @@ namespace {
 using bilevel::Bilevel;
 using bilevel::Constants;
 
-Bilevel read(const std::string& text) {
-  return bilevel::Reader(read_model(Source("m.mod", text))).read();
+Bilevel read(const std::string& text, AssumedBox* box = nullptr) {
+  return bilevel::Reader(read_model(Source("m.mod", text))).read({}, box);
 }
 Bilevel instance(const std::string& name) {
   return read(read_file("examples/bilevel/" + name + ".mod"));
@@ -178,6 +178,61 @@ Bilevel taxed(const std::string& rest) { return read(replaced(four_plants, "@", 
 const std::string one_tax =
     "var x in [0, 20]; minimize outer_obj: x; inner_obj: sum{j in 1..4} (cost[j] + dirt[j]*x)*y[j] "
     "= 0;";
+
+// A linear problem in one x and one y without bounds. Its numbers are whole, and so are those of
+// its vertices, so that the optimum is found without rounding.
+struct Polygon {
+  struct Row {
+    double a, b, c;  // a·x + b·y ≤ c
+  };
+  struct Vertex {
+    double x, y, divisor;  // the point (x, y)/divisor, with a positive divisor
+    double excess(const Row& row) const { return row.a * x + row.b * y - row.c * divisor; }
+  };
+  std::vector<Row> rows;  // the first is the leader's
+  Row leader{};           // minimises a·x + b·y
+  double follower = 0;    // minimises follower·y
+
+  explicit Polygon(Random& random) {
+    const auto size = [&] { return 1 + static_cast<double>(random.below(5)); };
+    const auto any = [&] { return size() - size(); };
+    rows.push_back({any(), any(), any()});
+    for (const double across : {1, -1})  // a normal in each quadrant closes the polygon
+      for (const double up : {1, -1}) rows.push_back({across * size(), up * size(), 5 + 2 * any()});
+    leader = {any(), any(), 0};
+    follower = random.below(2) == 0 ? 1 : -1;
+  }
+
+  std::string source() const {
+    const auto sum = [](const Row& row) { return text(row.a) + "*x + " + text(row.b) + "*y"; };
+    std::string all = "var x; var y; minimize outer_obj: " + sum(leader) +
+                      "; inner_obj: " + text(follower) + "*y = 0;";
+    for (Index r = 0; r < rows.size(); ++r)
+      all += (r == 0 ? "outer_con" : "inner_con") + std::to_string(r) + ": " + sum(rows[r]) +
+             " <= " + text(rows[r].c) + ";";
+    return all;
+  }
+
+  // A vertex is the follower's answer if one of the follower's own rows blocks a better y.
+  bool is_feasible(const Vertex& vertex) const {
+    const auto holds = [&](const Row& row) { return vertex.excess(row) <= 0; };
+    const auto blocks = [&](const Row& row) {
+      return vertex.excess(row) == 0 && row.b * follower < 0;
+    };
+    return std::ranges::all_of(rows, holds) && std::any_of(rows.begin() + 1, rows.end(), blocks);
+  }
+
+  double optimum() const {
+    double best = infinity;
+    for (const Row& p : rows)
+      for (const Row& q : rows) {
+        const Vertex vertex{p.c * q.b - p.b * q.c, p.a * q.c - p.c * q.a, p.a * q.b - p.b * q.a};
+        if (vertex.divisor > 0 && is_feasible(vertex))
+          best = std::min(best, vertex.excess(leader) / vertex.divisor);
+      }
+    return best;
+  }
+};
 }  // namespace
 
 TEST_CASE("the follower's answers are the same in any units") {
@@ -732,5 +787,102 @@ TEST_CASE("the error of phi covers what the tolerance of the follower's rows add
   for (int n = 0; n < 100; ++n) {
     x = std::nextafter(x, infinity);
     CHECK_NEAR(model.follower.phi({x}), 1000 * (x - 1e7) - 1000, error);
+  }
+}
+
+TEST_CASE("problems that only their rows bound agree with trying all vertices") {
+  Random random(8);
+  std::map<Status, int> endings;
+  for (int trial = 0; trial < 40; ++trial) {
+    const Polygon polygon(random);
+    INFO(polygon.source());
+    const double optimum = polygon.optimum();
+    for (const bool fast : {false, true}) {
+      const Result result = run(read(polygon.source()), 1e-3, fast);
+      ++endings[result.status];
+      REQUIRE(result.status == (optimum < infinity ? Status::solved : Status::infeasible));
+      if (optimum == infinity) continue;
+      CHECK(result.bound <= optimum + 1e-9);
+      CHECK(result.bound >= optimum - 0.1);
+      if (!result.best_x.empty()) CHECK(result.best >= optimum - 1e-8);
+    }
+  }
+  CHECK(endings[Status::solved] >= 30);
+  CHECK(endings[Status::infeasible] >= 10);
+}
+
+TEST_CASE("the leader's rows bound x, but never the follower's y") {
+  // The follower takes y = 10 − x, so the leader needs x ≥ 7. With y ≤ 3 as a bound, 0 would do.
+  for (const std::string bounds : {"", "in [-1e9, 1e9]"}) {
+    const Bilevel model = read(replaced(
+        "var x @; var y @; minimize outer_obj: x; outer_con1: 0 <= x <= 8; outer_con2: y <= 3;"
+        "inner_obj: -y = 0; inner_con1: x + y <= 10; inner_con2: y >= 0;",
+        "@", bounds));
+    CHECK_NEAR(model.box()[0].upper, 8, 1e-6);
+    CHECK_NEAR(model.box()[1].upper, 10, 1e-6);
+    for (const bool fast : {false, true}) check_solved(run(model, 1e-3, fast), 7, 0.01);
+  }
+}
+
+TEST_CASE("rows bound an integer x, and an x that the follower does not see") {
+  // x[1] is at most 2, the follower copies it, and x[2] is at most y + 1.
+  const Bilevel model = read(
+      "var x{1..2} integer; var y; maximize outer_obj: x[1] + x[2]; outer_con1: 0 <= 2*x[1] <= 5;"
+      "outer_con2: 0 <= x[2] - y <= 1; inner_obj: (y - x[1])^2 = 0; inner_con: -1 <= y - x[1] <= "
+      "1;");
+  CHECK(model.box()[0] == Interval{0, 2});
+  for (const bool fast : {false, true}) check_solved(run(model, 0.1, fast), 5, 0.1, -1);
+}
+
+TEST_CASE("rows without a common point need no bounds to be infeasible") {
+  const std::string start = "var x; var y; inner_obj: y^2 + x*y = 0; inner_con1: y >= x + 1;";
+  for (const char* row : {"inner_con2: y <= x;", "outer_con: y <= x;"})
+    for (const bool fast : {false, true})
+      CHECK(run(read(start + row), 0.01, fast).status == Status::infeasible);
+}
+
+TEST_CASE("a box that the rows make needless is not assumed") {
+  AssumedBox box{1};
+  const Bilevel model =
+      read("var x; var y; inner_obj: y = 0; inner_con1: 0 <= x <= 5; inner_con2: y = 2*x;", &box);
+  CHECK(box.variables.empty());
+  CHECK_NEAR(respond(model, {4}).point.at(1), 8, 1e-12);
+}
+
+TEST_CASE("a box on x leaves the follower free to answer outside it") {
+  AssumedBox box{5};
+  const Bilevel model = read(
+      "var x >= 1; var y; minimize outer_obj: -y; inner_obj: -y = 0; inner_con: 0 <= y - 2*x <= 1;",
+      &box);
+  CHECK(box.variables == std::vector<std::string>{"x"});
+  CHECK(model.notes.empty());
+  for (const bool fast : {false, true}) check_solved(run(model, 0.01, fast), -11, 0.01);
+}
+
+TEST_CASE("a y that only the leader's rows bound needs a box, and a note says what that does") {
+  const std::string source =
+      "var x in [0, 1]; var y; minimize outer_obj: y; outer_con: y <= 7;"
+      "inner_obj: -y = 0; inner_con: y >= x - 20;";
+  CHECK_ERROR(read(source), "y needs finite bounds, and the follower's own constraints do not");
+
+  AssumedBox box{5};
+  const Bilevel model = read(source, &box);
+  CHECK(box.variables == std::vector<std::string>{"y"});
+  CHECK_NEAR(model.box()[1].lower, -20, 1e-9);
+  REQUIRE(model.notes.size() == 1);
+  CHECK(has(model.notes[0], "--box confines the follower too, in y."));
+  check_solved(run(model, 0.01, true), 5, 0.01);
+
+  box.radius = 10;  // the follower goes past the leader's 7
+  CHECK(run(read(source, &box), 0.01, true).status == Status::infeasible);
+}
+
+TEST_CASE("a box that is unusable for a bilevel problem is refused") {
+  const std::string source = "var x >= 9; var y in [0, 1]; inner_obj: x*y = 0;";
+  AssumedBox box{5};
+  CHECK_ERROR(read(source, &box), "--box 5 leaves no value for x");
+  for (const double radius : {-1.0, huge, undefined}) {
+    box.radius = radius;
+    CHECK_ERROR(read(source, &box), "--box needs a positive number");
   }
 }
