@@ -253,6 +253,7 @@ TEST_CASE("what slr lacks in a .nl file is refused by name") {
   CHECK_ERROR(nl_model(NlText{"C0;n0;r;5 1 1;", "2 1 0"}), "complementarity");
   CHECK_ERROR(nl_model(NlText{"S0 1 sosno;0 1;"}), "SOS");
   CHECK_ERROR(nl_model(NlText{"S1 1 sos;0 1;"}), "SOS");
+  CHECK_ERROR(nl_model(NlText{"S0 1 sosno;0 1;"}), "Piecewise works with pw_repn=\"INC\"");
   CHECK_ERROR(nl_model(NlText{"O0 0;o13;v0;"}),
               "m.nl:12:1: slr does not take the operator o13 (floor)");
   CHECK_ERROR(nl_model(NlText{"O0 0;h1:a;"}), "strings");

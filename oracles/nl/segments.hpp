@@ -202,7 +202,8 @@ class Segments {
       if (!is_ours) in_.count();
       const double value = (kind & real_bit) != 0 ? in_.real() : static_cast<double>(in_.integer());
       if (value != 0 && ampl::is_one_of(name, {"sos", "sosno"}))
-        in_.fail("slr does not take SOS constraints, which the suffix " + name + " states");
+        in_.fail("slr does not take SOS constraints, which the suffix " + name +
+                 " states. Pyomo's Piecewise works with pw_repn=\"INC\"");
       if (is_ours) state(*row, name, value);
     }
     if (!is_ours && count > 0) model_.notes.push_back("skipped: the suffix " + shortened(name));
