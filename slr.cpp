@@ -196,9 +196,9 @@ bilevel::Constants constants_from(const views::Arguments& arguments) {
 }
 
 bilevel::Bilevel bilevel_from(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--box", "--demand"});
+  job.arguments.forbid({"--oracle", "--cache", "--demand"});
   const Model file = with_notes_shown(job, read_files(job, {}));
-  bilevel::Bilevel model = bilevel::Reader(file).read();
+  bilevel::Bilevel model = bilevel::Reader(file).read(job.limits, &job.box);
   for (const std::string& note : model.notes) job.report.note(note);
   return model;
 }
@@ -211,14 +211,15 @@ void show_response(Report& report, const bilevel::Bilevel& model, const Result& 
                          {"response_objective", views::json(response.objective)},
                          {"response_gap", views::json(gap)}};
   if (result.x.empty()) return;
-  report.out << "With the follower's true response to this x:\n";
+  const std::string& assumption = report.conditions.assumption;
+  report.out << "With the follower's true response to this x" << assumption << ":\n";
   report.show(response.point);
   if (std::isnan(gap))
     report.out << "That pair breaks a constraint of the leader, so the optimum may be far from "
                   "the bound.\n";
   else
     report.out << "That pair is feasible, with the objective " << text(response.objective, 8)
-               << ", a gap of " << text(gap, 3) << " to the bound.\n";
+               << ", a gap of " << text(gap, 3) << " to the bound" << assumption << ".\n";
   if (report.announce_other_point(result, std::isnan(gap) ? result.x : response.point))
     report.show(result.best_x);
 }
@@ -243,14 +244,18 @@ int solve_bilevel(Job& job) {
 
 // ---- slr verify
 
+void note_assumed_box(Job& job) {
+  if (job.box.variables.empty()) return;
+  job.report.note("the problem is checked" +
+                  views::box_assumption(job.box.radius, job.box.variables));
+}
+
 int verify_model(Job& job, Index seed, const views::VerifyOutput& out) {
   job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
   const Model model = single_level_model_from(job, programs);
   const Problem problem = problem_of(model, job.remaining(), &job.box);
-  if (!job.box.variables.empty())
-    job.report.note("the problem is checked" +
-                    views::box_assumption(job.box.radius, job.box.variables));
+  note_assumed_box(job);
   return views::verify_problem(problem, job.remaining(), seed, out);
 }
 
@@ -269,6 +274,7 @@ int verify_subject(Job& job, const views::VerifyOutput& out) {
   if (arguments.subject() == "bilevel") {
     const bilevel::Constants constants = constants_from(arguments);
     const bilevel::Bilevel model = bilevel_from(job);
+    note_assumed_box(job);
     const Options options = job.remaining(speed::bilevel_tie(job.options.epsilon));
     return views::verify_bilevel(model, options, seed, out, constants);
   }

@@ -95,3 +95,14 @@ TEST_CASE("--box auto names its box, needs --fast, and is offered") {
   scratch.file("m.mod", "var x; minimize f: x^3;");
   CHECK(in(scratch, "slr solve m.mod --fast --box auto --html run.html --svg run.svg").code == 0);
 }
+
+TEST_CASE("slr bilevel takes --box R, and names the assumption") {
+  const Scratch scratch;  // the follower takes y = x, so the leader goes as low as the box allows
+  scratch.file(
+      "m.mod",
+      "var x <= 1; var y in [-9, 9]; minimize outer_obj: x + y; inner_obj: (y - x)^2 = 0;");
+  CHECK(has(in(scratch, "slr bilevel m.mod").err, "x needs finite bounds"));
+  CHECK(has(in(scratch, "slr bilevel m.mod --fast --box auto").err, "only with slr solve"));
+  CHECK(has(in(scratch, "slr bilevel m.mod --fast --box 2").out, "±2 for the missing bounds of x"));
+  CHECK_NEAR(in(scratch, "slr bilevel m.mod --fast --box 2 --json").number("best"), -4, 0.01);
+}

@@ -31,8 +31,8 @@ The method:
   --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
   --fast                     go beyond the paper: tighter boxes, local search
   --gap G                    also stop at a feasible point within G of the bound
-  --box R                    solve, verify: assume -R and R for bounds that are
-                             needed, missing and not implied; the result says so
+  --box R                    solve, bilevel, verify: assume -R and R for bounds that
+                             are needed, missing and not implied; the result says so
   --box auto                 solve --fast: the same, and slr chooses R
   --demand FACTOR            gas: multiply every supply and demand
   --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
