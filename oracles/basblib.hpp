@@ -160,8 +160,7 @@ class Reader {
   //
   // An assumed bound on y may take some away, so it is the last resort. Returns the y with one.
   std::vector<std::string> find_bounds(const Limits& limits, AssumedBox& box) {
-    if (std::isnan(box.radius) || box.radius <= 0 || (box.radius >= huge && box.radius < infinity))
-      throw Error("--box needs a positive number below " + text(huge));
+    slr::detail::require_usable(box);
     const std::vector<Index> y = indices_between(leaders_, size_);
     std::vector<Index> x = indices_between(0, leaders_);
     for (Index k = size_; k < places_.size(); ++k) x.push_back(k);
@@ -191,16 +190,12 @@ class Reader {
                                   const std::string& rows) {
     std::vector<std::string> assumed;
     for (const Index k : variables) {
-      Interval& bounds = region_.bounds[k];
       const std::string& name = region_.names[k];
-      if (magnitude(bounds) < huge) continue;
+      if (magnitude(region_.bounds[k]) < huge) continue;
       if (radius == infinity)
         fail(name + " needs finite bounds, and " + rows +
              " do not imply them. Give it bounds, or pass --box R to assume ±R");
-      if (bounds.lower <= -huge) bounds.lower = -radius;
-      if (bounds.upper >= huge) bounds.upper = radius;
-      if (region_.integer[k]) bounds = integers_in(bounds);
-      if (bounds.empty()) throw Error("--box " + text(radius) + " leaves no value for " + name);
+      slr::detail::assume_bounds(region_, k, radius);
       assumed.push_back(name);
     }
     return assumed;

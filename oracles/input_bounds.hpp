@@ -38,18 +38,12 @@ struct InputBounds {
   bool assume(AssumedBox& box) {
     box.variables.clear();
     if (box.radius == infinity) return false;
-    if (std::isnan(box.radius) || box.radius <= 0 || box.radius >= huge)
-      throw Error("--box needs a positive number below " + text(huge));
+    require_usable(box);
     std::set<Index> needy;
     for (const Index input : inputs_beyond(problem, huge))
       for (const Index j : unbounded_under(input)) needy.insert(j);
     for (const Index j : needy) {
-      Interval& bounds = problem.bounds[j];
-      if (bounds.lower <= -huge) bounds.lower = -box.radius;
-      if (bounds.upper >= huge) bounds.upper = box.radius;
-      if (problem.integer[j]) bounds = integers_in(bounds);
-      if (bounds.empty())
-        throw Error("--box " + text(box.radius) + " leaves no value for " + problem.names[j]);
+      assume_bounds(problem, j, box.radius);
       box.variables.push_back(problem.names[j]);
     }
     return !needy.empty();
