@@ -78,8 +78,9 @@ inline void read_header(Fields& in, Header& header) {
 // `used` is one more than the last variable in the group's nonlinear parts. In AMPL's order it lies
 // within the group's end, and the group stays as it is.
 //
-// The rest is for JuMP's writer in MathOptInterface 0.10 to 1.2, and perhaps in later versions. It
-// leaves the other group's variables out of a group's end, and may put the objective's group first.
+// The rest is for JuMP with MathOptInterface 0.10 to 1.2, whose writer leaves the other group's
+// variables out of a group's end, and may put the objective's group first. That order was mended in
+// 2022 (github.com/jump-dev/MathOptInterface.jl/pull/1848).
 inline Header::Group as_used(const Header& header, Header::Group group, Index used) {
   if (group.integers == 0 || used <= group.end) return group;
   if (used + header.in_both.end != header.in_constraints.end + header.in_objectives.end)
