@@ -120,6 +120,10 @@ using Function = std::function<double(const Vector&)>;
 using Estimator = std::function<Estimate(const Box&)>;
 template <class F>
 concept TakesNumbers = !std::convertible_to<F, Function>;
+namespace detail {
+template <class T>
+concept PlainNumber = std::is_arithmetic_v<T>;
+}
 struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::string name;
   Index output;
@@ -161,6 +165,9 @@ struct Problem {
   template <TakesNumbers F, class Known = Lipschitz>
   Nonlinearity& add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
                               const Known& known, const std::string& name = "");
+  template <detail::PlainNumber Number>  // a bare number in place of Lipschitz{…} is an error
+  Nonlinearity& add_nonlinear(Variable, const std::vector<Variable>&, const Function&, Number,
+                              const std::string& = "");
   void minimize(const Linear& goal);
   void maximize(const Linear& goal);
 };
@@ -501,14 +508,66 @@ inline std::string text(Status status) {
                              "interrupted"};
   return names.at(static_cast<Index>(status));
 }
-template <class Traits>  // so that this header need not include <ostream>
-std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out, Status status) {
-  return out << text(status);
-}
 inline double Result::operator[](Variable variable) const {
   if (!x.empty()) return x.at(variable.index);
   throw std::out_of_range("the result has no point, because its status is " + text(status) +
                           (best_x.empty() ? "" : "; best_x holds the best feasible point found"));
+}
+
+// ---- Printing, if the caller asks for it
+// These are templates so that this header need not include <ostream>.
+
+template <class Traits>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out, Status status) {
+  return out << text(status);
+}
+
+namespace detail {
+inline std::string point_text(const Vector& x) {
+  std::string list;
+  for (const double value : x) list += (list.empty() ? "" : ", ") + text(value);
+  return "(" + list + ")";
+}
+
+// The first 20 iterations, and then 20, 30, …, 100, 200, and so on.
+inline bool is_worth_a_line(Index k) {
+  Index leading = k;
+  while (leading >= 10 && leading % 10 == 0) leading /= 10;
+  return k < 20 || leading < 10;
+}
+}  // namespace detail
+
+// A few lines, without a line end after the last: the status, and all that is known of the optimum.
+template <class Traits>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out,
+                                             const Result& result) {
+  out << result.status << " after " << result.iterations << " iterations";
+  if (!result.reason.empty()) out << " (" << result.reason << ")";
+  if (std::isfinite(result.bound)) out << "\nbound: " << text(result.bound);
+  if (!result.x.empty())
+    out << "\nobjective: " << text(result.objective) << " at " << detail::point_text(result.x)
+        << ", with the violation " << text(result.violation, 3);
+  if (!result.best_x.empty())
+    out << "\nbest feasible: " << text(result.best) << " at " << detail::point_text(result.best_x);
+  return out;
+}
+
+// A callback that logs a run, with ever fewer lines: options.callback = slr::log_to(std::cout).
+template <class Traits>
+std::function<bool(const Iteration&)> log_to(std::basic_ostream<char, Traits>& out) {
+  return [&out](const Iteration& step) {
+    const bool is_last = step.split_points.empty();
+    if (!is_last && !detail::is_worth_a_line(step.k)) return true;
+
+    out << "k = " << step.k << ": ";
+    if (step.x.empty())
+      out << "infeasible";
+    else
+      out << "bound " << text(step.bound, 8) << ", violation " << text(step.violation, 4);
+    out << ", boxes " << step.boxes << '\n';
+    out.flush();
+    return true;
+  };
 }
 
 // ---- Intervals, boxes and linear expressions
@@ -856,6 +915,12 @@ Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable
                                      const Known& known, const std::string& name) {
   const std::string own = detail::name_or_next(*this, name);
   return add_nonlinear(output, inputs, detail::of_vector<F, 0>(f, inputs.size(), own), known, own);
+}
+template <detail::PlainNumber Number>
+Nonlinearity& Problem::add_nonlinear(Variable, const std::vector<Variable>&, const Function&,
+                                     Number, const std::string&) {
+  static_assert(!std::is_arithmetic_v<Number>, "write the constant as slr::Lipschitz{1.0}");
+  return nonlinearities.back();
 }
 inline void Problem::minimize(const Linear& goal) {
   objective = checked_linear(*this, goal, "the objective");

@@ -299,6 +299,32 @@ TEST_CASE("a status prints as its name") {
   CHECK(out.str() == "solved iteration_limit");
 }
 
+TEST_CASE("a result prints what is known of the optimum, and nothing else") {
+  const auto printed = [](const Result& result) { return (std::ostringstream() << result).str(); };
+  CHECK(printed({.status = Status::solved,
+                 .objective = 2,
+                 .bound = 1.5,
+                 .violation = 0.25,
+                 .x = {1, -2},
+                 .iterations = 7}) ==
+        "solved after 7 iterations\nbound: 1.5\nobjective: 2 at (1, -2), with the violation 0.25");
+  CHECK(printed({.status = Status::time_limit,
+                 .reason = "late",
+                 .bound = -infinity,
+                 .best = 3,
+                 .best_x = {4}}) ==
+        "time_limit after 0 iterations (late)\nbest feasible: 3 at (4)");
+}
+
+TEST_CASE("the ready-made log has the first iterations, ever fewer later ones, and the last") {
+  std::ostringstream log;
+  const Result result = solve(figure_1(), {.epsilon = 1e-4, .callback = log_to(log)});
+  CHECK(log.str().starts_with("k = 0: bound " + text(std::sqrt(0.5) + 0.75 * pi, 8)));
+  for (const Index k : {Index{19}, Index{30}, Index{200}, result.iterations - 1})
+    CHECK(has(log.str(), "k = " + std::to_string(k) + ":"));
+  for (const char* skipped : {"k = 21:", "k = 110:"}) CHECK(!has(log.str(), skipped));
+}
+
 TEST_CASE("a linear expression can be divided by a number") {
   CHECK(((Variable{0} + 3) / 2 - Variable{1} / 4).at({5, 2}) == 3.5);
 }

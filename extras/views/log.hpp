@@ -17,10 +17,8 @@ class Table {
 
   bool operator()(const Iteration& step) {
     if (step.k == 0) print({"k", "bound", "violation", "boxes", "seconds", "best", "gap"});
-    Index leading = step.k;
-    while (leading >= 10 && leading % 10 == 0) leading /= 10;
-    if (step.k >= 20 && leading >= 10 && !step.split_points.empty() && step.seconds < printed_ + 2)
-      return true;
+    const bool is_due = slr::detail::is_worth_a_line(step.k) || step.seconds >= printed_ + 2;
+    if (!is_due && !step.split_points.empty()) return true;
     printed_ = step.seconds;
     const double best = best_ != nullptr ? *best_ : undefined;
     print({std::to_string(step.k), step.x.empty() ? "infeasible" : text(step.bound, 8),
