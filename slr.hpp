@@ -472,31 +472,41 @@ inline constexpr double least_epsilon = 1e-9;  // GLPK is no more accurate than 
 inline constexpr double sum_rounding = 1e-12;  // of a long sum, relative to its terms' sizes
 inline constexpr double open_column = 1e12;    // a bound beyond it is as good as none
 inline constexpr Index max_inputs = 16;        // a split makes 2^l boxes
+
 inline std::string text(double number, int digits = 10) {
   std::array<char, 32> out{};
-  std::to_chars(out.data(), &out.back(), number + 0.0, std::chars_format::general, digits);
+  const double shown = number + 0.0;  // which turns −0 into 0
+  std::to_chars(out.data(), &out.back(), shown, std::chars_format::general, digits);
   return out.data();
 }
+
 // Bad input, a failed oracle, or numerical trouble. The message names the cause.
 struct Error : std::runtime_error {
   std::string owner{};  // the constraint at fault, if there is one
   using std::runtime_error::runtime_error;
+
   Error(const Nonlinearity& f, const std::string& rest) : Error(f.name + rest) { owner = f.owner; }
 };
 
+// Doubles are too coarse to prove a result within ε. The message says where, and what may help.
 struct Numerics : Error {
   static constexpr const char* usual =
       "raise epsilon, narrow the bounds, or change units so that values are nearer 1";
+
   explicit Numerics(const std::string& where, const std::string& advice = usual)
       : Error("epsilon is below what the arithmetic can prove " + where + "; " + advice) {}
 };
-// Values of f that what was stated about f rules out. `excess` is how far off they are.
+
+// Two values of f contradict what was stated about f. `excess` is how far off they are.
 struct Contradiction : Error {
   double excess;
+
   Contradiction(const std::string& message, double by) : Error(message), excess(by) {}
+
   Contradiction(const Nonlinearity& f, const std::string& fault, double by)
       : Error(f, fault), excess(by) {}
 };
+
 namespace detail {
 struct SeemsUnbounded : Error {  // a relaxation is, which does not prove it of the problem
   using Error::Error;
@@ -508,6 +518,7 @@ inline std::string text(Status status) {
                              "interrupted"};
   return names.at(static_cast<Index>(status));
 }
+
 inline double Result::operator[](Variable variable) const {
   if (!x.empty()) return x.at(variable.index);
   throw std::out_of_range("the result has no point, because its status is " + text(status) +
@@ -573,25 +584,31 @@ std::function<bool(const Iteration&)> log_to(std::basic_ostream<char, Traits>& o
 // ---- Intervals, boxes and linear expressions
 
 inline constexpr Interval nothing{infinity, -infinity};
+
 inline Interval intersect(Interval a, Interval b) {
   return {std::max(a.lower, b.lower), std::min(a.upper, b.upper)};
 }
+
 inline Interval hull(Interval a, Interval b) {
   return {std::min(a.lower, b.lower), std::max(a.upper, b.upper)};
 }
+
 inline Interval scaled(double factor, Interval a) {
   if (factor == 0) return {0, 0};
   if (factor < 0) std::swap(a.lower, a.upper);
   return {factor * a.lower, factor * a.upper};
 }
+
 inline Interval integers_in(Interval a) {
   return {std::ceil(a.lower - integrality), std::floor(a.upper + integrality)};
 }
+
 inline Vector centre(const Box& box) {
   Vector point(box.size());
   for (Index d = 0; d < box.size(); ++d) point[d] = box[d].nearest(box[d].centre());
   return point;
 }
+
 // A side, cut at `cut`, or in the middle if that is not inside. Where no usable number lies between
 // the halves (an integer input, or neighbouring doubles), they do not share an end.
 inline std::pair<Interval, Interval> halves(Interval side, double cut, bool integer) {
@@ -607,11 +624,13 @@ inline double Linear::at(const Vector& x) const {
   for (auto [j, a] : terms) sum += a * x[j];
   return sum;
 }
+
 inline double Linear::size_at(const Vector& x) const {  // rounding errors are proportional to this
   double sum = std::abs(constant);
   for (auto [j, a] : terms) sum += std::abs(a * x[j]);
   return sum;
 }
+
 inline Linear Linear::merged() const {  // GLPK refuses a variable that occurs twice
   std::map<Index, double> sums;
   for (auto [j, a] : terms) sums[j] += a;
@@ -626,22 +645,33 @@ inline Linear& operator+=(Linear& a, const Linear& b) {
   a.constant += b.constant;
   return a;
 }
+
 inline Linear operator*(double factor, Linear a) {
   for (auto& term : a.terms) term.second *= factor;
   a.constant *= factor;
   return a;
 }
+
 inline Linear operator*(const Linear& a, double factor) { return factor * a; }
+
 inline Linear operator/(const Linear& a, double divisor) { return 1 / divisor * a; }
+
 inline Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
+
 inline Linear operator-(const Linear& a) { return -1.0 * a; }
+
 inline Linear operator-(Linear a, const Linear& b) { return std::move(a += -b); }
+
 inline Constraint operator<=(const Linear& a, const Linear& b) { return {a - b, {-infinity, 0}}; }
+
 inline Constraint operator>=(const Linear& a, const Linear& b) { return {a - b, {0, infinity}}; }
+
 inline Constraint operator==(const Linear& a, const Linear& b) { return {a - b, {0, 0}}; }
+
 // Whether a row holds at x, within `tolerance` and the rounding of its sum.
 inline bool holds(const Linear& body, Interval bounds, const Vector& x, double tolerance) {
-  const double value = body.at(x), noise = sum_rounding * body.size_at(x);
+  const double value = body.at(x);
+  const double noise = sum_rounding * body.size_at(x);
   return std::isfinite(value) && bounds.distance(value) <= tolerance + noise;
 }
 
@@ -656,39 +686,51 @@ double Lipschitz::times_norm(Index size, const auto& v) const {
   }
   return length == 0 ? 0 : constant * length;
 }
+
 inline double Lipschitz::across(const Box& box) const {
   return times_norm(box.size(), [&](Index d) { return box[d].width(); });
 }
 
 // ---- Limits, and other ways to end a run
 
-struct Answer {  // a point, known to an extension, with which a run may end as solved
+// A point that an extension has found, with which a run may end as solved. `reason` is for the
+// user.
+struct Answer {
   Vector x;
   double violation;
   std::string reason;
 };
-struct Stop {  // thrown from anywhere inside solve(), when a limit is reached
+
+// Ends a run early, from anywhere inside solve(). It is thrown, and solve() turns it into a Result.
+struct Stop {
   Status status;
   std::string reason;
   std::optional<Answer> answer{};  // for extensions, with Status::solved
 };
-// No point of `problem` within `covers` is below `bound`. A master may search other problems too.
+
+// What a master reports at each node of its search: no point of `problem` within `covers` is below
+// `bound`. A master may search other problems too, so a listener first asks is_about().
 struct SearchNode {
   const Problem& problem;
   const Covers& covers;
   double bound;
   const Vector& x;  // the optimum of the node's linear program
+
   bool is_about(const Problem& one, const Covers& its) const {
     return &problem == &one && &covers == &its;
   }
 };
 
-struct Incumbent {  // the best feasible point so far
+// The best feasible point so far. It takes each offer on trust, so a run offers through Progress.
+struct Incumbent {
   Vector x;
-  double objective = undefined, value = infinity;  // in its own sense, and minimised
+  double objective = undefined;  // in the problem's own sense
+  double value = infinity;       // the same, as it is minimised
+
   void offer(const Vector& point, double its_value, double sense) {
     if (!point.empty() && its_value < value) *this = {point, sense * its_value, its_value};
   }
+
   void offer(const Problem& problem, const Vector& point) {
     if (!point.empty()) offer(point, problem.objective.at(point), problem.sense);
   }
@@ -701,11 +743,13 @@ namespace detail {
 class CopyHook {
  public:
   CopyHook(Incumbent& own_best, Incumbent*& best) : own_best_(&own_best), best_(&best) {}
+
   CopyHook(const CopyHook& original)
       : own_best_(same_field(original, original.own_best_)),
         best_(same_field(original, original.best_)) {
     *this = original;
   }
+
   CopyHook& operator=(const CopyHook& original) {
     if (this != &original && *best_ == original.own_best_) *best_ = own_best_;
     return *this;
@@ -728,13 +772,19 @@ class CopyHook {
 // may read the fields, but they change only through the functions below and through Limits.
 struct Progress {
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-  Index evaluations = 0, iterations = 0, boxes = 0;
+  Index evaluations = 0;
+  Index iterations = 0;
+  Index boxes = 0;
   bool counts_calls = true;  // whether the covers add each call of an f_i to `evaluations`
-  double bound = -infinity;  // minimised
+  double bound = -infinity;  // on the objective as it is minimised
+
   Incumbent own_best{};
   Incumbent* best = &own_best;  // a caller may put its own in place
-  // Checks a point on the user's own problem, and may move it. Gives its value; NaN if infeasible.
+
+  // Where Problem (1) is a translation, this checks a point on the user's own problem. It may move
+  // the point, and returns its objective value as minimised, or NaN if the point is infeasible.
   std::function<double(Vector&)> confirm{};
+
   bool is_under_way = false;
   Vector suggestion{};  // what `best` held before the run, which may not be feasible in this one
   detail::CopyHook copy_hook{own_best, best};
@@ -748,7 +798,9 @@ struct Progress {
     bound = -infinity;
     is_under_way = true;
   }
+
   void end() { is_under_way = false; }
+
   Vector take_suggestion() { return std::exchange(suggestion, {}); }
 
   // Takes a feasible point of `problem` as the best, if it is better and `confirm` agrees.
@@ -757,17 +809,23 @@ struct Progress {
     const double value = confirm ? confirm(point) : problem.objective.at(point);
     offer_confirmed(point, value, problem.sense);
   }
+
   void offer_confirmed(const Vector& point, double value, double sense) const {
     best->offer(point, value, sense);
   }
+
   Incumbent withdraw_best() const { return std::exchange(*best, {}); }
 
   void raise_bound(double proven) { bound = std::max(bound, proven); }
+
   Index count_iteration() { return iterations++; }
+
   void note_boxes(Index count) { boxes = count; }
 
-  // For a layer that counts only the values that it pays for. False if another does so already.
+  // A layer with a cache knows better than the covers which calls are real evaluations, so it does
+  // the counting. take_over_count() returns false if another layer has taken over already.
   bool take_over_count() { return std::exchange(counts_calls, false); }
+
   void hand_back_count() { counts_calls = true; }
 };
 
@@ -778,7 +836,9 @@ class Confirming {
   Confirming(std::shared_ptr<Progress> progress, std::function<double(Vector&)> confirm)
       : progress_(std::move(progress)),
         before_(std::exchange(progress_->confirm, std::move(confirm))) {}
+
   Confirming(const Confirming&) = delete;
+
   ~Confirming() { progress_->confirm = std::move(before_); }
 
  private:
@@ -787,7 +847,9 @@ class Confirming {
 };
 }  // namespace detail
 
-struct Limits {             // Options::limits() makes them; reaching one ends the run
+// What a run may spend, as Options::limits() derives it from the options. Every long loop calls
+// check(), which throws Stop once the time is up or the user has interrupted.
+struct Limits {
   double tolerance = 1e-8;  // how far a linear program's answer may be off
   double time_limit = infinity;
   Index max_boxes = 2'000'000;
@@ -801,16 +863,20 @@ struct Limits {             // Options::limits() makes them; reaching one ends t
   double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
+
   void check() const {
     if (interrupt != nullptr && *interrupt) throw Stop{Status::interrupted, "interrupted"};
     if (time_limit < infinity && seconds() >= time_limit)
       throw Stop{Status::time_limit, "reached the time limit"};
   }
+
+  // Stops the run if `count` things take more memory than the allowed number of boxes.
   void check_room(Index count, const char* things) const {
     if (count > max_boxes)
       throw Stop{Status::iteration_limit,
                  "reached the limit of " + std::to_string(max_boxes) + " " + things};
   }
+
   void count_evaluation() const {  // before it is made
     if (*evaluations >= max_evaluations)
       throw Stop{Status::iteration_limit,
@@ -833,6 +899,7 @@ inline bool differ_only_in_rows(const Problem& a, const Problem& b) {
 inline std::string name_or_next(const Problem& problem, const std::string& name) {
   return name.empty() ? "f" + std::to_string(problem.nonlinearities.size() + 1) : name;
 }
+
 // f as a function of a vector. It tries ever more arguments, until f can be called with them.
 template <class F, Index... d>
 Function of_vector(F f, Index inputs, const std::string& name) {
@@ -852,6 +919,7 @@ inline void require_bounds(Interval a, const std::string& owner) {
   if (a.lower <= a.upper && a.lower < huge && a.upper > -huge) return;
   throw Error(owner + " has the impossible bounds [" + text(a.lower) + ", " + text(a.upper) + "]");
 }
+
 inline Linear checked_linear(const Problem& problem, const Linear& expression,
                              const std::string& owner) {
   const auto is_usable = [](double number) { return std::abs(number) < huge; };  // so not NaN
@@ -873,35 +941,41 @@ inline Variable Problem::add_variable(const std::string& name, double lower, dou
   integer.push_back(false);
   return {names.size() - 1};
 }
+
 inline Variable Problem::add_integer(const std::string& name, double lower, double upper) {
   const Variable variable = add_variable(name, lower, upper);
   bounds.back() = integers_in(bounds.back());
   integer.back() = true;
   return variable;
 }
+
 inline void Problem::add_constraint(const Constraint& row, std::string name) {
   if (name.empty()) name = "row" + std::to_string(constraints.size() + 1);
   require_bounds(row.bounds, "constraint " + name);
   Linear body = checked_linear(*this, row.body, "constraint " + name);
-  const double shift = std::exchange(body.constant, 0);
-  const Interval sides{row.bounds.lower - shift, row.bounds.upper - shift};
+  const Interval sides{row.bounds.lower - body.constant, row.bounds.upper - body.constant};
+  body.constant = 0;
   constraints.push_back({body, sides, name, row.is_cut});
 }
+
 inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
                                             Function f, Estimator estimate, std::string name) {
   name = detail::name_or_next(*this, name);
   if (!f || !estimate) throw Error(name + " needs a function and a Lipschitz constant");
   if (inputs.size() > max_inputs)
     throw Error(name + " has more inputs than the limit of " + std::to_string(max_inputs));
-  checked_linear(*this, output, name);
+
+  checked_linear(*this, output, name);  // it throws for a variable of another problem
   std::vector<Index> indices;
   for (const Variable input : inputs) {
     checked_linear(*this, input, name);
     indices.push_back(input.index);
   }
+
   nonlinearities.push_back({name, output.index, indices, std::move(f), std::move(estimate)});
   return nonlinearities.back();
 }
+
 inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs,
                                             Function f, const Lipschitz& lipschitz,
                                             const std::string& name) {
@@ -910,22 +984,26 @@ inline Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<V
   const auto same = [lipschitz](const Box&) { return Estimate{lipschitz}; };
   return add_nonlinear(output, inputs, std::move(f), same, name);
 }
+
 template <TakesNumbers F, class Known>
 Nonlinearity& Problem::add_nonlinear(Variable output, const std::vector<Variable>& inputs, F f,
                                      const Known& known, const std::string& name) {
   const std::string own = detail::name_or_next(*this, name);
   return add_nonlinear(output, inputs, detail::of_vector<F, 0>(f, inputs.size(), own), known, own);
 }
+
 template <detail::PlainNumber Number>
 Nonlinearity& Problem::add_nonlinear(Variable, const std::vector<Variable>&, const Function&,
                                      Number, const std::string&) {
   static_assert(!std::is_arithmetic_v<Number>, "write the constant as slr::Lipschitz{1.0}");
   return nonlinearities.back();
 }
+
 inline void Problem::minimize(const Linear& goal) {
   objective = checked_linear(*this, goal, "the objective");
   sense = 1;
 }
+
 inline void Problem::maximize(const Linear& goal) {
   minimize(-goal);
   sense = -1;
@@ -947,16 +1025,20 @@ List Nonlinearity::inputs_of(const List& all) const {
   for (Index d = 0; d < inputs.size(); ++d) part[d] = all[inputs[d]];
   return part;
 }
+
 inline Constraint Nonlinearity::band_of(const Cell& cell) const {
   Linear body = Variable{output};
   for (Index d = 0; d < cell.slope.size(); ++d) body.terms.emplace_back(inputs[d], -cell.slope[d]);
   return {body.merged(), cell.band};
 }
+
 inline detail::Mark& detail::Mark::operator=(const Mark&) {
   token = Mark().token;
   return *this;
 }
+
 inline Covers initial_covers(const Problem& problem, const Limits& limits = {});
+
 inline Cover::Cover(const Problem& problem, Index i, const Limits& limits = {})
     : f(problem.nonlinearities.at(i)),
       names_(f.inputs_of(problem.names)),
@@ -975,11 +1057,13 @@ inline std::vector<Index> Cover::leaves() const {
     if (cells[j].children == 0 && !cells[j].range.empty()) found.push_back(j);
   return found;
 }
+
 inline Index count_boxes(const Covers& covers) {
   Index count = 0;
   for (const Cover& cover : covers) count += cover.boxes;
   return count;
 }
+
 namespace detail {
 inline void require_new_parts(const Cover& cover, Index j, const std::vector<Box>& parts);
 inline void require_split_point(const Cover& cover, const Vector& point);
@@ -997,22 +1081,25 @@ inline void Cover::replace(Index j, const std::vector<Box>& parts) {
 inline void Cover::refine(Index j, const Vector& point) {
   replace(j, split_at_point(*this, j, point));
 }
+
 inline const Vector& Cover::checked_point(const Vector& point) const {
   detail::require_split_point(*this, point);
   return point;
 }
+
 inline std::string at_point(const std::vector<std::string>& names, const Vector& x) {
   std::string out;
   for (Index d = 0; d < x.size(); ++d)
     out += (d == 0 ? " at " : ", ") + names[d] + " = " + text(x[d]);
   return out;
 }
+
 inline std::optional<Vector> Cover::allowed_point(const Box& box, Vector wanted) const {
   for (Index d = 0; d < box.size(); ++d) {
-    const bool whole = integer_[d] && !f.formula;
-    const Interval side = whole ? integers_in(box[d]) : box[d];
+    const bool needs_integer = integer_[d] && !f.formula;  // a formula has values in between too
+    const Interval side = needs_integer ? integers_in(box[d]) : box[d];
     if (side.empty()) return std::nullopt;
-    wanted[d] = side.nearest(whole ? std::round(wanted[d]) : wanted[d]);
+    wanted[d] = side.nearest(needs_integer ? std::round(wanted[d]) : wanted[d]);
   }
   if (f.allowed_point) return f.allowed_point(box, wanted);
   return wanted;
@@ -1024,10 +1111,12 @@ inline double Cover::evaluate(const Vector& point, const Cell& cell) {
   limits_->check();
   if (limits_->progress->counts_calls) limits_->count_evaluation();
   ++evaluations;
+
   const double value = f.function(point);
   if (!std::isfinite(value) && f.partial) return undefined;
   if (!std::isfinite(value))
     throw Error(f, " returned " + (std::isnan(value) ? "NaN" : text(value)) + at(point));
+
   const double allowed = cell.lipschitz.times_norm(point.size(), [&](Index d) {
     return point[d] - (cell.off_centre.empty() ? cell.box[d].centre() : cell.off_centre[d]);
   });
@@ -1049,15 +1138,18 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
   if (std::ranges::any_of(box, &Interval::empty)) return {.range = nothing};
   Estimate estimate = f.estimate(box);
   if (estimate.range.empty()) return {.range = nothing};
+
   Lipschitz& lipschitz = estimate.lipschitz;
   if (lipschitz.constant == infinity && !estimate.derivatives.empty())
     lipschitz = weights_from(estimate.derivatives);
   if (!lipschitz.weights.empty() && lipschitz.weights.size() != box.size())
     throw Error(f, " needs one Lipschitz weight for each input");
+
   const auto valid = [](double number) { return number >= 0; };
   if (!valid(lipschitz.constant) || !std::ranges::all_of(lipschitz.weights, valid) ||
       !valid(estimate.error) || std::isunordered(estimate.range.lower, estimate.range.upper))
     throw Error(f, ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
+
   if (f.allowed_point && !allowed_point(box, centre(box))) return {.range = nothing};
   return estimate;
 }
@@ -1066,12 +1158,14 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
 inline double Cover::checked_value(Cell& cell, const Estimate& estimate, const Cell& parent) {
   const bool has_constant = cell.lipschitz.across(cell.box) < huge;  // so not NaN
   if (estimate.range.empty() || !has_constant || estimate.shape) return undefined;
+
   const Vector middle = centre(cell.box);
   const std::optional<Vector> point = allowed_point(cell.box, middle);
   if (!point) return undefined;
   if (*point != middle) cell.off_centre = *point;
   return evaluate(*point, parent);
 }
+
 // The values that f can take on a box, given its value at any point of that box.
 inline Interval output_bounds(const Box& box, const Vector& point, double value,
                               const Lipschitz& lipschitz) {
@@ -1086,17 +1180,21 @@ inline Interval output_bounds(const Box& box, const Vector& point, double value,
 inline void allow_for_oracle(Cell& cell, const Estimate& estimate) {
   cell.error = estimate.error;
   if (std::isnan(cell.value)) {
-    cell.range = estimate.shape || Lipschitz{1}.across(cell.box) > 0 ? estimate.range : nothing;
+    const bool is_undefined_point = !estimate.shape && Lipschitz{1}.across(cell.box) == 0;
+    cell.range = is_undefined_point ? nothing : estimate.range;
     cell.lipschitz = {};
   } else {
     cell.error += rounding * std::abs(cell.value);
     if (!cell.off_centre.empty())
       cell.range = output_bounds(cell.box, cell.off_centre, cell.value, cell.lipschitz);
   }
+
+  // A range that has overflowed must still reach into the numbers that GLPK can hold.
   if (cell.range.empty()) return;
   cell.range = {std::min(cell.range.lower - cell.error, huge),
                 std::max(cell.range.upper + cell.error, -huge)};
 }
+
 inline void Cover::keep(Cell cell, const Estimate& estimate) {
   if (f.tighten && !cell.range.empty()) f.tighten(estimate, cell);
   if (!cell.range.empty()) ++boxes;
@@ -1116,19 +1214,23 @@ inline Problem linear_part(const Problem& problem, const Covers& covers) {
   }
   return milp;
 }
+
 // Writes a one-sided row as body ≥ limit − M(1 − z), with the smallest M that frees the body when
 // z = 0. A row whose M is too large for doubles is left out: the search enforces each box anyway.
 inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
                           const std::string& name) {
   constexpr double largest_m = 1e12;
   Linear body = row.bounds.upper == infinity ? row.body : -row.body;
-  const double limit = -std::exchange(body.constant, 0);
-  double least = 0;
+  const double limit = -body.constant;
+  body.constant = 0;
+
+  double least = 0;  // of the body, within the bounds
   for (auto [j, a] : body.terms) least += scaled(a, milp.bounds[j]).lower;
   const double big_m = std::max(limit - least, 0.0) * (1 - rounding);
   if (big_m < largest_m && std::abs(least) < largest_m)
     milp.add_constraint(body - big_m * z >= least, name);
 }
+
 inline void add_extension_rows(Problem& milp, const Cover& cover, Index j, Variable z) {
   const Cell& cell = cover.cells[j];
   if (cell.slope.empty()) return;
@@ -1156,9 +1258,11 @@ inline Vector grid_search(Cover& cover, const Cell& cell, const Box& region, con
       best = point;
     }
   };
+
   Vector trial = best;
   for (Index d = 0; d < trial.size(); ++d) trial[d] = region[d].nearest(start[d]);
   consider(trial);
+
   for (int level = 1; level <= grid_halvings; ++level)
     for (Index d = 0; d < trial.size(); ++d)
       for (const double direction : {-1.0, 1.0}) {
@@ -1179,23 +1283,28 @@ inline double linear_miss(const Iteration& step) {
     missed = std::max(missed, row.bounds.distance(row.body.at(step.x)));
   return missed;
 }
+
 inline double epsilon_left(const Iteration& step, double epsilon) {
   return std::max(epsilon - linear_miss(step), epsilon / 2);
 }
+
 // Notes f_i's value in `step`, and returns the violation that `difference` = |value − x_r| counts
 // as: with the value's error and f_i's scale, infinite if f_i is undefined, and 0 on a spare side.
 inline double record_violation(Iteration& step, Index i, double value, double difference) {
   const Nonlinearity& f = step.covers[i].f;
   const double error = step.active_cell(i).error;
   const double spare = f.spare_side * (value - step.x[f.output]);
+
   double violation = f.scale * (difference + error);
   if (spare > 0) violation = spare > error ? 0 : f.scale * error;
   if (std::isnan(value)) violation = infinity;
+
   step.values.push_back(value);
   step.violations.push_back(violation);
   step.violation = std::max(step.violation, violation);
   return violation;
 }
+
 // Whether the error of f_i's value in its active cell leaves too little of ε. x_r can be one error
 // from the value at the centre, that one from the true f, and the test adds a third.
 inline bool is_too_noisy(const Iteration& step, Index i, double epsilon) {
@@ -1436,6 +1545,7 @@ inline Limits Options::limits() const {
   if (std::isnan(time_limit) || time_limit < 0) throw Error("the time limit must not be negative");
   if (!master || !check || !subproblem || !split)
     throw Error("the option master, check, subproblem or split is empty");
+
   const std::shared_ptr<Progress> shared = progress ? progress : std::make_shared<Progress>();
   return {.tolerance = epsilon / 100,
           .time_limit = time_limit,
@@ -1484,13 +1594,17 @@ inline Vector moved_onto_graphs(const Iteration& step) {
   const Problem& problem = step.problem;
   Vector x = step.x;
   for (Index i = 0; i < step.values.size(); ++i) x[step.covers[i].f.output] = step.values[i];
+
   for (Index i = 0; i < step.covers.size(); ++i) {
     const Nonlinearity& f = step.covers[i].f;
     const double value = x[f.output];
-    if (i >= step.values.size() || value != step.values[i]) return {};  // undefined, or shared
+    if (i >= step.values.size()) return {};
+    if (value != step.values[i]) return {};  // f is undefined, or another f has set this output
     if (problem.bounds[f.output].distance(value) > 0) return {};
     if (problem.integer[f.output] && value != std::round(value)) return {};
-    if (std::ranges::any_of(f.inputs, [&](Index j) { return x[j] != step.x[j]; })) return {};
+
+    const auto has_moved = [&](Index j) { return x[j] != step.x[j]; };  // as another f's output
+    if (std::ranges::any_of(f.inputs, has_moved)) return {};
   }
   return meets_rows(problem, x) ? x : Vector{};
 }
@@ -1499,7 +1613,8 @@ inline void keep_better(const Problem& problem, Vector& best, const Vector& poin
   if (point.empty()) return;
   if (best.empty() || problem.objective.at(point) < problem.objective.at(best)) best = point;
 }
-// The result of a run that ends with `stop`, but for its answer.
+
+// The result of a run that ends with `stop`. It has no point x: the caller adds that of an answer.
 inline Result result_of(const Stop& stop, const Limits& limits, double sense) {
   return {.status = stop.status,
           .reason = stop.reason,
@@ -1602,31 +1717,44 @@ struct Run {
     progress.offer(problem, moved_onto_graphs(trial));
   }
 
+  // Comes before the splits of an iteration, since a limit may stop the run during those.
   void record(Iteration& step) const {
-    progress.offer(problem, moved_onto_graphs(step));  // before a limit stops the split
+    progress.offer(problem, moved_onto_graphs(step));
     step.split_points.resize(covers.size());
   }
+
+  // Calls the callback, and returns whether it wants the run to go on.
   bool report(Iteration& step) const {
     step.seconds = limits.seconds();
     return !options.callback || options.callback(step);
   }
-  std::optional<Result> early_end(Iteration& step) const {  // if the callback or `answer` asks
-    const bool wanted = report(step);
-    if (const auto answer = options.answer ? options.answer(step) : std::nullopt)
-      return stopped({Status::solved, answer->reason, answer});
-    if (wanted) return std::nullopt;
+
+  // The result, if an extension has an answer or the callback stops the run.
+  std::optional<Result> early_end(Iteration& step) const {
+    const bool may_go_on = report(step);
+    if (options.answer)
+      if (const std::optional<Answer> answer = options.answer(step))
+        return stopped({Status::solved, answer->reason, answer});
+    if (may_go_on) return std::nullopt;
     return stopped({Status::interrupted, "stopped by the callback"});
   }
+
+  // The result of a run that Algorithm 1 itself has ended, in line 5 or line 9.
   Result finished(Status status, Iteration& last) const {
-    for (Index i = 0; i < last.values.size(); ++i) {  // what line 8 took to be spare
+    // Line 8 ignores a difference on an output's spare side, because x_r can move to f's value
+    // there without harm. We make that move now.
+    for (Index i = 0; i < last.values.size(); ++i) {
       double& output = last.x[covers[i].f.output];
       if (covers[i].f.spare_side * (last.values[i] - output) > 0) output = last.values[i];
     }
+
     if (!last.x.empty()) progress.offer(problem, moved_onto_graphs(last));
     report(last);
     if (status == Status::infeasible) return stopped({status, ""});
     return stopped({status, "", Answer{last.x, last.violation, ""}});
   }
+
+  // The result of any ending. It is an error if a feasible point refutes the bound.
   Result stopped(const Stop& stop) const {
     progress.raise_bound(open_bound);
     progress.note_boxes(count_boxes(covers));
@@ -1669,8 +1797,10 @@ Result with_bookkeeping(const Problem& problem, const Options& options, const au
 // slr sets GLPK's terminal and error hooks during each call, and clears them afterwards. GLPK keeps
 // memory for each thread, so a thread that has solved should call glp_free_env() before it ends.
 // Lack of memory throws std::bad_alloc; call it then too, once no other GLPK problem is alive.
-// Makes calls to GLPK, which would print and abort on an internal error. False after one, and the
-// problem is then too damaged to be deleted. An error jumps out of `calls`, past any destructor.
+
+// Runs `calls`, which call GLPK. On an internal error, GLPK would print a message and abort the
+// process. Here it jumps back instead, and the result is false. The jump skips all destructors
+// within `calls`, and leaves GLPK's problem object too damaged to be deleted.
 inline bool survives_glpk(const auto& calls) {
   static thread_local bool out_of_memory = false;
   out_of_memory = false;
@@ -1680,22 +1810,27 @@ inline bool survives_glpk(const auto& calls) {
       out_of_memory = true;
     return 1;  // prints nothing
   };
+  const auto jump_back = [](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); };
+
   std::jmp_buf escape;
   volatile bool survived = false;
   glp_term_hook(listen, nullptr);
-  glp_error_hook([](void* to) { std::longjmp(*static_cast<std::jmp_buf*>(to), 1); }, &escape);
+  glp_error_hook(jump_back, &escape);
   if (setjmp(escape) == 0) {
     calls();
     survived = true;
   }
+
   glp_error_hook(nullptr, nullptr);
   glp_term_hook(nullptr, nullptr);
   if (out_of_memory) throw std::bad_alloc();
   return survived;
 }
 
-// GLPK's "optimal" and "infeasible" hold only up to its tolerances, which a big M magnifies. So we
-// accept a point only if it satisfies the rows, and a bound only if weak duality confirms it.
+// The rows and the objective of a problem in GLPK, to be solved for one set of bounds after
+// another. GLPK's answers hold only up to its tolerances, which a big M magnifies, so we accept a
+// point only if it satisfies the rows, and a bound, "infeasible" or "unbounded" only with a proof
+// that we check.
 class LinearProgram {
  public:
   explicit LinearProgram(const Problem& problem, const Limits& limits = {})
@@ -1703,8 +1838,11 @@ class LinearProgram {
     if (problem.names.empty()) throw Error("the problem is empty: it has no variables");
     load(problem.names.size());
   }
+
   const std::vector<Constraint>& rows() const { return rows_; }
+
   void set_limits(const Limits& limits) { limits_ = limits; }
+
   // Replaces row r, or appends it. Its body is merged and has no constant.
   void set_row(Index r, const Constraint& row) {
     if (r == rows_.size()) {
@@ -1715,6 +1853,7 @@ class LinearProgram {
     set_bounds(glp_set_row_bnds, r, row.bounds);
     rows_[r] = row;
   }
+
   void set_objective(const Linear& objective) {
     for (auto [j, a] : objective_.terms) glp_set_obj_coef(lp_.get(), number(j), 0);
     objective_ = objective.merged();
@@ -1741,12 +1880,14 @@ class LinearProgram {
     if (rough) return std::move(*rough);
     throw Numerics("for a linear program, on which GLPK ran into numerical trouble");
   }
+
   // Whether x satisfies the rows, with an objective no worse than `bound`.
   bool accepts(const Vector& x, double bound) const {
     for (const Constraint& row : rows_)
       if (!holds(row.body, row.bounds, x, limits_.tolerance)) return false;
     return reaches(x, bound);
   }
+
   // The values that an expression takes on the rows and bounds. It becomes the objective.
   Interval range(const Linear& expression, const Box& bounds) {
     set_objective(expression);
@@ -1757,12 +1898,24 @@ class LinearProgram {
 
  private:
   using Precise = std::vector<long double>;
-  enum Attempt { warm, rescaled, unscaled, exact };
-  static constexpr double warm_tolerance = 1e-9, careful_tolerance = 1e-12;  // GLPK's own
+
+  enum Attempt {
+    warm,      // from the last basis
+    rescaled,  // from scratch, with GLPK's scaling and tighter tolerances
+    unscaled,  // the same without scaling, by the primal method
+    exact      // in rational arithmetic
+  };
+
+  static constexpr double warm_tolerance = 1e-9;  // for GLPK's own tests
+  static constexpr double careful_tolerance = 1e-12;
+
   std::unique_ptr<glp_prob, void (*)(glp_prob*)> lp_{nullptr, glp_delete_prob};
   Limits limits_;
   std::vector<Constraint> rows_;
   Linear objective_;
+
+  // ---- Calling GLPK
+
   static int number(Index j) { return static_cast<int>(j) + 1; }  // GLPK counts from 1
 
   bool reaches(const Vector& x, double bound) const {
@@ -1776,41 +1929,53 @@ class LinearProgram {
     lp_.reset(lp);
     return true;
   }
+
   void change(const auto& calls) {
     if (!survives(calls)) throw Error("GLPK cannot hold this linear program");
   }
+
   void load(Index columns) {
     lp_.reset();
     change([&](glp_prob*& lp) {
       lp = glp_create_prob();
       glp_add_cols(lp, static_cast<int>(columns));
     });
-    for (const Constraint& row : std::exchange(rows_, {})) set_row(rows_.size(), row);
+
+    const std::vector<Constraint> rows = std::exchange(rows_, {});
+    for (Index r = 0; r < rows.size(); ++r) set_row(r, rows[r]);
     set_objective(objective_);
   }
 
   void set_body(Index r, const Linear& body) {
-    std::vector<int> columns{0};
+    std::vector<int> columns{0};  // GLPK skips the first entry of each array
     Vector values{0};
     for (auto [j, a] : body.terms) {
       if (std::abs(a) <= 1 / huge) continue;
       columns.push_back(number(j));
       values.push_back(a);
     }
-    const int i = number(r), count = static_cast<int>(values.size()) - 1;
+    const int i = number(r);
+    const int count = static_cast<int>(values.size()) - 1;
     change([&](glp_prob* lp) { glp_set_mat_row(lp, i, count, columns.data(), values.data()); });
+
     // A row that loses a variable can leave the basis singular in a way that GLPK aborts on.
     for (auto [j, a] : rows_[r].body.terms)
       if (std::ranges::count(columns, number(j)) == 0) glp_std_basis(lp_.get());
   }
+
   void set_bounds(const auto& setter, Index j, Interval a) {
-    const bool below = a.lower > -huge, above = a.upper < huge;
-    int kind = below ? GLP_LO : GLP_FR;
-    if (above) kind = GLP_UP;
-    if (below && above) kind = a.lower == a.upper ? GLP_FX : GLP_DB;
-    setter(lp_.get(), number(j), kind, a.lower, a.upper);
+    setter(lp_.get(), number(j), kind_of(a), a.lower, a.upper);
   }
 
+  static int kind_of(Interval bounds) {
+    const bool has_lower = bounds.lower > -huge;
+    const bool has_upper = bounds.upper < huge;
+    if (has_lower && has_upper) return bounds.lower == bounds.upper ? GLP_FX : GLP_DB;
+    if (has_lower) return GLP_LO;
+    return has_upper ? GLP_UP : GLP_FR;
+  }
+
+  // Returns whether GLPK came to an end, with a factorised basis for our checks.
   bool run_glpk(Attempt attempt) {
     glp_smcp settings;
     glp_init_smcp(&settings);  // the presolver stays off: it drops small boxes
@@ -1818,21 +1983,25 @@ class LinearProgram {
     settings.meth = attempt == unscaled ? GLP_PRIMAL : GLP_DUALP;
     settings.tol_bnd = attempt == warm ? warm_tolerance : careful_tolerance;
     settings.tol_dj = settings.tol_bnd;
+
     const auto scale = [](glp_prob* lp) { glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N); };
     if (attempt == rescaled && !survives(scale)) return false;
+    if (!pivot_in_slices(settings, attempt == exact && !rows_.empty())) return false;
+    if (glp_bf_exists(lp_.get()) != 0) return true;
 
     int code = 0;
-    if (!pivots_in_slices(settings, attempt == exact && !rows_.empty(), code)) return false;
-    if (code != 0 || glp_bf_exists(lp_.get()) != 0) return code == 0;
     return survives([&](glp_prob* lp) { code = glp_factorize(lp); }) && code == 0;
   }
 
   // GLPK cannot be interrupted, so it works in slices, and we look at the limits between them. A
   // slice counts pivots, so that runs repeat, and has enough of them for GLPK to notice a
   // degenerate problem. Only a slice that takes a whole second is cut short by the clock.
-  bool pivots_in_slices(glp_smcp settings, bool exactly, int& code) {
-    constexpr int work_per_slice = 10'000'000, least_pivots = 1000, exact_pivots = 10;
+  bool pivot_in_slices(glp_smcp settings, bool exactly) {
+    constexpr int work_per_slice = 10'000'000;  // pivots times the size of the problem
+    constexpr int least_pivots = 1000;
+    constexpr int exact_pivots = 10;
     constexpr int milliseconds_per_slice = 1000;
+
     const int size = glp_get_num_rows(lp_.get()) + glp_get_num_cols(lp_.get());
     const int slice = std::max(work_per_slice / (size + glp_get_num_nz(lp_.get())), least_pivots);
     const auto method = exactly ? glp_exact : glp_simplex;
@@ -1840,27 +2009,33 @@ class LinearProgram {
 
     // GLPK can cycle on numerical trouble, so it gets many times the pivots that it should need.
     int pivots_left = 1000 + 20 * size;
+    int code = 0;
     do {
       limits_.check();
       settings.it_lim = std::min(exactly ? exact_pivots : slice, pivots_left);
       glp_set_it_cnt(lp_.get(), 0);
       if (!survives([&](glp_prob* lp) { code = method(lp, &settings); })) return false;
+
       const int pivots = glp_get_it_cnt(lp_.get());
       pivots_left -= code == GLP_ETMLIM ? pivots : settings.it_lim;
       if (pivots == 0) settings.tm_lim = std::numeric_limits<int>::max();  // even one takes longer
     } while ((code == GLP_EITLIM || code == GLP_ETMLIM) && pivots_left > 0);
-    return true;
+    return code == 0;
   }
+
+  // ---- Checking its answer
 
   // GLPK's answer, if our own arithmetic confirms it.
   std::optional<Solution> confirmed(Attempt attempt, const Box& bounds) const {
     Vector x(bounds.size());
     for (Index j = 0; j < x.size(); ++j)
       x[j] = bounds[j].nearest(glp_get_col_prim(lp_.get(), number(j)));
+
     const int status = glp_get_status(lp_.get());
     if (status == GLP_NOFEAS && proves_infeasible(bounds, x)) return Solution{};
     const bool seems_unbounded = status == GLP_UNBND && attempt >= unscaled;  // a second opinion
     if (seems_unbounded && has_ray(bounds)) return Solution{-infinity};
+
     Precise costs(rows_.size() + x.size());
     for (auto [j, a] : objective_.terms) costs[rows_.size() + j] = -a;
     const Precise y = multipliers(costs);
@@ -1883,20 +2058,36 @@ class LinearProgram {
     const double worse = objective_.at(x) + 1;
     std::vector<Constraint> rows = rows_;
     rows.push_back({objective_, {-infinity, worse - objective_.constant}});
-    for (Index gained = 1; std::exchange(gained, 0) > 0; limits_.check())
-      for (const Constraint& row : rows)
-        for (auto [j, a] : row.body.terms) {
-          if (bounds[j].bounded()) continue;
-          Interval rest = row.bounds;
-          for (auto [k, b] : row.body.terms) {
-            const Interval term = scaled(k == j ? 0 : b, bounds[k]);
-            rest = {rest.lower - term.upper, rest.upper - term.lower};
-          }
-          bounds[j] = intersect(bounds[j], hull(scaled(2 / a, rest), {-1, 1}));
-          gained += static_cast<Index>(bounds[j].bounded());
-        }
+
+    Index newly_bounded = 0;
+    do {
+      newly_bounded = 0;
+      for (const Constraint& row : rows) newly_bounded += bound_open_columns(row, bounds);
+      limits_.check();
+    } while (newly_bounded > 0);
     return std::min(dual_bound(objective_, y, bounds, x), worse);
   }
+
+  // Bounds each open column of a row by the row's other terms, and returns how many now have both
+  // sides. The bounds are twice as wide as the row allows, so that rounding cannot matter.
+  static Index bound_open_columns(const Constraint& row, Box& bounds) {
+    Index count = 0;
+    for (auto [j, a] : row.body.terms) {
+      if (bounds[j].bounded()) continue;
+
+      Interval rest = row.bounds;  // what the other terms leave for a·x_j
+      for (auto [k, b] : row.body.terms) {
+        if (k == j) continue;
+        const Interval term = scaled(b, bounds[k]);
+        rest = {rest.lower - term.upper, rest.upper - term.lower};
+      }
+      const Interval generous = hull(scaled(2 / a, rest), {-1, 1});
+      bounds[j] = intersect(bounds[j], generous);
+      if (bounds[j].bounded()) ++count;
+    }
+    return count;
+  }
+
   // Whether a row such as x ≥ 1e-10 is so small as a whole that it hides in GLPK's tolerance.
   bool ignores_tiny_row(const Vector& x) const {
     return std::ranges::any_of(rows_, [&](const Constraint& row) {
@@ -1916,6 +2107,7 @@ class LinearProgram {
         missing[r] -= y[r];
         for (auto [j, a] : rows_[r].body.terms) missing[m + j] += y[r] * a;
       }
+
       Vector step{0};
       for (Index r = 0; r < m; ++r) step.push_back(static_cast<double>(missing[basic(r)]));
       glp_btran(lp_.get(), step.data());
@@ -1950,19 +2142,25 @@ class LinearProgram {
     return x;
   }
 
+  // The variable in place r of the basis.
   Index basic(Index r) const { return Index(glp_get_bhead(lp_.get(), number(r)) - 1); }
 
   // Weak duality: whatever y is, cᵀx = yᵀ(Ax) + (c − Aᵀy)ᵀx, and both parts have known bounds.
   // On an open column, a reduced cost counts as zero if it is within the data's own rounding.
   double dual_bound(const Linear& c, const Precise& y, const Box& bounds, const Vector& x) const {
     constexpr double negligible = 1e-15;  // of a multiplier, relative to the largest
-    Precise reduced(x.size()), size(x.size());
-    long double sum = c.constant, total = std::abs(sum), largest = 0;
+    long double largest = 0;
+    for (const long double multiplier : y) largest = std::max(largest, std::abs(multiplier));
+
+    long double sum = c.constant;
+    long double total = std::abs(sum);  // of the absolute values, for the rounding of the sum
+    Precise reduced(x.size());          // c − Aᵀy
+    Precise size(x.size());             // the sum of the absolute values of each entry's terms
     for (auto [j, a] : c.terms) {
       reduced[j] = a;
       size[j] = std::abs(a);
     }
-    for (const long double multiplier : y) largest = std::max(largest, std::abs(multiplier));
+
     for (Index r = 0; r < y.size(); ++r) {
       const double end = y[r] > 0 ? rows_[r].bounds.lower : rows_[r].bounds.upper;
       if (std::isinf(end) || std::abs(y[r]) <= negligible * largest) continue;  // y[r] := 0
@@ -1973,9 +2171,11 @@ class LinearProgram {
         size[j] += std::abs(y[r] * a);
       }
     }
+
     for (Index j = 0; j < x.size(); ++j) {
       double end = reduced[j] > 0 ? bounds[j].lower : bounds[j].upper;
-      if (std::abs(end) > open_column && std::abs(reduced[j]) <= 4 * rounding * size[j]) end = x[j];
+      const bool cancels = std::abs(reduced[j]) <= 4 * rounding * size[j];
+      if (cancels && std::abs(end) > open_column) end = x[j];
       sum += reduced[j] * end;
       total += std::max(std::abs(reduced[j] * end), size[j] * std::abs(x[j]));
     }
@@ -1985,7 +2185,8 @@ class LinearProgram {
   // Farkas: the basic variables that GLPK could not bring within their bounds give multipliers
   // for which the objective 0 has a positive lower bound.
   bool proves_infeasible(const Box& bounds, const Vector& x) const {
-    const Index culprit = Index(glp_get_unbnd_ray(lp_.get())), m = rows_.size();
+    const Index m = rows_.size();
+    const auto culprit = static_cast<Index>(glp_get_unbnd_ray(lp_.get()));  // 0 if it names none
     Precise signs(m + x.size());
     for (Index r = 0; r < m; ++r) {
       const Index k = basic(r);
@@ -2001,7 +2202,8 @@ class LinearProgram {
   // Whether moving one of GLPK's nonbasic variables lowers the objective without end. GLPK's
   // simplex method names that variable, and its exact method does not.
   bool has_ray(const Box& bounds) const {
-    const Index named = Index(glp_get_unbnd_ray(lp_.get())), m = rows_.size();
+    const Index m = rows_.size();
+    const auto named = static_cast<Index>(glp_get_unbnd_ray(lp_.get()));
     for (Index k = 0; k < m + bounds.size(); ++k) {
       if (named != 0 && k + 1 != named) continue;
       const double cost = k < m ? glp_get_row_dual(lp_.get(), number(k))
@@ -2040,7 +2242,8 @@ class LinearProgram {
       if (!is_open(bounds[j], ray[j])) ray[j] = 0;
 
     const auto slope_of = [&](const Linear& body) {
-      long double sum = 0, size = 0;
+      long double sum = 0;
+      long double size = 0;
       for (auto [j, a] : body.terms) {
         sum += a * ray[j];
         size += std::abs(a * ray[j]);
@@ -2065,16 +2268,20 @@ inline bool confine(Box& bounds, const Nonlinearity& f, const Box& box, Interval
   const auto is_empty = [&](Index j) { return bounds[j].empty(); };
   return !is_empty(f.output) && std::ranges::none_of(f.inputs, is_empty);
 }
-// The open nodes of a best-first search: lowest bound first, and the newest among equals.
+
+// The nodes that a branch and bound has yet to visit, each with its bound. The lowest bound comes
+// first, and among equal ones the newest, so that the search dives while bounds tie.
 template <class Node>
 struct OpenNodes : std::multimap<double, Node> {
   void push(double bound, Node node) {
     this->emplace_hint(this->lower_bound(bound), bound, std::move(node));
   }
+
   std::pair<double, Node> pop() {
     auto entry = this->extract(this->begin());
     return {entry.key(), std::move(entry.mapped())};
   }
+
   // Raises a node's bound to `proven`, and puts it back if another node is now lower. A gain of
   // less than `tie` is ignored, so that rounding does not break the ties that a dive follows.
   bool postpones(Node& node, double& bound, double proven, double tie) {
@@ -2084,7 +2291,9 @@ struct OpenNodes : std::multimap<double, Node> {
     push(bound, std::move(node));
     return true;
   }
-  Solution search(const auto& visit) {  // until a node gives a solution
+
+  // Visits nodes until one gives a solution. If none does, the problem is infeasible.
+  Solution search(const auto& visit) {
     while (!this->empty()) {
       auto [bound, node] = pop();
       if (std::optional<Solution> found = visit(node, bound)) return std::move(*found);
@@ -2108,6 +2317,7 @@ inline Index round_integers(const Problem& problem, Vector& x) {
   }
   return most;
 }
+
 // The two sides of an integer variable's bounds around `value`, the nearer side last.
 inline std::vector<Interval> branches(Interval bounds, double value) {
   const Interval whole = integers_in(bounds);  // a caller may have set fractional bounds
@@ -2117,6 +2327,7 @@ inline std::vector<Interval> branches(Interval bounds, double value) {
   if (value - cut < 0.5) return {above, below};
   return {below, above};
 }
+
 // Branch and bound on (6). GLPK's own lets a big M leak through an almost integer z, and offers no
 // proof of its bound that we could check. While a z is fractional, only (6c)–(6f) tie x to its box.
 // Once the search sets it to 1, it also confines the bounds of x to that cell. The rows say the
@@ -2128,11 +2339,14 @@ class BigMSearch {
     for (const Cover& cover : covers)
       for (const Index j : cover.leaves()) owners_.push_back({&cover, j});
   }
+
   static bool is_small(const Covers& covers) {
-    double choices = 1;  // of one box of each cover; beyond 32, a master takes milliseconds
+    constexpr double most_choices = 32;  // beyond them, a master takes milliseconds
+    double choices = 1;                  // of one box of each cover
     for (const Cover& cover : covers) choices *= static_cast<double>(cover.boxes);
-    return choices <= 32;
+    return choices <= most_choices;
   }
+
   Solution solve() {
     open_.push(-infinity, milp_.bounds);
     return open_.search([this](Box& bounds, double bound) { return visit(bounds, bound); });
@@ -2143,6 +2357,7 @@ class BigMSearch {
     const Cover* cover;
     Index j;
   };
+
   const Problem& problem_;
   const Covers& covers_;
   Limits limits_;
@@ -2161,12 +2376,15 @@ class BigMSearch {
   std::optional<Solution> visit(Box& bounds, double bound) {
     constexpr Index variables_per_box = 32;  // a node with so many takes the memory of a box
     limits_.check_room(open_.size() * (1 + bounds.size() / variables_per_box), "open nodes");
+
     const Solution relaxed = lp_.solve(bounds);
     if (relaxed.bound == -infinity) return relaxed;
     if (relaxed.bound == infinity) return {};
     if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000)) return {};
     if (limits_.on_node) limits_.on_node({problem_, covers_, bound, relaxed.x});
 
+    // An x that is integer but for rounding is optimal, if it still is so inside its cells. If it
+    // is not, we branch on a z that the search has not set yet.
     Solution found{bound, relaxed.x};
     const Index none = found.x.size();
     Index j = round_integers(milp_, found.x);
@@ -2186,6 +2404,7 @@ class BigMSearch {
     const auto [cover, j] = owners_[z - first_z_];
     return confine(bounds, cover->f, cover->cells[j].box, cover->cells[j].range);
   }
+
   // Notes the cells whose z is 1, and moves x into them. False if they have no point in common.
   bool move_into_chosen_cells(Solution& found, Box bounds) const {
     bool fits = true;
@@ -2194,7 +2413,9 @@ class BigMSearch {
       found.active.push_back(owners_[z - first_z_].j);
       if (!confine_to_cell(bounds, z)) fits = false;
     }
-    // M blurs a corner. We undo that, but not in small masters, whose points users have cached.
+
+    // The rounding in a big-M row can move x a few digits off a corner of its cell, so we put it
+    // back. A small master keeps its digits, because cache files hold the values at those points.
     const double blur = is_small(covers_) ? 0 : 8 * rounding;
     for (Index j = 0; j < first_z_; ++j) {
       const double x = bounds[j].nearest(found.x[j]);
@@ -2203,6 +2424,7 @@ class BigMSearch {
     }
     return fits;
   }
+
   // A z that is 1 in x although the search has not set it, or x.size() if there is none.
   Index undecided_choice(const Vector& x, const Box& bounds) const {
     for (Index z = first_z_; z < x.size(); ++z)
@@ -2219,6 +2441,7 @@ class BigMSearch {
     }
   }
 };
+
 inline Solution solve_big_m(const Problem& problem, const Covers& covers,
                             const Limits& limits = {}) {
   return BigMSearch(problem, covers, limits).solve();
@@ -2235,7 +2458,10 @@ inline bool cell_holds(const Nonlinearity& f, const Cell& cell, const Vector& x)
   }
   return cell.range.distance(x[f.output]) == 0 && cell.band.distance(residual) == 0;
 }
-// Branch and bound on (6) again, but it branches on the sum of the z below a cell.
+
+// Solves M(k) as BigMSearch does, but much sooner once the covers are large. It also keeps its work
+// from one iteration to the next.
+//
 // Splitting makes each cover a tree. A node picks one cell of each cover, and sets the sum of the z
 // of that cell's leaves to 1. This confines x to the cell, so the node's linear program needs no z
 // and no M. If its optimum lies in a leaf of every cover, it is feasible for (6). If not, we
@@ -2253,6 +2479,7 @@ class CellSearch {
     for (const Cover& cover : covers) marks_.push_back(cover.mark());
     open_.push(-infinity, {std::vector<Index>(covers.size(), 0)});
   }
+
   virtual ~CellSearch() = default;
 
   // Whether the open nodes and their bounds hold for this question too. Since the last call, the
@@ -2291,16 +2518,19 @@ class CellSearch {
 
  protected:  // The virtual functions are the seam for extensions, which can rule out more nodes.
   using Branched = std::vector<std::pair<Index, Interval>>;  // integer variables, with their bounds
+
   struct Node {
     std::vector<Index> cells;
     std::shared_ptr<const Branched> branched{};
     Index origin = unlimited;  // the cover whose branching made it
   };
+
   const Covers& covers_;
   Limits limits_;
   double tie_;
   LinearProgram lp_;
   Box bounds_;  // of the current node
+
   // Confines bounds_ to the cells of a node, and solves its linear program.
   virtual Solution relax(const Problem& problem, Node& node, double /*bound*/) {
     for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i) {
@@ -2310,8 +2540,11 @@ class CellSearch {
     }
     return lp_.solve(bounds_);
   }
+
   virtual void put_row(Index r, const Constraint& row) { lp_.set_row(r, row); }
+
   virtual double height(Index i) const { return bounds_[covers_[i].f.output].width(); }
+
   // May drop and reorder the children of a cell. Among equal bounds, the last is visited first.
   virtual void arrange(std::vector<Index>&, const Cover&, const Cell&, const Vector&) const {}
 
@@ -2321,34 +2554,49 @@ class CellSearch {
   bool has_lost_node_ = false;
   OpenNodes<Node> open_;
 
+  // Returns the optimum of M(k) if this node has it. If not, the node goes, waits, or branches.
   std::optional<Solution> visit(const Problem& problem, Node& node, double bound) {
-    constexpr Index nodes_per_box = 4, covers_per_node = 32;  // that take the same memory
-    limits_.check();
-    limits_.check_room(open_.size() / nodes_per_box * (1 + covers_.size() / covers_per_node),
-                       "open nodes, times four");
+    check_limits();
     bounds_ = problem.bounds;
     if (node.branched)
       for (auto [j, side] : *node.branched) bounds_[j] = side;
+
     Solution found = relax(problem, node, bound);
-    if (found.bound == infinity || open_.postpones(node, bound, found.bound, tie_)) return {};
+    if (found.bound == infinity) return std::nullopt;
+    if (open_.postpones(node, bound, found.bound, tie_)) return std::nullopt;
     if (limits_.on_node && !found.x.empty()) limits_.on_node({problem, covers_, bound, found.x});
-    if (branch_on_integer(problem, node, bound, found)) return {};
-    if (branch_on_cover(node, bound, found)) return {};
+
+    if (branch_on_integer(problem, node, bound, found)) return std::nullopt;
+    if (branch_on_cover(node, bound, found)) return std::nullopt;
+
     found.bound = std::min(found.bound, bound);
-    open_.push(bound, std::move(node));  // M(k+1) starts here
+    open_.push(bound, std::move(node));  // the search for M(k+1) starts at this node
     return found;
   }
 
+  // The limit on boxes also limits the memory of the open nodes. Four nodes take about as much as
+  // one box, and as much again for every 32 covers.
+  void check_limits() const {
+    constexpr Index nodes_per_box = 4;
+    constexpr Index covers_per_node = 32;
+    const Index as_boxes = open_.size() / nodes_per_box * (1 + covers_.size() / covers_per_node);
+    limits_.check();
+    limits_.check_room(as_boxes, "open nodes, times four");
+  }
+
+  // Returns whether it has branched. If x is integer but for rounding, it rounds x instead.
   bool branch_on_integer(const Problem& problem, const Node& node, double bound, Solution& found) {
     Vector rounded = found.x;
     const Index j = round_integers(problem, rounded);
     if (j == rounded.size()) return false;
+
     const auto is_inside = [](Interval side, double x) { return side.distance(x) == 0; };
     if (std::abs(rounded[j] - found.x[j]) < integrality && lp_.accepts(rounded, found.bound) &&
         std::ranges::equal(bounds_, rounded, is_inside)) {
       found.x = rounded;
       return false;
     }
+
     Branched branched = node.branched ? *node.branched : Branched();
     auto own = std::ranges::find(branched, j, &Branched::value_type::first);
     if (own == branched.end()) own = branched.emplace(own, j, problem.bounds[j]);
@@ -2359,7 +2607,8 @@ class CellSearch {
     return true;
   }
 
-  // Of the covers that miss x, takes the one that leaves its output the most height.
+  // Returns whether it has branched. If x lies in a leaf of every cover, it notes those in `found`.
+  // If not, it branches on the cover, among those that miss x, whose output has the widest range.
   bool branch_on_cover(const Node& node, double bound, Solution& found) {
     const auto score = [&](Index i) { return covers_[i].f.scale * height(i); };
     std::optional<Index> chosen;
@@ -2370,6 +2619,7 @@ class CellSearch {
         chosen = i;
     }
     if (!chosen) return false;
+
     const Cell& cell = covers_[*chosen].cells[node.cells[*chosen]];
     std::vector<Index> children;
     for (Index n = 0; n < cell.children; ++n) children.push_back(cell.first_child + n);
@@ -2382,13 +2632,18 @@ class CellSearch {
     return true;
   }
 
-  // A leaf below cell j that holds x. An unbounded node has no x, and accepts any finite cell.
+  // A leaf below cell j that holds x. An unbounded node has no x. It stays unbounded in any cell
+  // with a finite range, so such a cell serves as a leaf.
   static std::optional<Index> leaf_holding(const Cover& cover, Index j, const Vector& x) {
     const Cell& cell = cover.cells[j];
-    if (cell.children == 0 || (x.empty() && cell.range.width() < huge)) return j;
-    for (Index n = cell.first_child + cell.children; !x.empty() && n-- > cell.first_child;)
-      if (cell_holds(cover.f, cover.cells[n], x))
-        if (const auto leaf = leaf_holding(cover, n, x)) return leaf;
+    if (cell.children == 0) return j;
+    if (x.empty()) return cell.range.width() < huge ? std::optional(j) : std::nullopt;
+
+    for (Index n = cell.children; n > 0; --n) {  // the last first, as the search visits them
+      const Index child = cell.first_child + n - 1;
+      if (!cell_holds(cover.f, cover.cells[child], x)) continue;
+      if (const std::optional<Index> leaf = leaf_holding(cover, child, x)) return leaf;
+    }
     return std::nullopt;
   }
 };
@@ -2405,23 +2660,27 @@ Master kept_search(double tie = 0) {
   };
 }
 
-// Big-M while it is small and sound, and `tree` after that. `note` hears of the change.
+// A master that solves (6) by big-M until the covers have grown or big-M runs into numerical
+// trouble, and by `tree` from then on. `note` hears of the change.
 inline Master big_m_then(const Master& tree, const std::function<void(const std::string&)>& note) {
   return [tree, note, small = true](const Problem& problem, Covers& covers,
                                     const Limits& limits) mutable {
     if (!small) return tree(problem, covers, limits);
+
     std::string reason = "the covers have grown";
     try {
       if (BigMSearch::is_small(covers)) return solve_big_m(problem, covers, limits);
     } catch (const Numerics&) {
       reason = "big-M ran into numerical trouble";
     }
+
     small = false;
     if (note) note(reason + ", so the tree master solves the same M(k) from here on");
     return tree(problem, covers, limits);
   };
 }
 }  // namespace detail
+
 inline Master default_master() {
   return detail::big_m_then(detail::kept_search<detail::CellSearch>(), nullptr);
 }

@@ -64,7 +64,11 @@ class Driver {
   Limits limits;
   Incumbent& best;  // the run's
   Repair repair;
-  bool ends_at_feasible_points;  // if not, only where line 8 might never pass
+
+  // Whether the run ends as soon as a feasible point is close to the bound. If this is false, the
+  // run waits for line 8, as in the paper. It then ends at a feasible point only where line 8 may
+  // never pass: at a jump, at the edge of a domain, or where f's rounding is too large for ε.
+  bool ends_at_feasible_points;
 
   Driver(Problem given, Options chosen, const Driving& driving)
       : problem(std::move(given)),
@@ -199,7 +203,8 @@ class Driver {
     return {x, violation, "found a feasible point close to the bound"};
   }
 
-  // f_i's value at x if it costs nothing, and else no bounds.
+  // What is known of f_i's value at x without paying for it. That is the value itself if it is
+  // remembered or has a formula, an empty interval if f_i is undefined, and otherwise all numbers.
   Interval free_output(Index i, const Vector& x) const {
     const Nonlinearity& f = problem.nonlinearities[i];
     const Vector point = f.inputs_of(x);

@@ -13,7 +13,8 @@ namespace detail {
 // Below this size a double loses digits, and a result may underflow to 0.
 inline constexpr double tiniest = std::numeric_limits<double>::min();
 
-// How far a computed number may be off. One that underflowed to 0 is its caller's to see to.
+// How far a computed number may be from the true one. This is 0 for the number 0, so a function
+// whose result may have underflowed to 0 must widen that result itself.
 inline double rounding_of(double x) {
   const double size = std::abs(x);
   return size > 0 && size < tiniest ? size : rounding * size;

@@ -35,7 +35,8 @@ class Translator : Translation {
     for (Index i = 0; i < formulas_.size(); ++i) {
       Nonlinearity& f = problem.nonlinearities[i];
       if (formulas_[i]->opaque) call_only_where_allowed(problem, f, limits);
-      if (is_stated(model.statements[origins[i]])) f.formula = nullptr;  // the statement rules
+      // A run must use the constant that the user states, so it may not look at the formula.
+      if (is_stated(model.statements[origins[i]])) f.formula = nullptr;
     }
   }
   Translation result() && { return std::move(*this); }

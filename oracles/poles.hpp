@@ -100,7 +100,9 @@ inline Master halving_infinite_boxes(Master master) {
   return
       [master = std::move(master)](const Problem& problem, Covers& covers, const Limits& limits) {
         constexpr int most_rounds = 40;  // a side is then 1e-12 of what it was
-        constexpr int plain_rounds = 2;  // which end most overestimates at less cost
+        // Two rounds of halving make most ranges finite that intervals have merely overestimated.
+        // Only after those do we start the costly search for boxes without a feasible point.
+        constexpr int plain_rounds = 2;
         Index count = 0, budget = 5000;
         for (int round = 0;; ++round) {
           Solution solution = master(problem, covers, limits);
