@@ -91,7 +91,6 @@ int show_solution(Report& report, const Result& result) {
 }
 
 int solve_model(Job& job) {
-  job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
   const Model model = model_to_solve(job, programs, read_files);
   const Result result = job.solve([&](const Options& options) {
@@ -128,7 +127,7 @@ void answer_caller(const std::string& stub, const std::vector<std::string>& sett
   views::detail::SolverCall call(stub);
   try {
     const views::Arguments& arguments = call.arguments(settings);
-    arguments.forbid({"--random", "--seed", "--demand", "--constants"});
+    arguments.require_usable();
     Job job(arguments, views::detail::interrupted);
     try {
       solve_for_caller(job, call);
@@ -162,7 +161,6 @@ gas::Network nominated_network(Job& job) {
 }
 
 gas::Network network_from(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--box", "--constants"});
   gas::Network network = nominated_network(job);
   for (gas::Node& node : network.nodes)
     node.supply = scaled(job.arguments.number("--demand", 1), node.supply);
@@ -196,7 +194,6 @@ bilevel::Constants constants_from(const views::Arguments& arguments) {
 }
 
 bilevel::Bilevel bilevel_from(Job& job) {
-  job.arguments.forbid({"--oracle", "--cache", "--demand"});
   const Model file = with_notes_shown(job, read_files(job, {}));
   bilevel::Bilevel model = bilevel::Reader(file).read(job.limits, &job.box);
   for (const std::string& note : model.notes) job.report.note(note);
@@ -251,7 +248,6 @@ void note_assumed_box(Job& job) {
 }
 
 int verify_model(Job& job, Index seed, const views::VerifyOutput& out) {
-  job.arguments.forbid({"--demand", "--constants"});
   const views::Programs programs = job.programs();
   const Model model = single_level_model_from(job, programs);
   const Problem problem = problem_of(model, job.remaining(), &job.box);
@@ -263,7 +259,6 @@ int verify_subject(Job& job, const views::VerifyOutput& out) {
   const views::Arguments& arguments = job.arguments;
   const Index seed = arguments.count("--seed", 1);
   if (arguments.has("--random")) {
-    arguments.forbid({"--cache", "--box", "--demand", "--constants"});
     if (arguments.words.size() > 1) throw Error("--random needs a positive count, and no file");
     return views::verify_random(arguments.count("--random", 1), job.remaining(), seed, out);
   }
@@ -282,7 +277,6 @@ int verify_subject(Job& job, const views::VerifyOutput& out) {
 }
 
 int verify(Job& job) {
-  job.arguments.forbid({"--fast", "--gap", "--html", "--svg", "--csv", "--write-lp"});
   views::Fields fields;
   const views::VerifyOutput out{.table = &job.report.out, .fields = &fields};
   int code = 0;
@@ -305,7 +299,7 @@ int run(const views::Arguments& arguments) {
   if (!commands.contains(command))
     throw Error("unknown command '" + command + "'" +
                 views::detail::suggestion(command, {"solve", "gas", "bilevel", "verify"}));
-  if (command != "verify") arguments.forbid({"--random", "--seed"});
+  arguments.require_usable();
   Job job(arguments, views::detail::interrupted);
   try {
     return commands.at(command)(job);

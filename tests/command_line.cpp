@@ -48,6 +48,21 @@ TEST_CASE("the first number that -v and --version print is slr's version, where 
     CHECK(shell("build/slr " + option).out.starts_with("slr " + std::string(version) + " "));
 }
 
+TEST_CASE("each command refuses exactly the options that the table does not give it") {
+  namespace use = views::detail::use;
+  const std::map<std::string, unsigned> uses{{"solve", use::solve},
+                                             {"gas", use::gas},
+                                             {"bilevel", use::bilevel},
+                                             {"verify", use::verify_model}};
+  for (const views::detail::Option& option : views::detail::option_table)
+    for (const auto& [command, bit] : uses) {
+      std::vector<std::string> words{command, "file", std::string(option.name)};
+      if (option.value != views::detail::Value::none) words.emplace_back("1");
+      const std::string error = error_of([&] { views::Arguments(words).require_usable(); });
+      CHECK(has(error, "does not apply") == ((option.uses & bit) == 0));
+    }
+}
+
 TEST_CASE("slr without arguments fails with the usage") {
   const Outcome outcome = shell("build/slr");
   CHECK(outcome.code == 2);

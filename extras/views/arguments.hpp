@@ -1,4 +1,4 @@
-// The command line's options: what they are called, what they mean, and how they are read.
+// Reads the command line into its words and its options, by the table of option_table.hpp.
 #pragma once
 
 #include <filesystem>
@@ -6,11 +6,14 @@
 
 #include "../../oracles/numbers.hpp"
 #include "../../oracles/source.hpp"  // Kept for released programs.
+#include "option_table.hpp"
 #include "spelling.hpp"
 
 namespace slr::views {
 
-inline constexpr std::string_view usage = R"(Usage:
+namespace detail {
+
+inline constexpr HelpText help_text{R"(Usage:
   slr solve MODEL.mod [DATA.dat ...]   a model in a subset of AMPL
   slr solve MODEL.nl                   a model that Pyomo, JuMP or AMPL wrote
   slr gas NETWORK.net SCENARIO.scn     a GasLib network; or: gas gaslib-11, gas gaslib-24
@@ -23,73 +26,15 @@ inline constexpr std::string_view usage = R"(Usage:
   slr STUB -AMPL [KEY=VALUE ...]       as a solver of Pyomo, JuMP or AMPL; the keys are
                                        the options, as in time_limit=10 or fast=0
   Data files may follow any .mod file.
-
-The method:
-  --eps E                    tolerance for constraints and objective (0.01)
-  --lambda L                 margin of the split point, in (0, 1/2]
-                             (0.25; 0.5 for bilevel, --fast and --oracle)
-  --master big-m|tree|auto   who solves M(k) (auto: big-M first, then the tree)
-  --fast                     go beyond the paper: tighter boxes, local search
-  --gap G                    also stop at a feasible point within G of the bound
-  --box R                    solve, bilevel, verify: assume -R and R for bounds that
-                             are needed, missing and not implied; the result says so
-  --box auto                 solve --fast: the same, and slr chooses R
-  --demand FACTOR            gas: multiply every supply and demand
-  --constants box|polytope   bilevel: the paper's "fast" (default) or "slow" constants
-
-Black boxes, for solve and verify:
-  --oracle NAME=COMMAND      the program behind `function NAME;`
-  --oracle A,B=COMMAND       one program that prints the values of A and B on one line
-  --cache FILE               keep every value in a CSV file, and reuse those in it
-
-Limits:
-  --time-limit SECONDS   --max-iterations K   --max-boxes N (2000000)
-  --max-evaluations N        with --oracle: runs of programs, not counting the cache's
-
-Output:
-  --quiet                    no iteration table
-  --json                     one JSON object and nothing else
-  --html FILE                a page that steps through the run
-  --svg FILE                 a picture of the last state
-  --csv FILE                 a table with one line for every iteration
-  --write-lp FOLDER          each M(k) as a file for glpsol --lp
-  -h, --help   -v, --version
-
+)",
+                                    R"(
 Exit codes: 0 solved, 1 infeasible (verify: a check failed), 2 error, 3 stopped early.
-)";
-
-namespace detail {
-
-inline std::set<std::string> option_names() {
-  return {"--fast",       "--quiet",
-          "--json",       "--help",
-          "--version",    "--eps",
-          "--lambda",     "--master",
-          "--gap",        "--box",
-          "--oracle",     "--cache",
-          "--demand",     "--constants",
-          "--time-limit", "--max-iterations",
-          "--max-boxes",  "--max-evaluations",
-          "--html",       "--svg",
-          "--csv",        "--write-lp",
-          "--random",     "--seed"};
-}
-inline bool is_option(const std::string& name) { return option_names().contains(name); }
-inline bool is_switch(const std::string& name) {
-  return name == "--fast" || name == "--quiet" || name == "--json" || name == "--help" ||
-         name == "--version";
-}
+)"};
 
 inline std::string option_name(const std::string& word) {
   if (word == "-h") return "--help";
   if (word == "-v") return "--version";
   return word.substr(0, word.find('='));
-}
-
-inline std::string key_of(const std::string& option) {  // time_limit for --time-limit
-  std::string key = option.substr(2);
-  std::ranges::replace(key, '-', '_');
-  return key;
 }
 
 // Whether a word that follows an option in a message is its value: 0.5, R, f=COMMAND or auto.
@@ -101,6 +46,8 @@ inline bool is_value(const std::string& word) {
 }
 
 }  // namespace detail
+
+inline constexpr std::string_view usage = detail::help_text.view();
 
 struct Arguments {
   std::vector<std::string> words;  // the command and its files
@@ -166,7 +113,16 @@ struct Arguments {
       throw Error(name + " needs a whole number, but got '" + word(name) + "'");
     return has(name) ? static_cast<Index>(value) : otherwise;
   }
-  // Refuses options that would be ignored.
+
+  // Refuses an option that this use of slr would ignore, and a value of the wrong kind.
+  void require_usable() const {
+    for (const detail::Option& option : detail::option_table) {
+      const std::string name(option.name);
+      if ((option.uses & use()) == 0) forbid({name.c_str()});
+      if (option.value == detail::Value::number) number(name, 0);
+      if (option.value == detail::Value::count) count(name, 0);
+    }
+  }
   void forbid(std::initializer_list<const char*> names) const {
     for (const char* name : names)
       if (has(name))
@@ -208,6 +164,15 @@ struct Arguments {
     const bool has_value = rest.starts_with(' ') &&
                            detail::is_value(std::string(rest.substr(1, rest.find(' ', 1) - 1)));
     return has_value ? Piece{name.size() + 1, key + "="} : Piece{name.size(), key};
+  }
+
+  unsigned use() const {
+    namespace use = detail::use;
+    const bool verifies = words.at(0) == "verify";
+    if (verifies && has("--random")) return use::verify_random;
+    if (subject() == "gas") return verifies ? use::verify_gas : use::gas;
+    if (subject() == "bilevel") return verifies ? use::verify_bilevel : use::bilevel;
+    return verifies ? use::verify_model : use::solve;
   }
 
   Index first_file() const {
