@@ -302,14 +302,14 @@ TEST_CASE("glpsol gets the same value from each written master") {
   }
 }
 
-TEST_CASE("a page of 30,000 iterations stays under 5 MB") {
+TEST_CASE("a page of 100,000 iterations stays under 5 MB") {
   const Scratch scratch;
   const std::string model = scratch.file(
       "m.mod", "var x in [0, 1]; minimize f: sin(x)^2 + cos(x)^2; let f.lipschitz := 1;");
   CHECK(shell("build/slr solve " + model +
-              " --eps 1e-7 --lambda 0.5 --json --max-iterations 30000 --html " + scratch.path +
+              " --eps 1e-7 --lambda 0.5 --json --max-iterations 100000 --html " + scratch.path +
               "/p.html")
-            .number("iterations") == 3e4);
+            .number("iterations") == 1e5);
   CHECK(std::filesystem::file_size(scratch.path + "/p.html") < 5'000'000);
 }
 
@@ -383,7 +383,7 @@ TEST_CASE("--write-lp removes an earlier run's masters, and nothing else") {
 }
 
 // The address sanitizer reserves terabytes, so a program built with it cannot start under a limit.
-TEST_CASE("lack of memory is exit code 2, in GLPK as elsewhere") {
+TEST_CASE("lack of memory is exit code 2, in GLPK as elsewhere" * doctest::skip(has_sanitizer)) {
   const Scratch scratch;  // GLPK asks for the last 3 MB that this model needs
   scratch.file("m.mod",
                "var x{1..3000} in [0, 1]; minimize c: x[1];"
@@ -392,7 +392,7 @@ TEST_CASE("lack of memory is exit code 2, in GLPK as elsewhere") {
     return in(scratch, "ulimit -v " + std::to_string(1024 * megabytes) + " && slr " + call);
   };
   constexpr int plenty = 256;
-  if (within(plenty, "--version").code != 0) return;
+  REQUIRE(within(plenty, "--version").code == 0);
   int megabytes = 4;  // the loader itself crashes with less
   while (within(megabytes, "--version").code != 0) ++megabytes;
   int failures = 0;

@@ -2,12 +2,8 @@
 #include "support.hpp"
 
 namespace {
-// For the few models on which pure big-M takes seconds. The automatic master starts with it.
-const std::vector<Mode> quick_modes{Mode::tree, Mode::automatic, Mode::fast, Mode::fast_terms};
-
-void expect(const std::string& model, double optimum, double epsilon = 1e-3,
-            const std::vector<Mode>& modes = all_modes) {
-  for (const Mode mode : modes) {
+void expect(const std::string& model, double optimum, double epsilon = 1e-3) {
+  for (const Mode mode : all_modes) {
     INFO(model, " in mode ", static_cast<int>(mode));
     check_solved(solve_text(model, mode, {.epsilon = epsilon}), optimum, epsilon,
                  has(model, "maximize") ? -1 : 1);
@@ -37,7 +33,7 @@ TEST_CASE("an integer input is solved over the integers within its bounds") {
 }
 
 TEST_CASE("the optimum is found among the points where a formula is defined") {
-  expect("var x in [0, 9]; minimize f: x - 4 * sqrt(x);", -4, 0.05, quick_modes);
+  expect("var x in [0, 9]; minimize f: x - 4 * sqrt(x);", -4, 0.05);
   expect("var x in [-1, 1]; minimize f: x + sqrt(x);", 0, 1e-2);
   expect("var x in [-2, 2]; minimize f: x + sqrt(1 - x^2);", -1, 1e-2);
   expect("var x in [-1, 3]; minimize f: x - log(x);", 1, 0.02);
@@ -106,7 +102,7 @@ TEST_CASE("models of very large and very small scales are solved") {
   expect("var x in [0, 3e12]; maximize f: sin(1e-12 * x);", 1);
   expect("var x in [0, 3]; maximize f: 1e15 * sin(x);", 1e15, 1e12);
   expect("var x in [0, 3]; maximize f: 1e-7 * sin(x);", 1e-7, 5e-9);
-  expect("var x in [-45, 45]; minimize f: exp(x) + exp(-x);", 2, 0.5, quick_modes);
+  expect("var x in [-45, 45]; minimize f: exp(x) + exp(-x);", 2, 0.5);
 }
 
 TEST_CASE("an epsilon below the rounding of the values is an error") {

@@ -14,6 +14,15 @@ using std::numbers::pi;
 #define CHECK_ERROR(code, words) \
   CHECK_MESSAGE(has(error_of([&] { code; }), words), error_of([&] { code; }))
 
+// Whether the tests are built with the address sanitizer. `make test` builds the program alike.
+#if defined(__SANITIZE_ADDRESS__)
+inline constexpr bool has_sanitizer = true;
+#elif defined(__has_feature)
+inline constexpr bool has_sanitizer = __has_feature(address_sanitizer);
+#else
+inline constexpr bool has_sanitizer = false;
+#endif
+
 // `fast_terms` gives each term its own cover, which --fast does for large models.
 enum class Mode { big_m, tree, automatic, fast, fast_big_m, fast_terms };
 inline const std::vector<Mode> all_modes{Mode::big_m, Mode::tree,       Mode::automatic,
