@@ -62,7 +62,7 @@ class WholeModel {
   Result solve(AssumedBox* box) {
     search(model_.variables.bounds);
     Model better = model_;
-    const double cutoff = points_.nearly.value + options_.epsilon;
+    const double cutoff = points_.candidate().value + options_.epsilon;
     if (const auto bounds = narrowed(model_.variables.bounds, cutoff))
       better.variables.bounds = *bounds;
     std::optional<Translator> translator;
@@ -108,7 +108,7 @@ class WholeModel {
     if (const Incumbent best = progress.withdraw_best(); !best.x.empty())
       progress.offer_confirmed(translator.extended(best.x), best.value, model_.sense);
     Options options = options_;
-    const Multistart::Point& ours = points_.nearly;
+    const Multistart::Point& ours = points_.candidate();
     if (!ours.x.empty())
       options.master = ending_at(
           options.master, ours.value,

@@ -29,7 +29,7 @@ class Multistart {
     double violation = 0;
   };
   Incumbent& feasible;  // the run's best feasible point
-  Point nearly;         // the best answer: it need only have a violation far below ε
+  Point nearly;         // Kept for released programs. The project reads it through candidate().
 
   Multistart(const Model& model, const Tape& tape, const Limits& limits)
       : feasible(*limits.progress->best),
@@ -38,6 +38,10 @@ class Multistart {
         steps_(tape.steps.size()),
         newton_(tape, limits),
         constraints_(model) {}
+
+  // The best point with which a run could end. It need not be feasible, but its violation is far
+  // below ε.
+  const Point& candidate() const { return nearly; }
 
   Index work() const { return newton_.work + starts_ * 10 * steps_; }
 

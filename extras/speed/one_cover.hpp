@@ -74,7 +74,7 @@ class OneCover {
   }
 
   Estimate estimate(const Box& box) {
-    const Multistart::Point& good = points_.nearly;
+    const Multistart::Point& good = points_.candidate();
     const double cutoff = good.value - cutoff_share * options_.epsilon;
     BoxBound left = bound_on(box, cutoff);
     if (left.bound >= cutoff)
@@ -89,7 +89,7 @@ class OneCover {
 
   // What no split could decide is decided by evaluating it, and then the box is bounded again.
   BoxBound bound_on(const Box& box, double cutoff) {
-    BoxBound left = bounder_(bounds_within(box), cutoff, points_.nearly.x);
+    BoxBound left = bounder_(bounds_within(box), cutoff, points_.candidate().x);
     if (left.bound == infinity) return left;
     const std::vector<Index> undecided = fixed_parts_.undecided(left.box);
     if (!detail::FixedParts::are_fixed(undecided, left.box)) {
@@ -111,7 +111,7 @@ class OneCover {
   double finished_bound(const Box& box, double cutoff) {
     if (known_.size() > 0 || cutoff == infinity) return cutoff;
     const double own = bound_on(box, infinity).bound;
-    return Interval{cutoff, points_.nearly.value}.nearest(own);
+    return Interval{cutoff, points_.candidate().value}.nearest(own);
   }
 
   // Only the pictures ask for v.
@@ -199,13 +199,15 @@ class OneCover {
     Vector x = slice(step.x, 0, bounds_.size());
     round_integers(model_.variables, x);
     const Multistart::Point point = points_.offer(x);
-    if (!nearly_answer(step)) search(step, x);
+    if (!answer_at_candidate(step)) search(step, x);
     step.violation = std::max(point.violation, point.value - model_.sense * step.bound);
     step.values = {undefined};
     step.violations = {step.violation};
     const bool passes = step.violation <= closing_share * options_.epsilon;
-    if (passes || nearly_answer(step)) polish(step, nearly_answer(step) ? points_.nearly.x : x);
-    const bool has_answer = nearly_answer(step).has_value();  // which is the more accurate point
+    if (passes || answer_at_candidate(step))
+      polish(step, answer_at_candidate(step) ? points_.candidate().x : x);
+    const bool has_answer =
+        answer_at_candidate(step).has_value();  // which is the more accurate point
     step.violated = {!passes && !has_answer};
     if (passes && !has_answer) step.x = with_value(point.x, point.value);
     return passes && !has_answer;
@@ -223,7 +225,7 @@ class OneCover {
   // The local search gets half of the time until it has a point, and a seventh after that. It
   // starts in turn from x^k, from anywhere, and from anywhere in the active box.
   void search(const Iteration& step, const Vector& x) {
-    const Index price = points_.nearly.x.empty() ? 1 : 6;
+    const Index price = points_.candidate().x.empty() ? 1 : 6;
     if (step.k > 0 && price * points_.work() > bounder_.work()) return;
     const Index turn = searches_++ % 3;
     if (turn == 0) points_.search_from(x, bounds_);
@@ -233,13 +235,13 @@ class OneCover {
 
   std::optional<Answer> answer(const Iteration& step) const {
     const Incumbent& best = points_.feasible;
-    if (best.value - model_.sense * step.bound > gap_) return nearly_answer(step);
+    if (best.value - model_.sense * step.bound > gap_) return answer_at_candidate(step);
     return Answer{with_value(best.x, best.value), std::min(feasibility, options_.epsilon / 100),
                   "found a feasible point close to the bound"};
   }
 
-  std::optional<Answer> nearly_answer(const Iteration& step) const {
-    const Multistart::Point& point = points_.nearly;
+  std::optional<Answer> answer_at_candidate(const Iteration& step) const {
+    const Multistart::Point& point = points_.candidate();
     const double gap = point.value - model_.sense * step.bound;
     if (gap > closing_share * options_.epsilon) return std::nullopt;
     return Answer{with_value(point.x, point.value), point.violation,
