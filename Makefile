@@ -3,6 +3,7 @@
 # make test      runs the tests                   } the packages that they miss
 # make bench     runs the benchmark               }
 # make paper     redoes the paper's experiments   }
+# make test SUITE=gas   builds and runs only tests/gas.cpp
 # make install   copies the program and the headers to PREFIX
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -14,7 +15,21 @@ NEED = CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' sh .ci/install g++ libglpk-dev
 AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 
 EXAMPLES = $(patsubst %.cpp,$(BUILD)/%,$(wildcard examples/*.cpp))
-SUITES = tests/support.cpp $(filter-out tests/support.cpp,$(wildcard tests/*.cpp))
+SUITES = $(filter-out support,$(basename $(notdir $(sort $(wildcard tests/*.cpp)))))
+
+# All suites are compiled as one file, because the headers take most of the time. One suite alone
+# waits only for the programs that it runs.
+ifdef SUITE
+TESTS = $(BUILD)/tests/suite-$(SUITE)
+uses = $(shell grep -lsE '$(1)' tests/$(SUITE).cpp)
+PROGRAMS = $(if $(call uses,build/slr|scratch_shell),$(BUILD)/slr) $(if $(call uses,build/examples),$(EXAMPLES))
+ifneq ($(filter $(SUITE),$(SUITES)) $(words $(SUITE)),$(SUITE) 1)
+$(error There is no suite '$(SUITE)'. The suites are: $(SUITES))
+endif
+else
+TESTS = $(BUILD)/tests/suites
+PROGRAMS = $(BUILD)/slr $(EXAMPLES)
+endif
 
 .PHONY: all run test bench paper install clean
 all: $(BUILD)/slr
@@ -26,8 +41,8 @@ run:
 
 test:
 	@$(NEED) doctest-dev glpk-utils
-	+@$(AGAIN) all $(BUILD)/tests/suites $(EXAMPLES)
-	SLR_BUILD=$(BUILD) $(BUILD)/tests/suites
+	+@$(AGAIN) $(TESTS) $(PROGRAMS)
+	SLR_BUILD=$(BUILD) $(TESTS)
 
 bench paper:
 	@$(NEED)
@@ -42,13 +57,12 @@ $(BUILD)/%: %.cpp
 	@mkdir -p $(@D)
 	$(COMPILE) $< -o $@ $(LIBRARIES)
 
-# The suites are compiled as one file, because the headers take most of the time.
-$(BUILD)/tests/suites.cpp: tests
+$(TESTS).cpp: tests
 	@mkdir -p $(@D)
-	printf '#include "%s"  // NOLINT(bugprone-suspicious-include)\n' $(SUITES) > $@
+	printf '#include "tests/%s.cpp"  // NOLINT(bugprone-suspicious-include)\n' support $(or $(SUITE),$(SUITES)) > $@
 
 TEST_FLAGS ?= -O0
-$(BUILD)/tests/suites: $(BUILD)/tests/suites.cpp
+$(TESTS): $(TESTS).cpp
 	$(COMPILE) $(TEST_FLAGS) $< -o $@ $(LIBRARIES)
 
 install: all
