@@ -90,19 +90,20 @@ inline Enclosure enclose_truth(bool always, bool never) {
 // One step of the chain rule: the enclosure of a term from those of its one or two arguments.
 inline Enclosure enclose_step(const Term& term, const Enclosure& a, const Enclosure& b) {
   const Interval u = a.value, v = b.value;
-  switch (term.op) {
-    case Op::scale: return {term.number * u, term.number * a.slope};
-    case Op::times: return {u * v, a.slope * v + u * b.slope};
-    case Op::over: return {u / v, (a.slope - u / v * b.slope) / v, !holds_zero(v)};
-    case Op::power: return enclose_power(a, b, is_number(term.args[1]));
-    case Op::less: return enclose_truth(u.upper < v.lower, u.lower >= v.upper);
-    case Op::at_most: return enclose_truth(u.upper <= v.lower, u.lower > v.upper);
-    case Op::equal: return enclose_truth(u == v && u.width() == 0, intersect(u, v).empty());
-    case Op::max: return enclose_max(a, b);
-    case Op::min: return -enclose_max(-a, -b);
-    case Op::abs: return {abs(u), enclose_max(a, -a).slope};
-    default: return enclose_curve({term.op}, a);
-  }
+  const Op op = term.op;
+  if (op == Op::abs) return {abs(u), enclose_max(a, -a).slope};
+  if (detail::facts(op).curve.value != nullptr) return enclose_curve({op}, a);
+
+  if (op == Op::scale) return {term.number * u, term.number * a.slope};
+  if (op == Op::times) return {u * v, a.slope * v + u * b.slope};
+  if (op == Op::over) return {u / v, (a.slope - u / v * b.slope) / v, !holds_zero(v)};
+  if (op == Op::power) return enclose_power(a, b, is_number(term.args[1]));
+  if (op == Op::less) return enclose_truth(u.upper < v.lower, u.lower >= v.upper);
+  if (op == Op::at_most) return enclose_truth(u.upper <= v.lower, u.lower > v.upper);
+  if (op == Op::equal) return enclose_truth(u == v && u.width() == 0, intersect(u, v).empty());
+  if (op == Op::max) return enclose_max(a, b);
+  if (op == Op::min) return -enclose_max(-a, -b);
+  return {{}, {}, false};  // a sum, a choice or a call, which enclose() takes apart itself
 }
 
 namespace detail {

@@ -23,9 +23,9 @@ inline Level level_of(std::string_view word) {
 
 // The operator of a function of formulas, such as sin or max.
 inline std::optional<Op> function_named(std::string_view name) {
-  for (const auto& function : slr::detail::functions)
-    if (function.name == name) return function.op;
-  return std::nullopt;
+  return slr::detail::find_op([&](const slr::detail::Facts& facts) {
+    return facts.notation == slr::detail::Notation::function && facts.name == name;
+  });
 }
 inline bool is_random_function(std::string_view name) {
   return is_one_of(name, {"Uniform", "Uniform01", "Normal", "Normal01", "Irand224", "Beta",

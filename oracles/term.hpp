@@ -6,54 +6,9 @@
 #include <set>
 #include <string_view>
 
-#include "../slr.hpp"
+#include "operations.hpp"
 
 namespace slr {
-
-// clang-format off
-enum class Op {
-  number, variable, sum, scale, call, choice,
-  times, over, power, less, at_most, equal,
-  min, max, abs, sqrt, exp, log, log10, sin, cos, tan, atan, tanh, asin, acos, sinh, cosh,
-  entropy  // u·log(u), as a Curve; a Term has it as a product
-};
-
-namespace detail {
-
-struct Named {
-  Op op;
-  std::string_view name;
-};
-inline constexpr auto infix_operators = std::to_array<Named>({
-  {Op::times, "*"}, {Op::over, "/"}, {Op::power, "^"},
-  {Op::less, "<"}, {Op::at_most, "<="}, {Op::equal, "=="}});
-inline constexpr auto functions = std::to_array<Named>({
-  {Op::min, "min"}, {Op::max, "max"}, {Op::abs, "abs"}, {Op::sqrt, "sqrt"},
-  {Op::exp, "exp"}, {Op::log, "log"}, {Op::log10, "log10"},
-  {Op::sin, "sin"}, {Op::cos, "cos"}, {Op::tan, "tan"},
-  {Op::asin, "asin"}, {Op::acos, "acos"}, {Op::atan, "atan"},
-  {Op::sinh, "sinh"}, {Op::cosh, "cosh"}, {Op::tanh, "tanh"}});
-inline constexpr auto other_operators = std::to_array<Named>({
-  {Op::sum, "+"}, {Op::scale, "*"}, {Op::choice, "if"}, {Op::entropy, "u*log(u)"}});
-// clang-format on
-
-inline bool is_infix(Op op) { return std::ranges::count(infix_operators, op, &Named::op) > 0; }
-inline bool is_function(Op op) { return std::ranges::count(functions, op, &Named::op) > 0; }
-inline bool is_comparison(Op op) { return op == Op::less || op == Op::at_most || op == Op::equal; }
-
-}  // namespace detail
-
-inline constexpr auto op_names = [] {  // by each enumerator's value
-  std::array<std::string_view, 29> names{};
-  const auto enter = [&](const auto& list) {
-    for (const auto& [op, name] : list) names.at(static_cast<Index>(op)) = name;
-  };
-  enter(detail::infix_operators);
-  enter(detail::functions);
-  enter(detail::other_operators);
-  return names;
-}();
-inline std::string name_of(Op op) { return std::string(op_names.at(static_cast<Index>(op))); }
 
 struct Term;
 using Formula = std::shared_ptr<const Term>;
@@ -69,38 +24,6 @@ struct Term {
   Index depth = 0, size = 1;
   bool partial = false, opaque = false;  // may be undefined; calls a black box
 };
-
-// One operation on one or two numbers. A comparison is 1 or 0, and NaN stands for "undefined".
-inline double applied(Op op, double a, double b) {
-  if (std::isnan(a) || std::isnan(b)) return undefined;
-  switch (op) {
-    case Op::times: return a * b;
-    case Op::over: return b == 0 ? undefined : a / b;
-    case Op::power:
-      if (b == 2) return a * a;
-      return a == 0 && b < 0 ? undefined : std::pow(a, b);
-    case Op::less: return static_cast<double>(a < b);
-    case Op::at_most: return static_cast<double>(a <= b);
-    case Op::equal: return static_cast<double>(a == b);
-    case Op::min: return std::min(a, b);
-    case Op::max: return std::max(a, b);
-    case Op::abs: return std::abs(a);
-    case Op::sqrt: return std::sqrt(a);
-    case Op::exp: return std::exp(a);
-    case Op::log: return a > 0 ? std::log(a) : undefined;
-    case Op::log10: return a > 0 ? std::log10(a) : undefined;
-    case Op::sin: return std::sin(a);
-    case Op::cos: return std::cos(a);
-    case Op::tan: return std::tan(a);
-    case Op::atan: return std::atan(a);
-    case Op::tanh: return std::tanh(a);
-    case Op::asin: return std::asin(a);
-    case Op::acos: return std::acos(a);
-    case Op::sinh: return std::sinh(a);
-    case Op::cosh: return std::cosh(a);
-    default: return undefined;
-  }
-}
 
 inline double value_of(const Term& term, const Vector& x) {
   const auto arg = [&](Index n) { return value_of(*term.args[n], x); };
@@ -148,19 +71,10 @@ inline bool same(const Formula& a, const Formula& b) {
 
 // Whether the operation at the top of a term is undefined for some arguments.
 inline bool has_gaps(const Term& term) {
-  switch (term.op) {
-    case Op::over: return !is_number(term.args[1]);
-    case Op::power: {
-      const double exponent = term.args[1]->number;
-      return !is_number(term.args[1]) || exponent < 0 || exponent != std::floor(exponent);
-    }
-    case Op::sqrt:
-    case Op::log:
-    case Op::log10:
-    case Op::asin:
-    case Op::acos: return true;
-    default: return false;
-  }
+  if (term.op == Op::over) return !is_number(term.args[1]);
+  if (term.op != Op::power) return detail::facts(term.op).curve.has_gaps();
+  const double exponent = term.args[1]->number;
+  return !is_number(term.args[1]) || exponent < 0 || exponent != std::floor(exponent);
 }
 
 // Finishes a term: simplifies it, and derives its last four fields.
@@ -182,6 +96,14 @@ inline Formula simpler_product(const Term& product) {
   return make({.op = Op::power, .args = {args[0], number(2)}, .offset = product.offset});
 }
 
+namespace detail {
+inline Formula simpler_multiple(double factor, const Formula& f) {
+  if (f->op == Op::scale) return factor * f->number * f->args[0];
+  if (factor == 0 && !f->partial) return number(0);
+  return factor == 1 ? f : nullptr;
+}
+}  // namespace detail
+
 // A simpler formula with the same value and the same domain, or null.
 inline Formula simpler(const Term& term) {
   const std::vector<Formula>& args = term.args;
@@ -190,19 +112,13 @@ inline Formula simpler(const Term& term) {
   const auto second_is = [&](double value) {
     return is_number(args[1]) && args[1]->number == value;
   };
-  switch (term.op) {
-    case Op::sum:
-      if (args.empty()) return number(0);
-      return args.size() == 1 ? args[0] : nullptr;
-    case Op::scale:
-      if (args[0]->op == Op::scale) return term.number * args[0]->number * args[0]->args[0];
-      if (term.number == 0 && !args[0]->partial) return number(0);
-      return term.number == 1 ? args[0] : nullptr;
-    case Op::power: return second_is(1) ? args[0] : nullptr;
-    case Op::over: return second_is(0) ? number(undefined) : nullptr;
-    case Op::times: return simpler_product(term);
-    default: return nullptr;
-  }
+
+  if (term.op == Op::sum && args.empty()) return number(0);
+  if (term.op == Op::sum && args.size() == 1) return args[0];
+  if (term.op == Op::scale) return detail::simpler_multiple(term.number, args[0]);
+  if (term.op == Op::power && second_is(1)) return args[0];
+  if (term.op == Op::over && second_is(0)) return number(undefined);
+  return term.op == Op::times ? simpler_product(term) : nullptr;
 }
 
 inline Formula make(Term term) {

@@ -285,9 +285,9 @@ TEST_CASE("a feasible value bounds the variables") {
 }
 
 TEST_CASE("a curve's derivatives, preimage and offsets hold at random points") {
-  std::vector<Curve> curves{{Op::entropy}};
-  for (const auto& function : slr::detail::functions)
-    if (function.op != Op::min && function.op != Op::max) curves.push_back({function.op});
+  std::vector<Curve> curves;
+  for (Index n = 0; n < slr::detail::op_count; ++n)
+    if (slr::detail::op_table[n].curve.value != nullptr) curves.push_back({static_cast<Op>(n)});
   for (const double exponent : {2.0, 3.0, -1.0, -2.0, 0.3, -1.5})
     curves.push_back({Op::power, exponent});
   Random random(1);

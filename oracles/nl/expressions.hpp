@@ -80,13 +80,11 @@ class Expressions {
 
   Formula operation(Index code, ampl::Place place) {
     using ampl::build;
-    static const std::map<Index, Op> of_one{
-        {15, Op::abs}, {37, Op::tanh},  {38, Op::tan},  {39, Op::sqrt}, {40, Op::sinh},
-        {41, Op::sin}, {42, Op::log10}, {43, Op::log},  {44, Op::exp},  {45, Op::cosh},
-        {46, Op::cos}, {49, Op::atan},  {51, Op::asin}, {53, Op::acos}};
     static const std::map<Index, Op> of_two{{0, Op::sum},   {2, Op::times},  {3, Op::over},
                                             {5, Op::power}, {76, Op::power}, {78, Op::power}};
-    if (of_one.contains(code)) return build(place, of_one.at(code), read(1));
+    const auto has_code = [&](const slr::detail::Facts& facts) { return facts.nl_code == code; };
+    if (const auto function = slr::detail::find_op(has_code))
+      return build(place, *function, read(1));
     if (of_two.contains(code)) return build(place, of_two.at(code), read(2));
     switch (code) {
       case 1: return difference(place);
