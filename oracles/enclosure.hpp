@@ -48,7 +48,7 @@ inline bool is_fixed(const Formula& f, const Box& box) {
 inline std::optional<double> fixed_value(const Formula& f, const Box& box) {
   if (f->opaque || !is_fixed(f, box)) return std::nullopt;
   std::feclearexcept(FE_UNDERFLOW);
-  const double value = value_of(*f, centre(box));
+  const double value = value_where(*f, [&](Index j) { return box[j].centre(); });
   const bool underflows = std::fetestexcept(FE_UNDERFLOW) != 0;
   return std::isfinite(value) && !underflows ? std::optional(value) : std::nullopt;
 }

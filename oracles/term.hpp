@@ -25,11 +25,14 @@ struct Term {
   bool partial = false, opaque = false;  // may be undefined; calls a black box
 };
 
-inline double value_of(const Term& term, const Vector& x) {
-  const auto arg = [&](Index n) { return value_of(*term.args[n], x); };
+namespace detail {
+
+// The value of a term where each variable j is coordinate(j).
+double value_where(const Term& term, const auto& coordinate) {
+  const auto arg = [&](Index n) { return value_where(*term.args[n], coordinate); };
   switch (term.op) {
     case Op::number: return term.number;
-    case Op::variable: return x[term.index];
+    case Op::variable: return coordinate(term.index);
     case Op::scale: return term.number * arg(0);
     case Op::sum: {
       double sum = 0;
@@ -52,6 +55,12 @@ inline double value_of(const Term& term, const Vector& x) {
       return applied(term.op, first, term.args.size() == 2 ? arg(1) : 0);
     }
   }
+}
+
+}  // namespace detail
+
+inline double value_of(const Term& term, const Vector& x) {
+  return detail::value_where(term, [&](Index j) { return x[j]; });
 }
 
 inline bool is_number(const Formula& f) { return f->op == Op::number; }
