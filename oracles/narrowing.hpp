@@ -30,7 +30,7 @@ class Narrowing {
       limits.check();
       const Box before(ranges.begin(), ranges.begin() + std::ssize(integer_));
       for (const Tape::Line& line : tape_.lines)
-        if (!narrow(line)) return false;
+        if (!narrow(line, limits)) return false;
       // The first round may have moved only steps, which the second then passes on.
       if (round > 0 && std::equal(before.begin(), before.end(), ranges.begin(), barely_moved))
         break;
@@ -56,13 +56,17 @@ class Narrowing {
     return !ranges[s].empty();
   }
 
-  bool narrow(const Tape::Line& line) {
-    for (Index s = line.first; s < line.end; ++s)
+  bool narrow(const Tape::Line& line, const Limits& limits) {
+    for (Index s = line.first; s < line.end; ++s) {
+      detail::check_now_and_then(limits, s);
       if (!cut(s, Tape::range_of_step(tape_.steps[s], ranges))) return false;
+    }
     // As lenient as the linear programs, so that 0.1 + 0.2 = 0.3 holds.
     if (!cut(line.step, line.bounds + Interval{-feasibility, feasibility})) return false;
-    for (Index s = line.end; s-- > line.first;)
+    for (Index s = line.end; s-- > line.first;) {
+      detail::check_now_and_then(limits, s);
       if (!cut_arguments(tape_.steps[s], ranges[s])) return false;
+    }
     return true;
   }
 

@@ -8,6 +8,14 @@
 
 namespace slr {
 
+namespace detail {
+// For a loop whose turns can take less time than a look at the clock.
+inline void check_now_and_then(const Limits& limits, Index turn) {
+  constexpr Index turns_between_checks = 64;
+  if (turn % turns_between_checks == turns_between_checks - 1) limits.check();
+}
+}  // namespace detail
+
 struct Step {
   enum Kind {
     input,
@@ -38,7 +46,9 @@ class Tape {
   std::vector<Step> steps;  // the variables come first
   std::vector<Line> lines;
 
-  explicit Tape(Index count) : variables(count), steps(count, {Step::input}) {}
+  // The limits hold while lines are added.
+  explicit Tape(Index count, Limits limits = {})
+      : variables(count), steps(count, {Step::input}), limits_(std::move(limits)) {}
 
   void add_line(const Formula& f, Interval bounds) {
     const Index first = steps.size();
@@ -101,8 +111,11 @@ class Tape {
  private:
   using Key = std::tuple<Step::Kind, Op, std::vector<Index>, Vector, double>;
   std::map<Key, Index> known_;
+  Limits limits_;
+  Index additions_ = 0;
 
   Index add(Step step) {
+    detail::check_now_and_then(limits_, additions_++);
     if (step.kind != Step::tree) {
       const Key key{step.kind, step.op, step.args, step.weights, step.constant};
       const auto [entry, is_new] = known_.emplace(key, steps.size());

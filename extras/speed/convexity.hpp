@@ -39,7 +39,8 @@ class ConvexLines {
     Interval bounds;
   };
 
-  ConvexLines(const Tape& tape, const Box& box) : tape_(tape), slopes_(tape) {
+  ConvexLines(const Tape& tape, const Box& box, const Limits& limits = {})
+      : tape_(tape), slopes_(tape, limits) {
     constexpr Index most_lines = 200;  // each takes a pass over the tape
     slopes_.update(tape.ranges_on(box));
     if (!slopes_.continuous) return;

@@ -43,12 +43,14 @@ class Derivatives {
   using List = std::vector<Number>;
   bool continuous = true;  // whether every step is defined and has no jump
 
-  explicit Derivatives(const Tape& tape)
+  explicit Derivatives(const Tape& tape, Limits limits = {})
       : tape_(tape),
-        gradients_(tape.steps.size(), List(tape.variables, from(exactly(0)))),
+        limits_(std::move(limits)),
         support_(tape.steps.size()),
         partials_(tape.steps.size()) {
     for (Index s = 0; s < tape.steps.size(); ++s) {
+      slr::detail::check_now_and_then(limits_, s);
+      gradients_.emplace_back(tape.variables, from(exactly(0)));
       std::set<Index> used;
       if (s < tape.variables) {
         gradients_[s][s] = from(exactly(1));
@@ -64,6 +66,7 @@ class Derivatives {
   void update(const List& values) {
     continuous = true;
     for (Index s = tape_.variables; s < values.size(); ++s) {
+      slr::detail::check_now_and_then(limits_, s);
       const Step& step = tape_.steps[s];
       if (step.kind == Step::tree)
         differentiate_tree(s, values);
@@ -84,6 +87,7 @@ class Derivatives {
     for (Index l = 0; l < weights.size(); ++l)
       weight[tape_.lines[l].step] = weight[tape_.lines[l].step] + from(exactly(weights[l]));
     for (Index s = weight.size(); s-- > tape_.variables;) {
+      slr::detail::check_now_and_then(limits_, s);
       const Step& step = tape_.steps[s];
       if (weight[s] == zero || step.kind == Step::literal) continue;
       if (step.kind != Step::sum) add_bends(sum, s, weight[s]);
@@ -95,6 +99,7 @@ class Derivatives {
 
  private:
   const Tape& tape_;
+  Limits limits_;
   std::vector<List> gradients_;
   std::vector<std::vector<Index>> support_;
   std::vector<Partials> partials_;
@@ -132,6 +137,7 @@ class Derivatives {
     Box box(tape_.variables);
     for (const Index j : support_[s]) box[j] = span(values[j]);
     for (const Index j : support_[s]) {
+      limits_.check();
       const Enclosure enclosure = enclose(*tape_.steps[s].term, box, j);
       gradients_[s][j] = from(enclosure.slope);
       continuous = continuous && enclosure.continuous;

@@ -11,7 +11,7 @@ namespace slr::speed::detail {
 
 class FixedParts {
  public:
-  explicit FixedParts(const Model& model) {
+  FixedParts(const Model& model, Limits limits) : limits_(std::move(limits)) {
     for (const Statement& row : model.statements) collect(row.body);
   }
 
@@ -26,7 +26,7 @@ class FixedParts {
   }
 
   // The formula with the fixed arguments of those parts evaluated. Null if it is undefined.
-  static Formula decided(const Formula& f, const Box& box) {
+  Formula decided(const Formula& f, const Box& box) const {
     if (f->args.empty()) return f;
     Term term = *f;
     for (Index n = 0; n < term.args.size(); ++n) {
@@ -52,6 +52,7 @@ class FixedParts {
     Formula formula;
     std::vector<Index> variables;  // that decide it: of a quotient, only the denominator's
   };
+  Limits limits_;
   std::vector<Part> risky_;
 
   static bool is_risky(const Term& term) {  // it can jump or be undefined
@@ -59,7 +60,10 @@ class FixedParts {
   }
 
   void collect(const Formula& f) {
-    if (is_risky(*f)) risky_.push_back({f, variables_of(f->op == Op::over ? f->args[1] : f)});
+    if (is_risky(*f)) {
+      limits_.check();
+      risky_.push_back({f, variables_of(f->op == Op::over ? f->args[1] : f)});
+    }
     for (const Formula& arg : f->args) collect(arg);
   }
 
@@ -74,7 +78,8 @@ class FixedParts {
     return found;
   }
 
-  static bool is_undecided(const Term& term, const Box& box) {
+  bool is_undecided(const Term& term, const Box& box) const {
+    limits_.check();
     const Enclosure a = generously(term.args[0], box);
     const Enclosure b = generously(term.args.back(), box);
     return a.value.empty() || b.value.empty() || !enclose_step(term, a, b).continuous;

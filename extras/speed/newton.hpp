@@ -28,7 +28,8 @@ class Newton {
   Index work = 0;  // steps of the tape computed so far, as a measure of time
 
   // The tape's first line is the objective.
-  Newton(const Tape& tape, const Limits& limits) : tape_(tape), limits_(limits), slopes_(tape) {}
+  Newton(const Tape& tape, const Limits& limits)
+      : tape_(tape), limits_(limits), slopes_(tape, limits) {}
 
   // A local optimum within the bounds, or wherever the search got stuck.
   Vector descend(const Vector& start, const Box& bounds) {
@@ -62,6 +63,7 @@ class Newton {
   Vector point() const { return {values_.begin(), values_.begin() + std::ssize(bounds_)}; }
 
   Vector evaluated(const Vector& x) {
+    limits_.check();
     limits_.count_evaluation();
     work += tape_.steps.size();
     return tape_.values_at(x);
@@ -112,6 +114,7 @@ class Newton {
     Quadratic model(bounds_.size());
     model.q = slopes_.hessian(weights);
     for (Index l = 0; l < weights.size(); ++l) {
+      slr::detail::check_now_and_then(limits_, l);
       const Tape::Line& line = tape_.lines[l];
       const bool binds = l > 0 && (weights[l] != 0 || line.bounds.width() == 0);
       const Vector& g = slopes_.gradient(line.step);
@@ -151,6 +154,7 @@ class Newton {
       if (x[j] != wall) free.push_back(j);
     }
     for (Index stopped = 1; stopped > 0;) {
+      limits_.check();
       work += free.size() * free.size() * (1 + free.size() / 32);
       if (!solve_for(free, model, damping, step)) return std::nullopt;
       stopped = std::erase_if(free, [&](Index j) {

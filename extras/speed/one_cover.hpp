@@ -31,7 +31,7 @@ class OneCover {
         options_(begun(options)),
         bounder_(tape, bounds, model.variables.integer, options_.limits()),
         for_pictures_(tape, bounds, model.variables.integer, options_.limits()),
-        fixed_parts_(model) {}
+        fixed_parts_(model, options_.limits()) {}
 
   Result solve(const Driving& driving) {
     if (driving.gap) gap_ = *driving.gap;
@@ -97,9 +97,9 @@ class OneCover {
       return left;
     }
     if (undecided.empty() && !detail::FixedParts::are_fixed(inputs_, left.box)) return left;
-    Tape tape(bounds_.size());
+    Tape tape(bounds_.size(), options_.limits());
     for (const Statement& row : model_.statements) {
-      const Formula body = detail::FixedParts::decided(row.body, left.box);
+      const Formula body = fixed_parts_.decided(row.body, left.box);
       if (!body) return {};
       tape.add_line(tape.lines.empty() ? model_.sense * body : body, row.bounds);
     }

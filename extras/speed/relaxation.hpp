@@ -15,7 +15,8 @@ namespace slr::speed {
 class Relaxation {
  public:
   // Every later box must lie within `whole`.
-  Relaxation(const Tape& tape, const Box& whole) : tape_(tape), convex_(tape, whole) {
+  Relaxation(const Tape& tape, const Box& whole, const Limits& limits = {})
+      : tape_(tape), convex_(tape, whole, limits), lp_(limits) {
     for (Index s = 0; s < tape.steps.size(); ++s) {
       const Step& step = tape.steps[s];
       Linear form = step.kind == Step::literal ? step.constant : 0;

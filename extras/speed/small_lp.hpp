@@ -13,6 +13,9 @@ class SmallLp {
  public:
   Index work = 0;  // entries of the tableau computed so far, as a measure of time
 
+  SmallLp() = default;
+  explicit SmallLp(Limits limits) : limits_(std::move(limits)) {}
+
   // Starts again, without rows. Inside, each column is scaled to run from 0 to 1.
   void start(const Box& bounds, const Linear& objective) {
     bounds_ = bounds;
@@ -44,6 +47,7 @@ class SmallLp {
     const double unit = unit_of(body);
     const bool violated = bounds.distance(activity) > 10 * slack * unit;  // so not NaN
     if (!violated || unit >= huge) return false;
+    check_limits(nonbasic_.size() * body.terms.size());
     // The row's variable is its activity now, and it cannot go further than its columns take it.
     double reach = 0;
     for (auto [j, a] : body.terms)
@@ -62,6 +66,7 @@ class SmallLp {
   double solve() {
     const Index most_pivots = 50 + 2 * entries_.size();  // a bound holds wherever we stop
     for (Index count = 0; count < most_pivots; ++count) {
+      check_limits(nonbasic_.size() * basic_.size());
       const std::optional<Index> r = most_violated();
       if (!r) break;
       const Entry& leaving = entries_[basic_[*r]];
@@ -92,6 +97,7 @@ class SmallLp {
   };
   static constexpr double far = 1e6;  // where pivoting takes an infinite bound to be
   static constexpr double slack = 1e-10, tie = 1e-13, least_pivot = 1e-10;
+  Limits limits_;
   Box bounds_, reduced_;
   Linear objective_;
   std::vector<Constraint> rows_;
@@ -100,6 +106,16 @@ class SmallLp {
   std::vector<Vector> tableau_;  // how each basic entry moves with each nonbasic one
   Vector costs_, multipliers_;
   double cost_unit_ = 1;
+  Index unchecked_ = 0;  // entries, since the limits were last checked
+
+  // Before work on so many entries of the tableau. Most steps take less time than a check.
+  void check_limits(Index entries) {
+    constexpr Index entries_between_checks = 100'000;
+    unchecked_ += entries;
+    if (unchecked_ < entries_between_checks) return;
+    unchecked_ = 0;
+    limits_.check();
+  }
 
   Entry column_for(Interval side) const {
     if (side.bounded())

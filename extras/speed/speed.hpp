@@ -51,6 +51,7 @@ inline Result solve(Problem problem, Options options, const Settings& settings =
     try {
       presolve(run.problem, run.limits);
     } catch (const Stop&) {  // the run will stop for the same reason
+      return run.solve();
     }
     save_evaluations(run, dear);
     tighten_cells(run.problem, run.limits);
