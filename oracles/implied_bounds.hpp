@@ -16,8 +16,8 @@ inline Formula renumbered(const Formula& f, const std::function<Index(Index)>& n
 }
 
 // The rows, and those constraints (1c) whose formula is known.
-inline Tape tape_of(const Problem& problem) {
-  Tape tape(problem.names.size());
+inline Tape tape_of(const Problem& problem, const Limits& limits = {}) {
+  Tape tape(problem.names.size(), limits);
   for (const Nonlinearity& f : problem.nonlinearities) {
     if (!f.formula) continue;
     const Formula body = renumbered(f.formula, [&](Index d) { return f.inputs[d]; });
@@ -58,10 +58,84 @@ inline void bound_by_rows(const Problem& problem, const std::vector<Index>& vari
   }
 }
 
+namespace detail {
+
+// Whether an equation only defines variable j: the others bound j on each side that has a bound.
+inline bool defines(const Constraint& row, Index j, const Box& bounds) {
+  Interval implied = row.bounds;
+  double factor = 1;
+  for (auto [k, a] : row.body.terms) {
+    if (k == j)
+      factor = a;
+    else
+      implied = implied - a * bounds[k];
+  }
+  implied = (1 / factor) * implied;
+  return row.bounds.width() == 0 && (bounds[j].lower <= -huge || implied.lower > -huge) &&
+         (bounds[j].upper >= huge || implied.upper < huge);
+}
+
+struct Forms {                       // variables that occur only in the equation that defines them
+  std::map<Index, Constraint> rows;  // of each
+  std::set<Index> sources;           // the other variables of those equations
+  Problem rest;                      // the problem's variables, and its other rows
+
+  Forms(const Problem& problem, const std::vector<Index>& candidates, const Box& bounds) {
+    std::vector<Index> uses(bounds.size());
+    for (const Constraint& row : problem.constraints)
+      for (auto [j, a] : row.body.terms) ++uses[j];
+    std::vector<bool> is_candidate(bounds.size());
+    for (const Index j : candidates) is_candidate[j] = uses[j] == 1;
+
+    rest.names = problem.names;
+    rest.bounds = problem.bounds;
+    rest.integer = problem.integer;
+    for (const Constraint& row : problem.constraints) {
+      const auto form = std::ranges::find_if(
+          row.body.terms, [&](const auto& term) -> bool { return is_candidate[term.first]; });
+      if (form == row.body.terms.end() || !defines(row, form->first, bounds)) {
+        rest.constraints.push_back(row);
+        continue;
+      }
+      rows.emplace(form->first, row);
+      for (auto [j, a] : row.body.terms)
+        if (j != form->first) sources.insert(j);
+    }
+  }
+};
+
+// Like bound_by_rows(), but sooner for a fit, which has a linear form of the same few variables for
+// each point. Once those few are bounded, the formulas bound the forms without a linear program.
+inline void bound_few_by_rows(const Problem& problem, std::vector<Index> variables, Box& bounds,
+                              const Limits& limits) {
+  constexpr Index few_forms = 16, forms_per_source = 4;
+  if (variables.size() <= few_forms) return bound_by_rows(problem, variables, bounds, limits);
+  Forms forms(problem, variables, bounds);
+  if (forms.rows.size() <= few_forms + forms_per_source * forms.sources.size())
+    return bound_by_rows(problem, variables, bounds, limits);
+
+  const auto is_open = [&](Index j) { return magnitude(bounds[j]) >= huge; };
+  std::erase_if(variables,
+                [&](Index j) { return forms.rows.contains(j) || forms.sources.contains(j); });
+  std::ranges::copy_if(forms.sources, std::back_inserter(variables), is_open);
+  bound_by_rows(forms.rest, variables, bounds, limits);
+  if (std::ranges::none_of(forms.sources, is_open)) return;
+
+  // The rows may still bound every form. One that stays open shows that they do not.
+  for (const auto& [j, row] : forms.rows) {
+    forms.rest.constraints.push_back(row);
+    bound_by_rows(forms.rest, {j}, bounds, limits);
+    forms.rest.constraints.pop_back();
+    if (is_open(j)) return;
+  }
+}
+
+}  // namespace detail
+
 // Shrinks all bounds to what the formulas imply.
 inline void bound_by_formulas(const Problem& problem, Box& bounds, const Limits& limits) {
   constexpr Index most_steps = 20'000'000;  // about a second; a round may gain one link of a chain
-  const Tape tape = tape_of(problem);
+  const Tape tape = tape_of(problem, limits);
   Narrowing narrowing(tape, problem.integer);
   narrowing.start(bounds);
   const bool feasible = narrowing.run(2 + most_steps / tape.steps.size(), limits);
@@ -79,7 +153,7 @@ inline std::vector<Index> vast_among(const Box& bounds) {
 // as the user wrote them, so that a run agrees with a calculation by hand.
 inline void imply_bounds(Problem& problem, const Limits& limits) {
   constexpr Index most_variables = 200;  // each costs two linear programs in each turn
-  bound_by_rows(problem, inputs_beyond(problem, huge), problem.bounds, limits);
+  detail::bound_few_by_rows(problem, inputs_beyond(problem, huge), problem.bounds, limits);
   const std::vector<Index> inputs = inputs_beyond(problem, vast);
   Box known = problem.bounds;
   const auto is_vast = [&](Index j) { return magnitude(known[j]) >= vast; };
@@ -87,7 +161,7 @@ inline void imply_bounds(Problem& problem, const Limits& limits) {
     bound_by_formulas(problem, known, limits);
     const std::vector<Index> left = vast_among(known);
     if (left.size() >= std::exchange(before, left.size()) || left.size() > most_variables) break;
-    bound_by_rows(problem, left, known, limits);
+    detail::bound_few_by_rows(problem, left, known, limits);
   }
   for (const Index j : inputs) problem.bounds[j] = known[j];
 }
