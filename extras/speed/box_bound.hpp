@@ -5,7 +5,10 @@
 // all does, and it makes two boxes in place of 2^l. We take the side with most of the blame.
 #pragma once
 
+#include <variant>
+
 #include "../../oracles/narrowing.hpp"
+#include "projection.hpp"
 #include "relaxation.hpp"
 
 namespace slr::speed {
@@ -25,10 +28,13 @@ class BoxBounder {
         whole_(whole),
         limits_(limits),
         narrowing_(tape_, integer),
-        relaxation_(tape_, whole) {}
+        relaxation_(relaxation_for(tape_, whole, limits)) {}
   BoxBounder(const BoxBounder&) = delete;
 
-  Index work() const { return work_ + relaxation_.work(); }  // in steps of the tape
+  Index work() const {  // in steps of the tape
+    return work_ +
+           std::visit([](const auto& relaxation) { return relaxation.work(); }, relaxation_);
+  }
 
   // `hint` is a good point, or empty.
   BoxBound operator()(const Box& box, double cutoff, Vector hint) {
@@ -39,21 +45,31 @@ class BoxBounder {
     work_ += rounds * tape_.steps.size();
     if (!narrowing_.run(rounds, limits_)) return {};
     const Box& ranges = narrowing_.ranges;
-    const double relaxed = relaxation_.bound(ranges, cutoff, hint);
-    if (relaxed >= cutoff) return {};
-    return {.bound = std::max(relaxed, ranges[tape_.lines[0].step].lower),
-            .box = {ranges.begin(), ranges.begin() + std::ssize(box)},
-            .x = relaxation_.point(),
-            .blame = handed_down(relaxation_.blame())};
+    const auto bound_by = [&](auto& relaxation) -> BoxBound {
+      const double relaxed = relaxation.bound(ranges, cutoff, hint);
+      if (relaxed >= cutoff) return {};
+      return {.bound = std::max(relaxed, ranges[tape_.lines[0].step].lower),
+              .box = {ranges.begin(), ranges.begin() + std::ssize(box)},
+              .x = relaxation.point(),
+              .blame = handed_down(relaxation.blame())};
+    };
+    return std::visit(bound_by, relaxation_);
   }
 
  private:
+  using AnyRelaxation = std::variant<Relaxation, detail::Projection>;
   Tape tape_;
   Box whole_;
   Limits limits_;
   Narrowing narrowing_;
-  Relaxation relaxation_;
+  AnyRelaxation relaxation_;
   Index work_ = 0;
+
+  static AnyRelaxation relaxation_for(const Tape& tape, const Box& whole, const Limits& limits) {
+    limits.check();
+    if (detail::is_long(tape)) return detail::Projection(tape, limits);
+    return Relaxation(tape, whole, limits);
+  }
 
   // How much argument n of a step moves it: by its width in a sum, and by its relative width else.
   double influence(const Step& step, Index n) const {
