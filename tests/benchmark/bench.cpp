@@ -3,6 +3,7 @@
 #include "baselines.hpp"
 #include "cases.hpp"
 #include "costs.hpp"
+#include "extras/speed/model.hpp"
 #include "first_programs.hpp"
 #include "hansen.hpp"
 #include "oracles/gaslib.hpp"
@@ -339,12 +340,42 @@ void reading() {
   };
   at_most("time to read ten times the model, ratio", seconds(50'000) / seconds(5'000), 15);
 }
+
+// Least squares through points around a known curve, from the file's text to the proof.
+void fits() {
+  const auto seconds = [](const std::string& curve, const std::string& truth, int points) {
+    const std::string source = "param n := " + std::to_string(points) +
+                               "; param t{i in 1..n} := 4*i/n; var a in [0, 8]; var b in [0, 8];"
+                               "minimize f: sum{i in 1..n} (" +
+                               truth + " + cos(i*i)/8 - (" + curve + "))^2;";
+    double at_truth = 0;  // the misfit of the known curve, which no bound may pass
+    for (int i = 1; i <= points; ++i) at_truth += std::pow(std::cos(1.0 * i * i) / 8, 2);
+    const Options options{.time_limit = 60, .master = speed::tree_master()};
+    return cost_of([&] {
+             const Limits clock;
+             Result result =
+                 speed::solve(read_model(Source("fit", source)), options, {.fast = true});
+             result.seconds = clock.seconds();
+             return checked(result, at_truth);
+           })
+        .seconds;
+  };
+  const auto pair = [&](const std::string& name, const std::string& curve,
+                        const std::string& truth) {
+    const double small = seconds(curve, truth, 1000), large = seconds(curve, truth, 10'000);
+    at_most(name + " through 1,000 points, seconds", small, 2);
+    at_most(name + " through ten times the points, ratio", large / small, 15);
+  };
+  pair("a line", "a + b*t[i]", "2 + 3*t[i]");
+  pair("a decay", "a*exp(-b*t[i])", "4*exp(-0.9*t[i])");
+}
 }  // namespace
 
 int main() try {
   std::vector<Case> cases(hansen.size(), prepare(hansen[0]));
   std::ranges::transform(hansen, cases.begin(), prepare);
   reading();
+  fits();
   scaling(cases[2]);
   case_studies();
   more_inputs();
