@@ -4,6 +4,7 @@
 #include "extras/speed/bilevel.hpp"
 #include "extras/speed/gas.hpp"
 #include "extras/speed/model.hpp"
+#include "extras/speed/residuals.hpp"
 #include "extras/views/ampl_solver.hpp"
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
@@ -77,7 +78,7 @@ Result solve_with(const views::Programs& programs, const Model& model, const Opt
                   const speed::Settings& settings, AssumedBox& box) {
   try {
     if (!settings.fast && !settings.gap) return solve(model, options, settings.driving(), &box);
-    return speed::solve(model, options, settings, &box);
+    return speed::detail::solve_without_residuals(model, options, settings, &box);
   } catch (const Contradiction& fault) {
     throw Contradiction(fault.what() + programs.advice(model, fault), fault.excess);
   }

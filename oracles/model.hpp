@@ -21,8 +21,9 @@ struct Translation {
 class Translator : Translation {
  public:
   Translator(const Model& model, const Limits& limits, AssumedBox* box = nullptr)
-      : Translation{model.variables}, model_(model) {
+      : Translation{model.variables}, model_(model), limits_(limits) {
     for (current_ = 0; current_ < model.statements.size(); ++current_) {
+      check_limits(model.statements[current_].body);
       try {
         add_statement(model.statements[current_]);
       } catch (const Error& error) {
@@ -55,12 +56,23 @@ class Translator : Translation {
     double first_factor;
   };
   const Model& model_;
+  Limits limits_;
+  Index work_ = 0;  // in symbols, since the limits were last checked
   Index current_ = 0;
   std::vector<Formula> formulas_;     // of the nonlinearities
   std::vector<Formula> definitions_;  // of the variables after the model's
   std::map<Form, Index> forms_;       // that have a variable
   std::map<Index, double> gaps_;      // of a form that is 0 or at least so large
   std::map<std::string, Use> uses_;
+
+  // Before work on a formula. A small model is always translated whole.
+  void check_limits(const Formula& f) {
+    constexpr Index symbols_between_checks = 1000;
+    work_ += f->size;
+    if (work_ < symbols_between_checks) return;
+    work_ = 0;
+    limits_.check();
+  }
 
   void add_statement(const Statement& row) {
     if (row.body->opaque && !row.lipschitz && !row.curvature)
@@ -83,6 +95,7 @@ class Translator : Translation {
     std::map<std::vector<Index>, Parts> groups;
     for (Index n = 0; n < parts.terms.size(); ++n) {
       const auto [factor, term] = parts.terms[n];
+      check_limits(term);
       const Formula small = with_fewer_inputs(term);
       if (const Formula sum = multiplied_out(small)) {
         take_apart(sum, factor, parts);
@@ -92,6 +105,7 @@ class Translator : Translation {
     }
     Index count = 0;
     for (const auto& [inputs, group] : groups) {
+      check_limits(group.terms[0].second);
       const std::string name =
           groups.size() == 1 ? row.name : row.name + "#" + std::to_string(++count);
       parts.linear += output_of(group, name, groups.size());
@@ -151,6 +165,7 @@ class Translator : Translation {
   }
 
   Variable define(const Formula& f) {  // a new variable, labelled with its formula
+    check_limits(f);
     definitions_.push_back(f);
     return problem.add_variable(shortened(written(f, problem.names, 4)));
   }
@@ -196,6 +211,7 @@ class Translator : Translation {
 
   // Returns its output.
   Index add_nonlinearity(const Formula& whole, const std::string& name) {
+    check_limits(whole);
     const Statement& row = model_.statements[current_];
     const std::vector<Index> inputs = variables_of(whole);
     const Formula f = over_own_inputs(whole, inputs);

@@ -56,7 +56,7 @@ class WholeModel {
         options_(begun(options, settings.best)),
         settings_(settings),
         limits_(options_.limits()),
-        tape_(tape_of(model)),
+        tape_(tape_of(model, limits_)),
         points_(model, tape_, limits_) {}
 
   Result solve(AssumedBox* box) {

@@ -13,8 +13,8 @@
 namespace slr::speed {
 
 // The objective, to be minimised, and then the constraints.
-inline Tape tape_of(const Model& model) {
-  Tape tape(model.variables.names.size());
+inline Tape tape_of(const Model& model, const Limits& limits = {}) {
+  Tape tape(model.variables.names.size(), limits);
   tape.add_line(model.sense * model.statements[0].body, {});
   for (Index n = 1; n < model.statements.size(); ++n)
     tape.add_line(model.statements[n].body, model.statements[n].bounds);
@@ -82,7 +82,7 @@ class Multistart {
 
   // To a feasible point near x. The objective is left out, since it pulls against the constraints.
   void polish(const Vector& x, const Box& bounds) {
-    Tape constraints(x.size());
+    Tape constraints(x.size(), limits_);
     constraints.add_line(number(0), {});
     for (Index n = 1; n < model_.statements.size(); ++n)
       constraints.add_line(model_.statements[n].body, model_.statements[n].bounds);

@@ -162,6 +162,8 @@ class Reply {
       throw;
     } catch (const Error&) {
       return std::nullopt;
+    } catch (const Stop&) {
+      return std::nullopt;
     }
   }
 
