@@ -76,13 +76,11 @@ class Narrowing {
       return cut(step.args[0], step.as_curve().preimage(w, ranges[step.args[0]]));
     if (step.kind != Step::binary) return true;
     const Index a = step.args[0], b = step.args[1];
-    switch (step.op) {
-      case Op::times: return cut_factor_of(a, b, w) && cut_factor_of(b, a, w);
-      case Op::over: return cut(a, w * ranges[b]) && cut_factor(b, ranges[a], w);
-      case Op::max: return cut(a, {-infinity, w.upper}) && cut(b, {-infinity, w.upper});
-      case Op::min: return cut(a, {w.lower, infinity}) && cut(b, {w.lower, infinity});
-      default: return true;
-    }
+    if (step.op == Op::times) return cut_factor_of(a, b, w) && cut_factor_of(b, a, w);
+    if (step.op == Op::over) return cut(a, w * ranges[b]) && cut_factor(b, ranges[a], w);
+    if (step.op == Op::max) return cut(a, {-infinity, w.upper}) && cut(b, {-infinity, w.upper});
+    if (step.op == Op::min) return cut(a, {w.lower, infinity}) && cut(b, {w.lower, infinity});
+    return true;  // cutting nothing is always valid
   }
 
   bool cut_factor_of(Index s, Index other, Interval product) {

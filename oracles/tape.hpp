@@ -132,20 +132,15 @@ class Tape {
   }
 
   Index add(const Formula& f) {
-    switch (f->op) {
-      case Op::variable: return f->index;
-      case Op::number: return add({.kind = Step::literal, .constant = f->number});
-      case Op::scale: return add_multiple(f->number, add(f->args[0]));
-      case Op::sum: return add_sum(*f);
-      case Op::times:
-      case Op::over:
-      case Op::power:
-      case Op::min:
-      case Op::max: return add_binary(f);
-      default:
-        if (detail::is_function(f->op)) return add_curve({f->op}, add(f->args[0]));
-        return add({.kind = Step::tree, .op = f->op, .args = variables_of(f), .term = f});
-    }
+    if (f->op == Op::variable) return f->index;
+    if (f->op == Op::number) return add({.kind = Step::literal, .constant = f->number});
+    if (f->op == Op::scale) return add_multiple(f->number, add(f->args[0]));
+    if (f->op == Op::sum) return add_sum(*f);
+
+    const detail::Facts& facts = detail::facts(f->op);
+    if (facts.curve.value != nullptr) return add_curve({f->op}, add(f->args[0]));
+    if (facts.of_two != nullptr && !detail::is_comparison(f->op)) return add_binary(f);
+    return add({.kind = Step::tree, .op = f->op, .args = variables_of(f), .term = f});
   }
 
   Index add_sum(const Term& sum) {

@@ -30,31 +30,25 @@ namespace detail {
 // The value of a term where each variable j is coordinate(j).
 double value_where(const Term& term, const auto& coordinate) {
   const auto arg = [&](Index n) { return value_where(*term.args[n], coordinate); };
-  switch (term.op) {
-    case Op::number: return term.number;
-    case Op::variable: return coordinate(term.index);
-    case Op::scale: return term.number * arg(0);
-    case Op::sum: {
-      double sum = 0;
-      for (Index n = 0; n < term.args.size(); ++n) sum += arg(n);
-      return sum;
-    }
-    case Op::call: {
-      Vector inputs;
-      for (Index n = 0; n < term.args.size(); ++n) inputs.push_back(arg(n));
-      const bool finite = std::ranges::all_of(inputs, [](double v) { return std::isfinite(v); });
-      return finite ? term.black_box->second(inputs) : undefined;
-    }
-    case Op::choice: {
-      const double test = arg(0);
-      if (std::isnan(test)) return undefined;
-      return arg(test != 0 ? 1 : 2);
-    }
-    default: {
-      const double first = arg(0);
-      return applied(term.op, first, term.args.size() == 2 ? arg(1) : 0);
-    }
+  if (term.op == Op::number) return term.number;
+  if (term.op == Op::variable) return coordinate(term.index);
+  if (term.op == Op::scale) return term.number * arg(0);
+
+  if (term.op == Op::sum) {
+    double sum = 0;
+    for (Index n = 0; n < term.args.size(); ++n) sum += arg(n);
+    return sum;
   }
+  if (term.op == Op::call) {
+    Vector inputs;
+    for (Index n = 0; n < term.args.size(); ++n) inputs.push_back(arg(n));
+    const bool finite = std::ranges::all_of(inputs, [](double v) { return std::isfinite(v); });
+    return finite ? term.black_box->second(inputs) : undefined;
+  }
+
+  const double first = arg(0);
+  if (term.op == Op::choice) return std::isnan(first) ? undefined : arg(first != 0 ? 1 : 2);
+  return applied(term.op, first, term.args.size() == 2 ? arg(1) : 0);
 }
 
 }  // namespace detail
