@@ -34,8 +34,8 @@ inline double largest_gradient(const Quadratic& f, const Box& box, Index first, 
   return std::sqrt(largest);
 }
 
-// The distance of the last row from the span of the others, by Gram–Schmidt. Only programs written
-// for version 1.1 use it.
+// Kept for released programs.
+// The distance of the last row from the span of the others, by Gram–Schmidt.
 inline double independence(const Matrix& rows) {
   Matrix basis;
   for (Vector rest : rows) {

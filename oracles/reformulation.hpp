@@ -142,7 +142,7 @@ inline void set_leader_objective(Formulation& form, const Bilevel& model) {
 
 // The violations of φ and of f each count twice, so that f − φ ≤ ε holds as the user means it.
 inline constexpr double epsilon_shares = 2;
-inline constexpr double half_of_epsilon = epsilon_shares;  // its name in version 1.1
+inline constexpr double half_of_epsilon = epsilon_shares;  // Kept for released programs.
 
 // Without Assumption 1, φ is evaluated only on its domain, and there with a small error.
 inline void confine_to_domain(Nonlinearity& phi, const Bilevel& model,

@@ -142,7 +142,18 @@ struct Entity {
   }
 };
 
-// The ways to read a file, in the order in which they are tried. Each accepts more.
+// The ways to read a file, in the order in which they are tried. Each accepts more. In the last:
+//   - Values in a parameter's data may touch, so b-2 is b and -2.
+//   - A name or a dot in the data may have a sign, and a dot may be a member.
+//   - A table without columns is a list, as in `param p : := 1 3 2 4;`.
+//   - The set in `param: SET: …` may be named param or set.
+//   - Where a set may stand, its name means that set, even in quotes or as a dummy's name.
+//   - A constant may mention a variable that drops out, as in the bound 0 * x.
+//   - {A, B} is a union, unless it is the indexing of a declaration or a sum.
+//   - A parameter's second default is ignored.
+//   - The number of subscripts is not checked in a branch that is not taken.
+//   - Starting values are skipped, unless a command needs one. In the model file, a variable's data
+//     is skipped up to the next semicolon, even if that ends the statement after it.
 enum class Dialect {
   ampl,
   quoted_numbers,  // '1' is the number 1

@@ -4,5 +4,5 @@
 #include "../../oracles/inexact.hpp"
 
 namespace slr::speed {
-using slr::allow_error;
+using slr::allow_error;  // Kept for released programs.
 }  // namespace slr::speed

@@ -26,7 +26,7 @@ inline double promised_gap(const Options& options, const Settings& settings) {
   return slr::promised_gap(options, settings.gap);
 }
 
-using slr::count_evaluations, slr::lacks_constant, slr::Meter;
+using slr::count_evaluations, slr::lacks_constant, slr::Meter;  // Kept for released programs.
 
 // The cells of every cover get as tight as what is known of its function allows.
 inline void tighten_cells(Problem& problem, const Limits& limits) {

@@ -11,7 +11,7 @@
 
 namespace slr::speed {
 
-using slr::feasibility, slr::Incumbent, slr::Repair;
+using slr::feasibility, slr::Incumbent, slr::Repair;  // Kept for released programs.
 
 inline bool is_power_of_two_or_zero(Index count) { return (count & (count - 1)) == 0; }
 

@@ -28,7 +28,8 @@ inline std::string json(const Fields& fields) {
   return "{" + slr::detail::joined(pairs) + "}";
 }
 
-// An object that has fields, with some more. Only programs written against 1.1 need this.
+// Kept for released programs.
+// An object that has fields, with some more.
 inline std::string with_fields(const std::string& object, const Fields& more) {
   return object.substr(0, object.rfind('}')) + ", " + json(more).substr(1);
 }
