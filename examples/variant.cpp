@@ -32,8 +32,7 @@ int main() {
   problem.add_nonlinear(y, {a, b}, f, slr::Lipschitz{std::sqrt(2)}, "ridge");
   problem.maximize(y);
 
-  // A variant may never end, so give it a limit.
-  slr::Options options{.epsilon = 0.3, .max_iterations = 100, .split = thirds};
+  slr::Options options{.epsilon = 0.3, .split = thirds};
   const slr::views::Verification valid = slr::views::verify(problem, options);
   std::cout << "With three slices:\n" << valid.conclusion << "\n\n";
 

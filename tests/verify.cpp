@@ -236,21 +236,21 @@ TEST_CASE("Lemma 3.3 fails without (7)") {
   }
 }
 
-TEST_CASE("Lemma 3.3 is not tested on a run without (7), and a note says so") {
+TEST_CASE("Lemma 3.3 does not apply to a run without (7), and a note says so") {
   const views::Check shared =
       verified(two_waves(true), {.max_iterations = 3}).checks[Verifier::separates];
-  CHECK(shared.verdict() == "not tested");
+  CHECK(shared.verdict() == "does not apply");
   CHECK(has(shared.note, "(7) does not hold for f1 and f2"));
 }
 
-TEST_CASE("Lemma 3.3 fails with a subproblem that looks at other variables") {
+TEST_CASE("Lemma 3.3 does not apply to a subproblem that looks at other variables") {
   const auto curious = [](Cover& cover, Index j, Vector x, double lambda) {
     x[cover.f.inputs[0]] = x[0] + x[1];
     return solve_subproblem(cover, j, x, lambda);
   };
   const Verifier verifier = verified(two_waves(), {.max_iterations = 5, .subproblem = curious});
-  CHECK(verifier.checks[Verifier::separates].fails());
-  CHECK(!verifier.checks[Verifier::feasible].fails());
+  CHECK(verifier.checks[Verifier::separates].verdict() == "does not apply");
+  CHECK(!verifier.failed());
 }
 
 TEST_CASE("(4) and Proposition 3.4 fail when a split misses a part of its box, or leaves it") {
@@ -327,7 +327,7 @@ TEST_CASE("Theorem 3.7 does not fail for a split that takes more than K iteratio
   const auto report = views::verify(
       figure_1(), {.epsilon = 2, .lambda = 0.5, .max_iterations = 9, .split = sliver});
   CHECK(report.checks[Verifier::count].bound == 1 + 2 + 4);
-  CHECK(report.checks[Verifier::count].verdict() == "not met");
+  CHECK(report.checks[Verifier::count].verdict() == "does not apply");
   CHECK(!report.fails());
 }
 
@@ -415,14 +415,21 @@ TEST_CASE("Theorem 3.6 fails for an answer that is feasible but not the best") {
   CHECK(!verifier.checks[Verifier::is_feasible].fails());
 }
 
-TEST_CASE("Theorem 3.7 fails when a run refines beyond epsilon") {
+TEST_CASE("Theorem 3.7 fails when a run of the paper's steps takes more than K iterations") {
+  const Verifier verifier =
+      verified(figure_1(), {}, [](Result& result) { result.iterations = 1'000'000; });
+  CHECK(verifier.checks[Verifier::count].fails());
+}
+
+TEST_CASE("Theorem 3.7 does not apply when a check refines beyond epsilon") {
   const auto strict = [](Iteration& step, Covers& covers, double) {
     return is_epsilon_feasible(step, covers, 0.01);
   };
-  const Verifier verifier = verified(
-      figure_1(), {.lambda = 0.5, .check = strict}, [](Result&) {}, Verifier(2, 0.5, 1));
-  CHECK(verifier.checks[Verifier::count].bound == 1 + 2 + 4);
-  CHECK(verifier.checks[Verifier::count].fails());
+  const auto report = views::verify(figure_1(), {.epsilon = 2, .lambda = 0.5, .check = strict});
+  CHECK(report.checks[Verifier::count].bound == 1 + 2 + 4);
+  CHECK(report.checks[Verifier::count].verdict() == "does not apply");
+  CHECK(!report.fails());
+  CHECK(has(report.conclusion, "the check is stricter than the paper's"));
 }
 
 TEST_CASE("Lemma 4.1 and Theorem 4.2 fail with constants just below the true ones") {
@@ -450,7 +457,7 @@ TEST_CASE("the checks say where Assumption 1 does not hold") {
   });
   CHECK(run.code == 0);
   for (const char* words : {"Assumption 1     not met", "there is none for (x = 2)",
-                            "Theorem 4.2      holds", "note: without Assumption 1"})
+                            "Theorem 4.2      does not apply", "note: without Assumption 1"})
     CHECK(has(run.table, words));
 }
 

@@ -20,11 +20,18 @@ struct Check {
   std::string witness{};                           // of that failure
   std::string note{};                              // where a hypothesis does not hold
   bool assumption = false;  // if so, the claim is only supposed or chosen, and it cannot fail
+  bool applies = true;      // false if a hypothesis of the statement fails; the note says which
 
   bool fails() const { return !witness.empty() && !assumption; }
   std::string verdict() const {
-    if (!witness.empty()) return assumption ? "not met" : "fails";
+    if (fails()) return "fails";
+    if (!applies) return "does not apply";
+    if (!witness.empty()) return "not met";
     return trials > 0 ? "holds" : "not tested";
+  }
+
+  void waive(const std::string& why) {
+    if (std::exchange(applies, false)) note = why;
   }
 
   // One trial of value ≤ limit, up to `slack` for rounding. NaN does not pass.
@@ -41,7 +48,7 @@ struct Check {
 };
 
 inline void print_check(std::ostream& out, const Check& check) {
-  constexpr std::ptrdiff_t name_width = 17, verdict_width = 12;
+  constexpr std::ptrdiff_t name_width = 17, verdict_width = 16;
   const std::string indent = padded("", name_width + verdict_width);
   out << padded(check.name, -name_width) << padded(check.verdict(), -verdict_width) << check.claim
       << '\n';

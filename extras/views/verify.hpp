@@ -10,17 +10,34 @@
 #include "verify/masters.hpp"
 #include "verify/separation.hpp"
 #include "verify/splits.hpp"
+#include "verify/termination.hpp"
 
 namespace slr::views {
 
 class Verifier : private detail::Trials {
  public:
-  using Trials::Name;
-  using enum Trials::Name;  // the place of each row in `checks`
+  enum Name {  // the place of each row in `checks`
+    constant = Trials::constant,
+    graph = Trials::graph,
+    milp = Trials::milp,
+    separates = Trials::separates,
+    union_of_parts = Trials::union_of_parts,
+    partition = Trials::partition,
+    feasible = Trials::feasible,
+    shrinks = Trials::shrinks,
+    is_feasible = Trials::is_feasible,
+    is_bound = Trials::is_bound,
+    count = Trials::count,
+    weights = Trials::weights,
+    master = Trials::master,
+    decides = Trials::decides,
+    ends = Trials::ends
+  };
   using Trials::checks;
   using Trials::subject;
   std::function<Problem(const Problem&, const Covers&)> milp_of = big_m_model;  // for Lemma 3.2
   double tie = 0;  // how much worse than its bound the master's point is meant to be at most
+  bool allows_other_master = false;  // whether run() lets a master have cuts of its own, or a gap
 
   struct Ending {
     std::string words;
@@ -35,55 +52,51 @@ class Verifier : private detail::Trials {
   bool failed() const { return std::ranges::any_of(checks, &Check::fails); }
   bool started() const { return started_; }  // whether an iteration has been checked
 
-  // Checks each iteration of `solve(options)`.
+  // Checks each iteration of `solve(options)`. A run without `max_iterations` is stopped if it
+  // stalls.
   Ending watch(Options options, const std::function<Result(const Options&)>& solve) {
     options.limits();  // refuses an empty step before it is wrapped
     cells_ = {};
     masters_ = {};
+    termination_ = {};
     last_covers_.clear();
-    separation_.subproblem = options.subproblem;
+    progress_ = nullptr;
+    unsound_parts_.clear();
     options.trusts_steps = true;
-    options.master = [this, own = options.master](const Problem& problem, Covers& covers,
-                                                  const Limits& limits) {
-      cells_.check_new_cells(*this, problem, covers, limits);
-      Solution solution = own(problem, covers, limits);
-      masters_.check_master(*this, problem, covers, solution, limits, milp_of, tie);
-      return solution;
-    };
-    options.subproblem = [this](Cover& cover, Index j, const Vector& x, double margin) {
-      Vector point = separation_.subproblem(cover, j, x, margin);
-      if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
-        observe(feasible, infinity, 0, 0, [&] { return cover.f.name; });  // the run ends here
-      return point;
-    };
-    options.callback = [this, own = options.callback](const Iteration& step) {
-      check_iteration(step);
-      return !own || own(step);
-    };
+    watch_master(options);
+    watch_check(options);
+    watch_splits(options);
+    watch_ends(options);
+
+    Ending ending;
     try {
       const Result result = solve(options);
-      return {
+      ending = {
           name_of(result.status) + " after " + std::to_string(result.iterations) + " iterations.",
           result};
     } catch (const Stop& stop) {
-      return {stop.reason + ".", Result{.status = stop.status}};
-    } catch (const Contradiction& error) {  // the run's own values refute the constant
-      if (!checks[constant].fails())
-        observe(constant, infinity, 1, 0, [&] { return error.what(); });
-      return {error.what()};
+      ending = {stop.reason + ".", Result{.status = stop.status}};
     } catch (const Error& error) {
+      explain(error);
       if (!failed()) throw;
-      return {error.what()};
+      ending = {error.what()};
     }
+
+    if (ending.result && !ending.stopped())
+      observe(ends, 0, 0, 0, {});
+    else if (!termination_.stall().empty())
+      refute(ends, termination_.stall());
+    return ending;
   }
 
   // The same, and then checks the result as one of `problem`. Says how the run ended.
-  std::string run(Options options, const std::function<Result(const Options&)>& solve,
+  std::string run(const Options& options, const std::function<Result(const Options&)>& solve,
                   const Problem& problem, bool& stopped) {
-    const Ending ending = watch(std::move(options), solve);
+    const Ending ending = watch(options, solve);
     stopped = ending.stopped();
     try {
       if (ending.result) check_result(problem, *ending.result);
+      if (ending.result && allows_other_master) excuse_master(problem, options, *ending.result);
     } catch (const Stop& stop) {
       if (!std::exchange(stopped, true)) return ending.words + " The checks " + stop.reason + ".";
     }
@@ -95,15 +108,16 @@ class Verifier : private detail::Trials {
     if (step.split_points.empty() && step.boxes <= detail::sampled_cells)
       last_covers_ = step.covers;
     for (Index i = 0; i < step.split_points.size(); ++i) {
-      if (!step.violated[i]) continue;
-      splits_.check_split(*this, step, i);
-      if (step.k < detail::early_iterations) separation_.check_with_a_partner(*this, step, i);
+      if (!step.violated[i] || step.active_cell(i).children == 0) continue;
+      detail::check_split(*this, step, i);
+      termination_.splits[i].note(step.covers[i], step.active[i], lambda);
+      if (step.k < detail::early_iterations) detail::check_with_a_partner(*this, step, i);
     }
   }
 
   // Lemma 3.3, for the nonlinearities i and `other`.
   void check_separation(const Iteration& step, Index i, Index other) {
-    separation_.check_separation(*this, step, i, other);
+    detail::check_separation(*this, step, i, other);
   }
 
   void check_result(const Problem& problem, const Result& result) {
@@ -150,7 +164,7 @@ class Verifier : private detail::Trials {
 
   Verification report(const std::string& ending = "", bool stopped = false) const {
     std::string conclusion = "No iteration was checked.";
-    if (started_) conclusion = detail::what_applies(*this, splits_);
+    if (started_) conclusion = detail::what_applies(*this);
     if (failed()) conclusion = detail::cause(*this);
     return {checks, conclusion, started_, stopped, ending};
   }
@@ -166,10 +180,126 @@ class Verifier : private detail::Trials {
  private:
   detail::CellChecks cells_;
   detail::MasterChecks masters_;
-  detail::SeparationChecks separation_;
-  detail::SplitChecks splits_;
+  detail::TerminationChecks termination_;
   bool started_ = false;
   Covers last_covers_;  // of a run that has ended, if they are small
+  std::shared_ptr<const Progress> progress_;
+  std::string unsound_parts_;  // why solve() would have refused the parts of a split
+
+  // ---- The user's steps. Each is called when the run calls it, and at no other time.
+
+  // `require` throws if a step's answer is so malformed that the run cannot go on. That refutes the
+  // row, unless f or the arithmetic is at fault.
+  void require_for(Name name, const std::function<void()>& require) {
+    try {
+      require();
+    } catch (const Numerics&) {
+      throw;
+    } catch (const Error& error) {
+      if (error.owner.empty()) refute(name, error.what());
+      throw;
+    }
+  }
+
+  void watch_master(Options& options) {
+    options.master = [this, own = options.master](const Problem& problem, Covers& covers,
+                                                  const Limits& limits) {
+      progress_ = limits.progress;
+      cells_.check_new_cells(*this, problem, covers, limits);
+      Solution solution = own(problem, covers, limits);
+      require_for(master, [&] { slr::detail::require_solution(problem, covers, solution); });
+      masters_.check_master(*this, problem, covers, solution, limits, milp_of, tie);
+      return solution;
+    };
+  }
+
+  void watch_check(Options& options) {
+    options.check = [this, own = options.check](Iteration& step, Covers& covers, double allowed) {
+      const bool passes = own(step, covers, allowed);
+      require_for(decides, [&] { slr::detail::complete_check(step, covers, allowed, passes); });
+      if (!passes) termination_.iterations.note(*this, step);
+      return passes;
+    };
+  }
+
+  void watch_splits(Options& options) {
+    options.subproblem = [this, own = options.subproblem](Cover& cover, Index j, const Vector& x,
+                                                          double margin) {
+      Vector point = own(cover, j, x, margin);
+      require_for(feasible, [&] { slr::detail::require_split_point(cover, point); });
+      if (!slr::detail::box_holds(cover.cells[j].box, point))
+        refute(feasible, "it is outside its box of " + cover.f.name + cover.at(point));
+      return point;
+    };
+    options.split = [this, own = options.split](const Cover& cover, Index j, const Vector& point) {
+      std::vector<Box> parts = own(cover, j, point);
+      const bool keeps_box = std::ranges::count(parts, cover.cells[j].box) > 0;
+      require_for(keeps_box ? ends : union_of_parts,
+                  [&] { slr::detail::require_new_parts(cover, j, parts); });
+      try {
+        slr::detail::require_same_union(cover, j, parts);
+      } catch (const Error& error) {  // check_split() measures it, if the run gets that far
+        unsound_parts_ = error.what();
+      }
+      return parts;
+    };
+  }
+
+  void watch_ends(Options& options) {
+    const bool has_limit = options.max_iterations != unlimited;
+    options.callback = [this, own = options.callback, has_limit](const Iteration& step) {
+      check_iteration(step);
+      const bool wanted = !own || own(step);
+      if (termination_.iterations.is_stuck()) return false;
+      return wanted && (has_limit || termination_.stall().empty());
+    };
+    if (!options.answer) return;
+    options.answer = [this, own = options.answer](const Iteration& step) {
+      std::optional<Answer> answer = own(step);
+      if (answer)
+        require_for(is_feasible,
+                    [&] { slr::detail::require_point("answer", step.problem, answer->x); });
+      return answer;
+    };
+  }
+
+  // Refutes the row that is behind an error of the run, if there is one.
+  void explain(const Error& error) {
+    if (!unsound_parts_.empty()) refute(union_of_parts, unsound_parts_);
+
+    // A step that strays from its box has f compared with a constant that does not hold there.
+    const bool has_strayed = masters_.has_left_relaxation() || checks[union_of_parts].fails();
+    if (dynamic_cast<const Contradiction*>(&error) != nullptr && !has_strayed)
+      observe(constant, infinity, 1, 0, [&] { return error.what(); });
+
+    if (dynamic_cast<const Numerics*>(&error) == nullptr) return;
+    if (progress_ && progress_->best->value < progress_->bound - epsilon)
+      refute(is_bound, error.what());
+    else if (termination_.is_adrift())
+      refute(ends, error.what());
+  }
+
+  // A master may cut off points of M(k), or stop short of its optimum, as long as no feasible point
+  // beats the result. Random points rarely come close, so we try the paper's own iterates.
+  void excuse_master(const Problem& problem, const Options& options, const Result& result) {
+    if (!checks[master].fails() || masters_.has_left_relaxation()) return;
+    constexpr Index most_iterations = 500;
+    Options paper{.epsilon = epsilon, .lambda = 0.5, .max_iterations = most_iterations};
+    paper.time_limit = std::max(options.time_limit - result.seconds, 0.0);
+    paper.interrupt = options.interrupt;
+    paper.callback = [&](const Iteration& step) {
+      if (!step.x.empty()) check_lead(problem.sense, result, optimum_at_inputs(problem, step.x));
+      return !checks[is_bound].fails();
+    };
+    try {
+      slr::solve(problem, paper);
+    } catch (const Error& error) {  // the iterates so far have been tried
+      explain(error);
+    }
+    checks[master].assumption = !checks[is_bound].fails();
+  }
+
+  // ---- The result
 
   double random_in(Interval side, bool integer) {
     const double x = side.nearest(random.in(side.lower, side.upper));
@@ -188,6 +318,7 @@ class Verifier : private detail::Trials {
 // Runs solve(problem, options), with whatever steps the options hold, and checks each statement.
 inline Verification verify(const Problem& problem, const Options& options = {}, Index seed = 1) {
   Verifier verifier(options.epsilon, options.lambda, seed);
+  verifier.allows_other_master = true;
   const auto run = [&](const Options& watched) { return slr::solve(problem, watched); };
   bool stopped = false;
   const std::string ending = verifier.run(options, run, problem, stopped);

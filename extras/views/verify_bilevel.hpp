@@ -124,7 +124,7 @@ class FollowerChecks {
                             [&] { return "there is none for (" + place(without[0]) + ")"; });
     if (without.empty()) return;
     for (const Name name : {hoffman, lipschitz})
-      checks[name].note = "without Assumption 1, only x that leave the follower a point are tried.";
+      checks[name].waive("without Assumption 1, only x that leave the follower a point are tried.");
   }
 
   // Both inequalities of the lemma. y is mostly on the boundary, where it has furthest to go.

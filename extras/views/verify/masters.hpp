@@ -63,18 +63,13 @@ inline void check_milp(Trials& trials, const Problem& problem, const Covers& cov
   });
 }
 
-inline void check_master_point(Trials& trials, const Problem& problem, const Covers& covers,
-                               const Solution& solution, double tie) {
-  const double above_bound = problem.objective.at(solution.x) - solution.bound - tie;
-  const double distance =
-      measures::distance_from_master(problem, covers, solution, trials.tolerance());
-  double size = problem.objective.size_at(solution.x);
-  for (const Constraint& row : problem.constraints)
-    size = std::max(size, row.body.size_at(solution.x));
-  trials.observe(Trials::master, worse(distance, above_bound), 0,
-                 trials.tolerance() + relative_rounding * size, [] {
-                   return "its point is outside its boxes or the rows, or worse than its bound";
-                 });
+// M(k) is bounded if its linear part is, with each output confined to the ranges of its cover.
+inline void check_unbounded(Trials& trials, const Problem& problem, const Covers& covers) {
+  const Problem relaxed = linear_part(problem, covers);
+  const double least = linear_optimum(relaxed, relaxed.bounds);
+  if (std::abs(least) < open_column)
+    trials.refute(Trials::master,
+                  "it calls M(k) unbounded, but " + text(problem.sense * least) + " is a bound");
 }
 
 class MasterChecks {  // of one run
@@ -82,7 +77,7 @@ class MasterChecks {  // of one run
   void check_master(Trials& trials, const Problem& problem, const Covers& covers,
                     const Solution& solution, const Limits& limits, const MilpOf& milp_of,
                     double tie) {
-    if (solution.bound == -infinity) return;
+    if (solution.bound == -infinity) return check_unbounded(trials, problem, covers);
     const Index k = masters_++;
     note_rows(problem.constraints);
     if (!solution.x.empty()) check_master_point(trials, problem, covers, solution, tie);
@@ -107,10 +102,30 @@ class MasterChecks {  // of one run
     check_milp(trials, turned, few, optimum_over_boxes(turned, few, turned.bounds), milp_of);
   }
 
+  bool has_left_relaxation() const { return has_left_relaxation_; }  // with one of its points
+
  private:
   Index masters_ = 0;
+  bool has_left_relaxation_ = false;
   std::vector<Constraint> rows_;  // of the last master
   bool lost_rows_ = false;
+
+  void check_master_point(Trials& trials, const Problem& problem, const Covers& covers,
+                          const Solution& solution, double tie) {
+    const double above_bound = problem.objective.at(solution.x) - solution.bound - tie;
+    const double distance =
+        measures::distance_from_master(problem, covers, solution, trials.tolerance());
+    double size = problem.objective.size_at(solution.x);
+    for (const Constraint& row : problem.constraints)
+      size = std::max(size, row.body.size_at(solution.x));
+
+    const double slack = trials.tolerance() + relative_rounding * size;
+    if (distance > slack) has_left_relaxation_ = true;
+    trials.observe(Trials::master, worse(distance, above_bound), 0, slack, [&] {
+      return distance > slack ? "its point is outside its boxes or the rows"
+                              : "its point is worse than its bound";
+    });
+  }
 
   // Tangents come and go. A master may keep what it proved with one that is gone, and its bound can
   // then no longer be compared with the optimum of the rows that are left.

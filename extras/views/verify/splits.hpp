@@ -16,50 +16,35 @@ inline void check_union(Trials& trials, const Cover& cover, const Cell& old, con
   if (hole.share > blur) trials.observe(Trials::graph, infinity, 0, 0, in_hole);
 }
 
-class SplitChecks {
- public:
-  void check_split(Trials& trials, const Iteration& step, Index i) {
-    const Cover& cover = step.covers[i];
-    const Cell& old = cover.cells[step.active[i]];
-    const Vector& point = cover.checked_point(step.split_points[i]);
-    const Witness place = [&] {
-      return cover.f.name + " in iteration " + std::to_string(step.k) + cover.at(point);
-    };
-    const double blur = measures::blur(old.box);
-    trials.observe(Trials::feasible,
-                   measures::distance_from_region(cover, old, point, trials.lambda), 0, blur,
-                   place);
-    check_union(trials, cover, old, place);
-    trials.observe(Trials::partition, measures::tiling_error(cover, old), 0, blur, place);
-    for (Index j = old.first_child; j < old.first_child + old.children; ++j)
-      for (Index d = 0; d < old.box.size(); ++d)
-        if (old.box[d].width() > 0)
-          trials.observe(Trials::shrinks, cover.cells[j].box[d].width() / old.box[d].width(),
-                         1 - trials.lambda, blur, place);
-    excuse_other_split(trials, cover, step.active[i], point);
-  }
+// 2^l parts and sides that all shrink are the paper's choice, which another split need not share.
+inline void excuse_other_split(Trials& trials, const Cover& cover, Index j, const Vector& point) {
+  const Cell& old = cover.cells[j];
+  std::vector<Box> parts;
+  for (Index n = 0; n < old.children; ++n) parts.push_back(cover.cells[old.first_child + n].box);
+  if (parts != split_at_point(cover, j, point)) trials.has_other_split = true;
+  trials.checks[Trials::partition].assumption =
+      trials.has_other_split && !trials.checks[Trials::union_of_parts].fails();
+  trials.checks[Trials::shrinks].assumption = trials.has_other_split;
+}
 
-  bool departs_from(const Trials& trials, Trials::Name name) const {
-    return other_split_ && !trials.checks[name].witness.empty();
-  }
-
- private:
-  bool other_split_ = false;  // whether a split has differed from the paper's
-
-  // 2^l parts and sides that all shrink are the paper's choice, which another split need not share.
-  void excuse_other_split(Trials& trials, const Cover& cover, Index j, const Vector& point) {
-    const Cell& old = cover.cells[j];
-    std::vector<Box> parts;
-    for (Index n = 0; n < old.children; ++n) parts.push_back(cover.cells[old.first_child + n].box);
-    if (parts != split_at_point(cover, j, point)) other_split_ = true;
-    trials.checks[Trials::partition].assumption =
-        other_split_ && !trials.checks[Trials::union_of_parts].fails();
-    trials.checks[Trials::shrinks].assumption = other_split_;
-    if (!departs_from(trials, Trials::partition) && !departs_from(trials, Trials::shrinks)) return;
-    trials.checks[Trials::count].assumption = true;
-    trials.checks[Trials::count].note =
-        "K is the bound for the paper's split, and does not apply to this one.";
-  }
-};
+inline void check_split(Trials& trials, const Iteration& step, Index i) {
+  const Cover& cover = step.covers[i];
+  const Cell& old = cover.cells[step.active[i]];
+  const Vector& point = cover.checked_point(step.split_points[i]);
+  const Witness place = [&] {
+    return cover.f.name + " in iteration " + std::to_string(step.k) + cover.at(point);
+  };
+  const double blur = measures::blur(old.box);
+  trials.observe(Trials::feasible, measures::distance_from_region(cover, old, point, trials.lambda),
+                 0, blur, place);
+  check_union(trials, cover, old, place);
+  trials.observe(Trials::partition, measures::tiling_error(cover, old), 0, blur, place);
+  for (Index j = old.first_child; j < old.first_child + old.children; ++j)
+    for (Index d = 0; d < old.box.size(); ++d)
+      if (old.box[d].width() > 0)
+        trials.observe(Trials::shrinks, cover.cells[j].box[d].width() / old.box[d].width(),
+                       1 - trials.lambda, blur, place);
+  excuse_other_split(trials, cover, step.active[i], point);
+}
 
 }  // namespace slr::views::detail

@@ -12,9 +12,10 @@ inline constexpr double relative_rounding = 1e-9;
 inline constexpr double glpk_error = 1e-6;  // relative, in an optimum
 
 struct Trials {
+  using Name = Index;  // the place of a row in `checks`
   // clang-format off
-  enum Name { constant, graph, milp, separates, union_of_parts, partition, feasible, shrinks,
-              is_feasible, is_bound, count, weights, master };
+  enum : Name { constant, graph, milp, separates, union_of_parts, partition, feasible, shrinks,
+                is_feasible, is_bound, count, weights, master, decides, ends };
   std::vector<Check> checks{
       {"Hypothesis", "f obeys its Lipschitz constant", "change in f over change allowed"},
       {"Proposition 3.1", "the boxes hold the graph of f", "distance of f from its box"},
@@ -28,11 +29,15 @@ struct Trials {
       {"Theorem 3.6", "no feasible point beats the answer", "lead of a sampled point"},
       {"Theorem 3.7", "there are at most K refinements", "iterations that split"},
       {"Lemma 5.3", "each box's weights or constant bound f's slope", "change in f over change allowed"},
-      {"Algorithm 1", "the run's master solves M(k)", "error in its point or its bound"}};
+      {"Algorithm 1", "the run's master solves M(k)", "error in its point or its bound"},
+      {"Algorithm 1", "the check accepts x^k or asks for a split", "faulty answers"},
+      {"Theorem 3.6", "the run ends", "runs that stall"}};
   // clang-format on
   std::string subject;  // names the problem in a witness
   double epsilon, lambda;
   Random random;
+  // Whether the run's step has been seen to differ from the paper's.
+  bool has_other_check = false, has_other_subproblem = false, has_other_split = false;
 
   Trials(double its_epsilon, double its_lambda, Index seed)
       : epsilon(its_epsilon), lambda(its_lambda), random(seed) {}
@@ -40,7 +45,40 @@ struct Trials {
   double tolerance() const { return epsilon / 50; }  // twice what a linear program may be off
 
   void observe(Name name, double observed, double bound, double slack, const Witness& where) {
+    const bool was_true = checks[name].witness.empty();
     checks[name].observe(observed, bound, slack, [&] { return subject + where(); });
+    if (!was_true || checks[name].witness.empty()) return;
+    for (const Name other : resting_on(name))
+      waive(other, "it rests on the claim that " + checks[name].claim + ", which is false here.");
+  }
+  void refute(Name name, const std::string& witness) {
+    observe(name, name == decides || name == ends ? 1 : infinity, 0, 0, [&] { return witness; });
+  }
+
+  // A row that does not apply can still fail, because a user relies on it: a wrong bound is wrong,
+  // whatever its cause. Only K promises nothing about a result.
+  void waive(Name name, const std::string& why) {
+    checks[name].waive(why);
+    if (name == count) checks[count].assumption = true;
+  }
+
+  bool is_not_met(Name name) const {
+    return !checks[name].witness.empty() && !checks[name].fails();
+  }
+
+  // The statements whose proofs use this one.
+  static std::vector<Name> resting_on(Name name) {
+    const std::map<Name, std::vector<Name>> users{{constant, {graph, is_bound, ends, count}},
+                                                  {graph, {is_bound, ends, count}},
+                                                  {union_of_parts, {graph, is_bound, ends, count}},
+                                                  {master, {is_bound, ends, count}},
+                                                  {partition, {count}},
+                                                  {feasible, {shrinks, ends, count}},
+                                                  {shrinks, {ends, count}},
+                                                  {decides, {ends, count}},
+                                                  {is_feasible, {count}},
+                                                  {ends, {count}}};
+    return users.contains(name) ? users.at(name) : std::vector<Name>{};
   }
 };
 
