@@ -57,7 +57,7 @@ TEST_CASE("the handout has every header of slr") {
   CHECK_MESSAGE(found.code == 0, found.err);
 }
 
-TEST_CASE("the handout's checker stops wrong answers that would never end, with a hint") {
+TEST_CASE("the handout's checker shows the input of a crash, an endless loop and a wrong split") {
   const Scratch scratch;
   const std::string folder = handout_in(scratch);
   std::string program = read_file(folder + "/exercises.cpp");
@@ -65,6 +65,7 @@ TEST_CASE("the handout's checker stops wrong answers that would never end, with 
     program = replaced(program, head + " {\n", head + " {\n" + body);
   };
   answer("double epsilon, double lambda)", "for (;;) problem.nonlinearities[0].function({0, 0});");
+  answer("const Vector& x, double lambda)", "std::abort();");
   answer("Index j, const Vector& point)",
          "std::vector<Box> parts(2, cover.cells[j].box);"
          "parts[0][0].upper = parts[1][0].lower = point[0]; return parts;");
@@ -74,7 +75,12 @@ TEST_CASE("the handout's checker stops wrong answers that would never end, with 
             "' && ${CXX:-c++} -std=c++20 $CPPFLAGS exercises.cpp $LDFLAGS -lglpk && ./a.out");
   CHECK_MESSAGE(checked.code == 1, checked.err);
   CHECK(has(checked.out, "my_solve does not end. Hint: refine"));
-  CHECK(has(checked.out, "Hint: the height (5) stays large"));
+  CHECK(has(checked.out, "  expected: (3, 0.4)\n  got:      a crash"));
+  CHECK(has(checked.out,
+            "Exercise 14 fails:\n"
+            "  input:    box j = 0 is [0, 1] x [0, 4], and the point is (0.5, 3)\n"
+            "  expected: [0, 1] x [0, 3]  and  [0, 1] x [3, 4]\n"
+            "  got:      [0, 0.5] x [0, 4]  and  [0.5, 1] x [0, 4]\n"));
 }
 
 TEST_CASE("the handout leaves an existing folder alone") {
