@@ -830,6 +830,12 @@ struct Progress {
 };
 
 namespace detail {
+// Ends the work on a problem when a function returns or throws.
+struct EndsOnExit {
+  Progress& progress;
+  ~EndsOnExit() { progress.end(); }
+};
+
 // Sets the `confirm` of a run for as long as this object lives, so that it may refer to locals.
 class Confirming {
  public:
@@ -1146,8 +1152,10 @@ inline Estimate Cover::checked_estimate(const Box& box) const {
     throw Error(f, " needs one Lipschitz weight for each input");
 
   const auto valid = [](double number) { return number >= 0; };
+  const auto has_nan = [](Interval a) { return std::isunordered(a.lower, a.upper); };
   if (!valid(lipschitz.constant) || !std::ranges::all_of(lipschitz.weights, valid) ||
-      !valid(estimate.error) || std::isunordered(estimate.range.lower, estimate.range.upper))
+      !valid(estimate.error) || has_nan(estimate.range) ||
+      std::ranges::any_of(estimate.derivatives, has_nan))
     throw Error(f, ": the Lipschitz estimate is negative or NaN" + at(centre(box)));
 
   if (f.allowed_point && !allowed_point(box, centre(box))) return {.range = nothing};
@@ -1600,13 +1608,11 @@ inline Vector moved_onto_graphs(const Iteration& step) {
     const double value = x[f.output];
     if (i >= step.values.size()) return {};
     if (value != step.values[i]) return {};  // f is undefined, or another f has set this output
-    if (problem.bounds[f.output].distance(value) > 0) return {};
-    if (problem.integer[f.output] && value != std::round(value)) return {};
 
     const auto has_moved = [&](Index j) { return x[j] != step.x[j]; };  // as another f's output
     if (std::ranges::any_of(f.inputs, has_moved)) return {};
   }
-  return meets_rows(problem, x) ? x : Vector{};
+  return detail::is_within_bounds(problem, x) && meets_rows(problem, x) ? x : Vector{};
 }
 
 inline void keep_better(const Problem& problem, Vector& best, const Vector& point) {
@@ -1783,8 +1789,7 @@ struct Run {
 Result with_bookkeeping(const Problem& problem, const Options& options, const auto& loop) {
   Run run{problem, options};
   run.progress.begin();
-  const auto end = [](Progress* progress) { progress->end(); };
-  const std::unique_ptr<Progress, decltype(end)> ends_on_return(&run.progress, end);
+  const detail::EndsOnExit ending{run.progress};
   try {
     return loop(run);
   } catch (const Stop& stop) {

@@ -219,6 +219,8 @@ class Driver {
       for (const Interval bounds : problem.bounds) x.push_back(bounds.nearest(0));
     const std::vector<Index>& inputs = problem.nonlinearities[i].inputs;
     for (Index d = 0; d < point.size(); ++d) x[inputs[d]] = point[d];
+    if (problem.nonlinearities[i].inputs_of(x) != point) return;  // f takes one variable twice
+
     while (true) {
       std::optional<Index> missing;
       const Vector found = fixer().completed(x, [&](Index other) {
@@ -226,7 +228,11 @@ class Driver {
         if (output.width() == infinity) missing = other;
         return output;
       });
-      if (!missing) return offer(found);
+      if (!missing) {
+        offer(found);
+        return;
+      }
+
       const bool promising = !found.empty() && problem.objective.at(found) < best.value;
       if (!pay || !promising || problem.nonlinearities[*missing].inputs != inputs) return;
       meter_.pay_for(*missing, point, /*remember=*/true);

@@ -36,6 +36,7 @@ inline Problem problem_of(const Model& model, const Options& options, AssumedBox
 inline Result solve_and_assess(const Model& model, const Options& options, double gap,
                                const std::function<Result(const Options&)>& work) {
   const Options own = begun(options);
+  const detail::EndsOnExit ending{*own.progress};
   const auto work_until_stopped = [&] {
     try {
       return work(own);

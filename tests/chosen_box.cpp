@@ -106,3 +106,13 @@ TEST_CASE("slr bilevel takes --box R, and names the assumption") {
   CHECK(has(in(scratch, "slr bilevel m.mod --fast --box 2").out, "±2 for the missing bounds of x"));
   CHECK_NEAR(in(scratch, "slr bilevel m.mod --fast --box 2 --json").number("best"), -4, 0.01);
 }
+
+TEST_CASE("a limit between two tries keeps the best point") {
+  std::atomic<bool> flag = false;
+  Options options{.interrupt = &flag};
+  options.callback = [&](const Iteration&) { return flag = true; };  // the first try needs no more
+  AssumedBox box{.is_automatic = true};
+  const Result result = solve_in(box, "var x >= 0; maximize f: x^3;", options);
+  CHECK(result.status == Status::interrupted);
+  CHECK(result.best == 1000);
+}

@@ -240,3 +240,34 @@ TEST_CASE("a split may miss the end of its box by rounding") {
   };
   check_solved(solve(figure_1(), {.epsilon = 1e-4, .split = sevenths}), 1, 1e-4, -1);
 }
+
+TEST_CASE("a master's point that is just outside its bounds is not the best feasible one") {
+  Problem problem = figure_1();
+  problem.minimize(Variable{0});
+  const auto sloppy = [](const Problem& given, Covers& covers, const Limits& limits) {
+    Solution solution = solve_big_m(given, covers, limits);
+    solution.x[0] -= 0.005;
+    return solution;
+  };
+  CHECK(solve(problem, {.master = sloppy}).best_x.empty());
+}
+
+TEST_CASE("a bound on a derivative that is NaN is refused") {
+  for (const Interval slope : {Interval{0, undefined}, Interval{undefined, 1}}) {
+    Problem problem = figure_1();
+    problem.nonlinearities[0].estimate = [=](const Box&) {
+      return Estimate{.derivatives = {slope}};
+    };
+    CHECK_ERROR(solve(problem), "wave: the Lipschitz estimate is negative or NaN");
+  }
+}
+
+TEST_CASE("a black box may take one variable twice") {
+  Problem problem;
+  const auto x = problem.add_variable("x", 0, 2), y = problem.add_variable("y", -9, 9);
+  problem.add_nonlinear(
+      y, {x, x}, [](double a, double b) { return a * b - a; }, Lipschitz{3});
+  problem.minimize(y);
+  const Options options{.epsilon = 0.05, .lambda = 0.5, .max_evaluations = 10'000};
+  check_solved(speed::solve(problem, options, {.fast = true}), -0.25, 0.05);
+}

@@ -84,3 +84,13 @@ TEST_CASE("a tiny right side sets the scale of feasibility for every search alik
   CHECK(!constraints.at({0}).is_feasible);
   CHECK(constraints.at({1e-6}).is_feasible);
 }
+
+TEST_CASE("a point that a failed run has found does not count in the next one") {
+  const Options options = begun({});
+  const auto parabola = [&](const std::string& bounds) {
+    const Source file("m.mod", "var x " + bounds + "; minimize f: x^2 - 6 * x;");
+    return speed::solve(read_model(file), options, {.fast = true});
+  };
+  CHECK_ERROR(parabola(""), "needs finite bounds");
+  check_solved(parabola(">= 5, <= 1e7"), -5, 0.01);
+}

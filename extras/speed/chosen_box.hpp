@@ -71,13 +71,11 @@ inline Result solve_in_chosen_box(const Model& model, const Options& options, As
                                   const std::function<Result()>& solve) {
   constexpr int most_tries = 4;
   constexpr double growth = 100;
-  Progress& progress = *options.progress;
   box.radius = infinity;
   try {
     return solve();
   } catch (const slr::detail::MissingBound&) {
-    box.radius = first_radius(model, progress.best->x);
-    progress.end();
+    box.radius = first_radius(model, options.progress->best->x);
   }
 
   std::optional<Result> before;
@@ -90,6 +88,10 @@ inline Result solve_in_chosen_box(const Model& model, const Options& options, As
       if (!before) throw;
       box = box_before;
       return slr::detail::with_effort_so_far(*before, options);
+    }
+    if (before && result.best_x.empty()) {  // a limit came before this try could check that point
+      result.best = before->best;
+      result.best_x = before->best_x;
     }
     if (tries == most_tries || !asks_for_more_room(model, box, result, before, options.epsilon))
       return result;

@@ -175,7 +175,6 @@ class Reply {
     aimless.statements[0] = {model_.statements[0].name};
     options.callback = nullptr;
     options.epsilon = std::min(options.epsilon, accuracy);
-    options.progress->end();
     const std::optional<Result> run = try_to_solve(aimless, options, {.fast = true});
     if (!run) return std::nullopt;
 
