@@ -508,7 +508,8 @@ struct Contradiction : Error {
 };
 
 namespace detail {
-struct SeemsUnbounded : Error {  // a relaxation is, which does not prove it of the problem
+// A relaxation is unbounded. The problem itself may not be.
+struct SeemsUnbounded : Error {
   using Error::Error;
 };
 }  // namespace detail
@@ -794,7 +795,7 @@ struct Progress {
   void begin(Incumbent* place = nullptr) {
     if (is_under_way && (place == nullptr || place == best)) return;
     if (place != nullptr) best = place;
-    suggestion = std::exchange(*best, {}).x;
+    suggestion = withdraw_best().x;
     bound = -infinity;
     is_under_way = true;
   }
@@ -1197,10 +1198,11 @@ inline void allow_for_oracle(Cell& cell, const Estimate& estimate) {
       cell.range = output_bounds(cell.box, cell.off_centre, cell.value, cell.lipschitz);
   }
 
-  // A range that has overflowed must still reach into the numbers that GLPK can hold.
   if (cell.range.empty()) return;
-  cell.range = {std::min(cell.range.lower - cell.error, huge),
-                std::max(cell.range.upper + cell.error, -huge)};
+  cell.range = {cell.range.lower - cell.error, cell.range.upper + cell.error};
+
+  // A range that has overflowed must still reach into the numbers that GLPK can hold.
+  cell.range = {std::min(cell.range.lower, huge), std::max(cell.range.upper, -huge)};
 }
 
 inline void Cover::keep(Cell cell, const Estimate& estimate) {
@@ -1234,6 +1236,8 @@ inline void add_big_m_row(Problem& milp, const Constraint& row, Variable z,
 
   double least = 0;  // of the body, within the bounds
   for (auto [j, a] : body.terms) least += scaled(a, milp.bounds[j]).lower;
+
+  // The row is body − Mz ≥ least. M is rounded down, so that z = 1 cuts off no point.
   const double big_m = std::max(limit - least, 0.0) * (1 - rounding);
   if (big_m < largest_m && std::abs(least) < largest_m)
     milp.add_constraint(body - big_m * z >= least, name);
@@ -1283,7 +1287,8 @@ inline Vector grid_search(Cover& cover, const Cell& cell, const Box& region, con
 
 // ---- Line 8, with rounding
 
-// How far x^k is from the linear rows, or its objective from the bound. Rounding makes it positive.
+// How far x^k is from the linear rows, or its objective from the bound. In exact arithmetic, both
+// would be 0.
 inline double linear_miss(const Iteration& step) {
   const Problem& problem = step.problem;
   double missed = std::max(problem.objective.at(step.x) - problem.sense * step.bound, 0.0);
@@ -1313,8 +1318,8 @@ inline double record_violation(Iteration& step, Index i, double value, double di
   return violation;
 }
 
-// Whether the error of f_i's value in its active cell leaves too little of ε. x_r can be one error
-// from the value at the centre, that one from the true f, and the test adds a third.
+// Whether the error of f_i's value in its active cell leaves too little of ε. That error counts
+// three times: in the cell's range, in the value at x^k, and in the violation of line 8.
 inline bool is_too_noisy(const Iteration& step, Index i, double epsilon) {
   return 3 * step.covers[i].f.scale * step.active_cell(i).error > epsilon;
 }
@@ -1643,7 +1648,7 @@ struct Run {
   Covers covers{};
   Index& iterations = limits.progress->iterations;  // Kept for released programs.
   double& bound = limits.progress->bound;           // Kept for released programs.
-  double open_bound = -infinity;                    // of a master that has not ended
+  double open_bound = -infinity;                    // what the running master has proven so far
   Vector& best_x = limits.progress->best->x;        // Kept for released programs.
   Progress& progress = *limits.progress;
   Index earlier_iterations = progress.iterations;  // of runs that shared the Progress before
@@ -1668,9 +1673,10 @@ struct Run {
 
     progress.raise_bound(found.bound);
     progress.note_boxes(count_boxes(covers));
+    const Index k = progress.count_iteration() - earlier_iterations;
     Iteration step{.problem = problem,
                    .covers = covers,
-                   .k = progress.count_iteration() - earlier_iterations,
+                   .k = k,
                    .boxes = progress.boxes,
                    .bound = problem.sense * progress.bound,
                    .x = std::move(found.x),
@@ -2023,7 +2029,8 @@ class LinearProgram {
 
       const int pivots = glp_get_it_cnt(lp_.get());
       pivots_left -= code == GLP_ETMLIM ? pivots : settings.it_lim;
-      if (pivots == 0) settings.tm_lim = std::numeric_limits<int>::max();  // even one takes longer
+      // If not even one pivot fits into a slice, the next slice has no time limit.
+      if (pivots == 0) settings.tm_lim = std::numeric_limits<int>::max();
     } while ((code == GLP_EITLIM || code == GLP_ETMLIM) && pivots_left > 0);
     return code == 0;
   }
@@ -2057,8 +2064,9 @@ class LinearProgram {
     return Solution{bound, std::move(x)};
   }
 
-  // GLPK takes a reduced cost of 1e-17 for zero, so a free column needs a bound, however rough.
-  // The rows may give one, and so may the objective, since points far worse than x do not matter.
+  // GLPK takes a reduced cost of 1e-17 for zero, but times an infinite bound it makes our dual
+  // bound −∞. So we derive finite bounds, however rough, from the rows. The objective serves as a
+  // row too, since points far worse than x do not matter.
   double bound_within_rows(const Precise& y, Box bounds, const Vector& x) const {
     const double worse = objective_.at(x) + 1;
     std::vector<Constraint> rows = rows_;
@@ -2101,8 +2109,9 @@ class LinearProgram {
     });
   }
 
-  // GLPK's variables are the rows and then the columns. This is the y with yᵀ(I | −A) = target in
-  // the basic ones. A second pass makes it more exact than doubles are, which wide bounds need.
+  // GLPK has a variable for each row, and after those one for each column. Returns the y for which
+  // yᵀ(I | −A) equals `target` at each basic variable. A second pass makes y more exact than
+  // doubles are, which wide bounds need.
   Precise multipliers(const Precise& target) const {
     const Index m = rows_.size();
     Precise y(m);
@@ -2287,8 +2296,9 @@ struct OpenNodes : std::multimap<double, Node> {
     return {entry.key(), std::move(entry.mapped())};
   }
 
-  // Raises a node's bound to `proven`, and puts it back if another node is now lower. A gain of
-  // less than `tie` is ignored, so that rounding does not break the ties that a dive follows.
+  // Does two things, and returns whether it did the second. It raises `bound` to `proven`, and if
+  // another node is then lower, it puts this one back for later. A gain of less than `tie` is
+  // ignored, so that rounding does not break the ties that a dive follows.
   bool postpones(Node& node, double& bound, double proven, double tie) {
     constexpr double relative_tie = 1e-13;
     if (proven - bound > tie + relative_tie * std::abs(proven)) bound = proven;
@@ -2388,8 +2398,9 @@ class BigMSearch {
     if (open_.postpones(bounds, bound, relaxed.bound, limits_.tolerance / 1000)) return {};
     if (limits_.on_node) limits_.on_node({problem_, covers_, bound, relaxed.x});
 
-    // An x that is integer but for rounding is optimal, if it still is so inside its cells. If it
-    // is not, we branch on a z that the search has not set yet.
+    // We round an x that is nearly integer, and move it into its cells. It is optimal if it still
+    // meets the rows and the bound. If it does not, we branch on a z that the search has not set
+    // yet.
     Solution found{bound, relaxed.x};
     const Index none = found.x.size();
     Index j = round_integers(milp_, found.x);
@@ -2420,7 +2431,8 @@ class BigMSearch {
     }
 
     // The rounding in a big-M row can move x a few digits off a corner of its cell, so we put it
-    // back. A small master keeps its digits, because cache files hold the values at those points.
+    // back. A small master skips this, so that its iterates still match those in users' cache
+    // files.
     const double blur = is_small(covers_) ? 0 : 8 * rounding;
     for (Index j = 0; j < first_z_; ++j) {
       const double x = bounds[j].nearest(found.x[j]);
@@ -2442,7 +2454,8 @@ class BigMSearch {
       Box child = bounds;
       child[j] = side;
       const bool chooses_cell = j >= first_z_ && side.lower == 1;
-      if (!chooses_cell || confine_to_cell(child, j)) open_.push(bound, std::move(child));
+      const bool has_room = !chooses_cell || confine_to_cell(child, j);
+      if (has_room) open_.push(bound, std::move(child));
     }
   }
 };
@@ -2538,10 +2551,13 @@ class CellSearch {
 
   // Confines bounds_ to the cells of a node, and solves its linear program.
   virtual Solution relax(const Problem& problem, Node& node, double /*bound*/) {
-    for (Index i = 0, r = problem.constraints.size(); i < covers_.size(); ++i) {
+    Index next_row = problem.constraints.size();
+    for (Index i = 0; i < covers_.size(); ++i) {
       const Cell& cell = covers_[i].cells[node.cells[i]];
       if (!confine(bounds_, covers_[i].f, cell.box, cell.range)) return {};
-      if (covers_[i].f.tighten) lp_.set_row(r++, covers_[i].f.band_of(cell));
+      if (!covers_[i].f.tighten) continue;  // then its cells have no band
+      lp_.set_row(next_row, covers_[i].f.band_of(cell));
+      ++next_row;
     }
     return lp_.solve(bounds_);
   }
@@ -2554,8 +2570,8 @@ class CellSearch {
   virtual void arrange(std::vector<Index>&, const Cover&, const Cell&, const Vector&) const {}
 
  private:
-  Problem asked_;                                   // the problem of the last call
-  std::vector<std::shared_ptr<const void>> marks_;  // of its covers
+  Problem asked_;                                   // the first problem, with the rows added since
+  std::vector<std::shared_ptr<const void>> marks_;  // of the covers
   bool has_lost_node_ = false;
   OpenNodes<Node> open_;
 
@@ -2579,8 +2595,8 @@ class CellSearch {
     return found;
   }
 
-  // The limit on boxes also limits the memory of the open nodes. Four nodes take about as much as
-  // one box, and as much again for every 32 covers.
+  // The limit on boxes also limits the memory of the open nodes. Four nodes count as one box, and
+  // as one more box for every 32 covers.
   void check_limits() const {
     constexpr Index nodes_per_box = 4;
     constexpr Index covers_per_node = 32;

@@ -13,7 +13,7 @@ namespace slr {
 struct Driving {
   bool remember = false;      // values are dear: evaluate no f_i twice at a point, and use each one
   Incumbent* best = nullptr;  // if given, the run tries its point first, and keeps the best there
-  Repair repair{};            // in place of a Fixer
+  Repair repair{};            // makes feasible points from iterations; if empty, a Fixer does
   std::optional<double> gap{};  // end at a feasible point this close to the bound
 };
 
@@ -102,7 +102,7 @@ class Driver {
   void offer(const Vector& point) const { limits.progress->offer(problem, point); }
 
   // Tries every new value of a remembered function for a feasible point, as soon as it arrives.
-  // With `pay`, a point that may be the best so far is worth the other functions' values too.
+  // With `pay`, it also evaluates other functions of the same inputs, if the point may be the best.
   void use_each_value(bool pay = false) {
     meter_.on_new_value = [this, pay](Index i, const Vector& point) {
       if (!driving_.repair && !problem.nonlinearities[i].formula) try_value(i, point, pay);
@@ -133,15 +133,17 @@ class Driver {
  private:
   Driving driving_;
   Meter meter_;
-  double needed_value_ = infinity;  // the best one found where line 8 might never pass
+  // The best objective that a full repair has found. Once it is near the bound, even a run that
+  // follows the paper may end.
+  double best_repaired_value_ = infinity;
   std::optional<Fixer> fixer_;
   Vector last_x_;
   double uncertainty_ = limits.tolerance;  // how far the stated errors can put a feasible point off
 
   double closing_gap() const { return driving_.gap.value_or(options.epsilon - uncertainty_); }
 
-  // Rounding that is too large for ε is left out: it is in the bound as well, so the gap closes
-  // only where it does no harm.
+  // Sets uncertainty_ to the largest error of f in the active cells. An error that is too large for
+  // ε is skipped. It has lowered the bound already, so a gap that still closes is a true one.
   void note_uncertainty(const Iteration& step) {
     uncertainty_ = limits.tolerance;
     for (Index i = 0; i < step.active.size(); ++i)
@@ -169,7 +171,8 @@ class Driver {
     if (ends_at_feasible_points || lacks_constant(step)) {
       const Vector point = repair ? repaired(step) : fixer()(step);
       offer(point);
-      if (!point.empty()) needed_value_ = std::min(needed_value_, problem.objective.at(point));
+      if (!point.empty())
+        best_repaired_value_ = std::min(best_repaired_value_, problem.objective.at(point));
     } else if (step.k < early || step.k % spacing == 0 || drowns_in_rounding(step)) {
       offer(repair ? repaired(step) : fixer().completed(step.x, step));
     }
@@ -187,12 +190,12 @@ class Driver {
   std::optional<Answer> answer(const Iteration& step) const {
     const double bound = problem.sense * step.bound;
     const bool may_end = ends_at_feasible_points || drowns_in_rounding(step) ||
-                         needed_value_ - bound <= closing_gap();
+                         best_repaired_value_ - bound <= closing_gap();
     if (may_end && closes_gap(best, bound)) return answer_at(best.x);
     return options.answer ? options.answer(step) : std::nullopt;
   }
 
-  // A caller's own repair need not fill in the outputs, so the rows say nothing about its points.
+  // A caller's own repair may leave out the outputs, so we do not measure its points on the rows.
   Answer answer_at(const Vector& x) const {
     double violation =
         uncertainty_ > limits.tolerance ? uncertainty_ : std::min(limits.tolerance, feasibility);
