@@ -8,7 +8,7 @@
 BUILD ?= build
 PREFIX ?= /usr/local
 CXXFLAGS ?= -O2
-WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror=switch
 COMPILE = $(CXX) -std=c++20 -I. $(WARNINGS) $(CPPFLAGS) $(CXXFLAGS) -MMD -MP
 LIBRARIES = $(LDFLAGS) -lglpk -pthread
 NEED = CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' sh .ci/install g++ libglpk-dev

@@ -43,7 +43,8 @@ inline Interval join(Interval a, Interval b) {  // the hull, also where one of t
 inline bool holds_zero(Interval a) { return a.lower <= 0 && 0 <= a.upper; }
 inline double magnitude(Interval a) { return std::max(-a.lower, a.upper); }
 
-// The image of an interval under a monotone function.
+// The image of an interval under a monotone function, which must be computed to within one unit in
+// the last place. For a less exact one, use hyperbolic().
 inline Interval image(Interval a, const auto& f) {
   if (a.empty()) return nothing;
   const double first = f(a.lower), second = f(a.upper);
@@ -95,6 +96,7 @@ inline Interval exp(Interval a) {
 inline Interval log(Interval a) {
   return a.upper <= 0 ? nothing : image(nonnegative(a), [](double x) { return std::log(x); });
 }
+// As in model files, a fractional exponent leaves out the negative part of a.
 inline Interval power(Interval a, double exponent) {
   if (exponent < 0) return inverse(power(a, -exponent));
   if (exponent != std::floor(exponent)) a = nonnegative(a);

@@ -35,8 +35,9 @@ enum class Notation {
   function,  // sin(a), max(a, b)
 };
 
-// What is known of a function of one argument. Each interval holds all that it must for the points
-// of u, whatever the rounding, and may be wider. The functions of interval.hpp see to that.
+// What is known of a function of one argument. Each interval must hold the true values at all
+// points of u, despite rounding, and may be wider. So build it from the functions of interval.hpp,
+// which round outwards. A derivative's interval is unbounded near a vertical tangent.
 struct CurveFacts {
   double (*value)(double u) = nullptr;  // NaN where it is undefined
   Interval (*range)(Interval u) = nullptr;

@@ -15,21 +15,21 @@ std::vector<Op> functions_of_one() {
 }
 
 // Whether an interval for a single point is narrow, and agrees with a difference quotient.
-bool is_about(Interval range, double value) {
-  const double allowed = 1e-3 * (1 + std::abs(value));
+bool is_about(Interval range, double value, double tolerance = 1e-5) {
+  const double allowed = tolerance * (1 + std::abs(value));
   return std::abs(range.lower - value) <= allowed && std::abs(range.upper - value) <= allowed;
 }
 
 void check_at_point(const Curve& f, double u) {
   constexpr double h = 1e-5, clearance = 0.02;  // from a kink, a pole or the edge of the domain
   const Interval around{u - clearance, u + clearance};
-  if (!f.is_defined_on(around) || !f.bend(around).bounded()) {
-    CHECK((!f.is_defined_on(around) || holds_zero(around)));  // every kink is at 0
-    return;
-  }
+  if (!f.is_defined_on(around) || holds_zero(around)) return;  // the only kinks are at 0
+
+  const bool is_rounded_outwards = f.range(exactly(u)).width() > 0;
+  CHECK((is_rounded_outwards || f.op == Op::abs));  // which is exact
   CHECK(is_about(f.range(exactly(u)), f.at(u)));
   CHECK(is_about(f.slope(exactly(u)), (f.at(u + h) - f.at(u - h)) / (2 * h)));
-  CHECK(is_about(f.bend(exactly(u)), (f.at(u + h) - 2 * f.at(u) + f.at(u - h)) / (h * h)));
+  CHECK(is_about(f.bend(exactly(u)), (f.at(u + h) - 2 * f.at(u) + f.at(u - h)) / (h * h), 1e-3));
 }
 
 // What is said of an interval must hold for a point in it.
