@@ -1,0 +1,142 @@
+// The page's script: the picture of a nonlinearity with two inputs.
+#pragma once
+
+#include <string_view>
+
+namespace slr::views::detail::script {
+
+inline constexpr std::string_view two_inputs = R"js(
+// ---- Two inputs: the boxes from above, over the level sets of f
+
+const LEVELS = 14, RAMP = [[74, 134, 184], [158, 202, 225], [244, 247, 240], [250, 228, 150]];
+const SHADES = Array.from({length: LEVELS}, (_, level) => {
+  const along = level / (LEVELS - 1) * (RAMP.length - 1), n = Math.min(Math.floor(along), RAMP.length - 2);
+  return RAMP[n].map((from, c) => from + (RAMP[n + 1][c] - from) * (along - n));
+});
+// The values at which the shade changes, with both ends. They are quantiles, so that a steep rim
+// does not take all the shades, and they lie closer at the ends, where the optima are.
+function levelsOf(values, noise) {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b), levels = [sorted[0] ?? 0];
+  for (let n = 1; n <= LEVELS; ++n) {
+    const share = (1 - Math.cos(Math.PI * n / LEVELS)) / 2;
+    levels.push(Math.max(sorted[Math.round(share * (sorted.length - 1))] ?? 1, levels.at(-1) + noise));
+  }
+  return levels;
+}
+function shade(value, levels) {
+  let level = 0;
+  while (level < LEVELS - 1 && value > levels[level + 1]) ++level;
+  return SHADES[level];
+}
+// For each pixel along an axis, the ticks on its two sides and the share of the second.
+function stencils(along, side, pixels, integer) {
+  return Array.from({length: pixels}, (_, pixel) => {
+    const at = side[0] + width(side) * (pixel + 0.5) / pixels;
+    const found = along.findIndex(tick => tick >= at), after = found < 0 ? along.length - 1 : found;
+    const before = Math.max(after - 1, 0);
+    const share = before === after ? 0 : clamp((at - along[before]) / (along[after] - along[before]), [0, 1]);
+    if (!integer) return {before, after, share};
+    const nearest = share < 0.5 ? before : after;
+    return {before: nearest, after: nearest, share: 0};
+  });
+}
+// Interpolates between the samples. Where f has no value, the picture stays white.
+function paintLevels(canvas, frame, samples, levels, integer) {
+  const {x, y, width: across, height: down} = frame.area;
+  Object.assign(canvas.style, {left: x + "px", top: y + "px", width: across + "px", height: down + "px"});
+  canvas.hidden = false;
+  const key = JSON.stringify([frame.area, frame.x, frame.y]);
+  if (canvas.samples === samples && canvas.key === key) return;
+  Object.assign(canvas, {samples, key, width: Math.ceil(across), height: Math.ceil(down)});
+  const columns = stencils(samples.ticks[0], frame.x, canvas.width, integer[0]);
+  const rows = stencils(samples.ticks[1], frame.y, canvas.height, integer[1]).reverse();
+  const values = samples.values.map(value => value ?? NaN), length = samples.ticks[0].length;
+  const mix = (a, b, share) => a + (b - a) * share;
+  const inRow = (r, column) => mix(values[r * length + column.before], values[r * length + column.after], column.share);
+  const image = new ImageData(canvas.width, canvas.height);
+  rows.forEach((row, r) => columns.forEach((column, c) => {
+    const value = mix(inRow(row.before, column), inRow(row.after, column), row.share);
+    if (Number.isNaN(value)) return;
+    const at = 4 * (r * canvas.width + c);
+    image.data.set(shade(value, levels), at);
+    image.data[at + 3] = 255;
+  }));
+  canvas.getContext("2d").putImageData(image, 0, 0);
+}
+// The output's own axis, beside the picture: the shades, the active box's range, and xᵏ against f.
+function drawGauge(frame, scene, levels) {
+  const {part, line} = scene, unit = rem(), left = frame.right + 0.9 * unit, scale = roomy(hull(levels), 0);
+  const cell = part?.cell ?? explained(scene);
+  const ends = [part?.output, part?.value, ...cell?.range ?? []].filter(y => y !== null && y !== undefined);
+  const heights = hull([...scale, ...ends.map(y => clamp(y, widened(scale, 2 * width(scale))))]);
+  const at = y => frame.bottom - (frame.bottom - frame.top) * (clamp(y, heights) - heights[0]) / width(heights);
+  const bar = (from, to, range, style) => trace(frame.marks, corners([left + from * unit, left + to * unit], range.map(at)), style, true);
+  SHADES.forEach((colour, level) => bar(0.7, 1.4, levels.slice(level, level + 2), "").setAttribute("fill", `rgb(${colour})`));
+  bar(0.7, 1.4, heights, "axis");
+  for (const tick of ticks(heights, 7)) write(frame.marks, [left + 1.7 * unit, at(tick.at)], tick.words, "tick", "start");
+  write(frame.marks, [left + 1.05 * unit, frame.bottom + 0.8 * unit], "f", "");
+  if (cell) bar(-0.3, 0.3, cell.range, line >= BOX ? "active" : "box");
+  if (explained(scene)) dot(frame.marks, [left, at(cell.value)], "centre");
+  if (!part) return;
+  if (line === CHECK && part.value !== null) {
+    trace(frame.marks, [[left, at(part.output)], [left, at(part.value)]], "gap");
+    dot(frame.marks, [left, at(part.value)], "value");
+  }
+  dot(frame.marks, [left, at(part.output)], "point");
+}
+// A linear row: a line where it is tight, and shade where an inequality does not hold.
+// Says whether any of that is in the picture.
+function drawRow(frame, {name, factors, bounds}) {
+  const body = ([x, y]) => factors[0] * x + factors[1] * y;
+  const tie = 1e-6 * (Math.abs(factors[0]) * width(frame.x) + Math.abs(factors[1]) * width(frame.y));
+  const beyond = bounds[0] === bounds[1] ? [] : [point => body(point) - bounds[0], point => bounds[1] - body(point)];
+  const shaded = beyond.map(excess => clipped(corners(frame.x, frame.y), excess)).filter(points => points.length > 2);
+  for (const points of shaded) frame.line(points, "forbidden");
+  const edges = [...new Set(bounds)].filter(Number.isFinite).map(bound =>
+    clipped(corners(frame.x, frame.y), point => body(point) - bound).filter(point => body(point) >= bound - tie))
+    .filter(points => points.length > 1);
+  for (const [from, to] of edges) {
+    frame.line([from, to], "row");
+    frame.note(frame.pixel(from.map((x, d) => x + (to[d] - x) / 3)), name, "violet", 0.7);
+  }
+  return shaded.length + edges.length > 0;
+}
+// The centre, and the way to the farthest corner, whose length times L is half the box's height.
+function drawCentre(frame, {box, point}) {
+  const corner = box.map((side, a) => point[a] - side[0] > 1.001 * (side[1] - point[a]) ? side[0] : side[1]);
+  frame.line([point, corner], "radius");
+  dot(frame.marks, frame.pinned(point), "centre");
+  frame.note(frame.pinned(point), "m", "plum", -0.7);
+}
+function drawFromAbove(svg, scene, run) {
+  const {panel, line, part} = scene, view = windowOf(scene), samples = samplesFor(scene, view);
+  const seen = samples ? [] : valuesSeen(scene, view);
+  const levels = levelsOf(samples ? samples.values : seen.map(one => one.value), noiseOf(run) / LEVELS);
+  const scale = roomy(hull(levels), 0);
+  const spare = 3 + 0.48 * Math.max(4, ...scale.map(end => written(end, width(scale) / 5).length));
+  const frame = new Frame(svg, view[0], view[1], {names: panel.labels, whole: panel.integer, spare, grid: false});
+  frame.inside.classList.add("above");
+  if (samples) paintLevels(byId("shading"), frame, samples, levels, panel.integer);
+  for (const cell of samples ? [] : [...cellsOf(scene), ...(isSplit(scene) ? part.split.pieces : [])])
+    if (cell.value !== null)
+      frame.polygon(corners(...drawnBox(panel, cell.box)), "").setAttribute("fill", `rgb(${shade(cell.value, levels)})`);
+  drawBoxes(frame, scene, view, run.lambda, (cell, box) => corners(...box));
+  for (const {point} of seen) dot(frame.lines, frame.pixel(point), "seen", (seen.length > 200 ? 0.1 : 0.2) * rem());
+  drawGauge(frame, scene, levels);
+  const legend = samples ? [["shades", "f"]] : [["seen", "f was evaluated"], ["shades", "f there"]];
+  if (samples?.values.includes(null)) legend.push(["axis", "no value"]);
+  if (part?.rows.filter(row => drawRow(frame, row)).length > 0) legend.push(["row", "linear row, other variables at xᵏ"]);
+  if (explained(scene)) drawCentre(frame, explained(scene));
+  if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
+  if (!part) return legend;
+
+  const point = frame.pinned(part.point);
+  if (line === SUBPROBLEM && part.split) trace(frame.marks, [point, frame.pinned(part.split.point)], "link");
+  if (line >= SUBPROBLEM && part.split) diamond(frame.marks, frame.pinned(part.split.point));
+  markPoint(frame, scene, point);
+  frame.note(point, line === CHECK ? verdict(part, run.epsilon) : "xᵏ", "red", 0.7);
+  return legend;
+}
+)js";
+
+}  // namespace slr::views::detail::script
