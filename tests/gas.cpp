@@ -274,6 +274,20 @@ TEST_CASE("the ring needs the compression that integration predicts") {
   }
 }
 
+TEST_CASE("the example's files hold the pipe that needs a boost of 5 bar") {
+  const gas::Network network = gas::GasLibReader(Source("pipe.net", read_file("examples/pipe.net")),
+                                                 Source("pipe.scn", read_file("examples/pipe.scn")))
+                                   .network;
+  CHECK_NEAR(integrate(standard, 50 + 5, 35), 49.847, 5e-4);  // what the town needs
+  for (const bool fast : {false, true}) {
+    const Result result = speed::solve(network, {.epsilon = 1e-3}, {.fast = fast});
+    check_solved(result, 5, 2e-3);
+    check_network(network, result, 1e-3);
+  }
+  const Outcome run = shell("build/slr gas examples/pipe.net examples/pipe.scn --json");
+  CHECK_NEAR(run.number("objective"), 5, 0.01);
+}
+
 TEST_CASE("the paper's networks need no compression") {
   for (const gas::Network& network : {gas::gaslib_11(), gas::gaslib_24()}) {
     const Result result = speed::solve(
