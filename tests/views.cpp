@@ -1,11 +1,13 @@
 // extras/views: the log, the page and the gas network say what the run did, in little space.
 #include <sstream>
 
+#include "extras/speed/speed.hpp"
 #include "extras/speed/tree.hpp"
 #include "extras/views/gas_picture.hpp"
 #include "extras/views/gas_report.hpp"
 #include "extras/views/log.hpp"
 #include "extras/views/page.hpp"
+#include "oracles/ampl.hpp"
 #include "oracles/gas_instances.hpp"
 #include "oracles/random_problem.hpp"
 #include "support.hpp"
@@ -120,7 +122,7 @@ TEST_CASE("the words for (5) follow the norm, and say what else shaped the range
 TEST_CASE("a page states the problem") {
   CHECK(has(
       first_page(hill_on_a_budget()),
-      "maximise y - 0.1 n\nsubject to a + 2 b - n ≤ 1; a ≤ 9\nwith the nonlinear hill(a, b) = y\n"
+      "maximise y - 0.1 n\nsubject to a + 2 b - n ≤ 1; a ≤ 9\nwith the nonlinear y = hill(a, b)\n"
       "and 0 ≤ a ≤ 3; 0 ≤ b ≤ 3; 2 ≤ n ≤ 5, integer<"));
 }
 
@@ -133,6 +135,196 @@ TEST_CASE("a page states a model's formulas, with and without --fast") {
     shell("build/slr solve " + model + " --max-iterations 1 --html " + page + option);
     CHECK(has(read_file(page), "maximise sin(x)\nsubject to x^2 "));
   }
+}
+
+TEST_CASE("a row is stated with its nonlinear terms on the right") {
+  const std::vector<std::pair<std::string, std::string>> rows{
+      {"y = sin(x)", "y = sin(x)"},    {"sin(x) - y = 1", "y = sin(x) - 1"},
+      {"x^2 + 1 <= y", "y ≥ x^2 + 1"}, {"2*y <= exp(x)", "2 y ≤ exp(x)"},
+      {"y <= 0.5*x", "y ≤ 0.5 x"},     {"-y >= -3", "y ≤ 3"},
+      {"1 <= y - x^2 <= 2", "1 ≤ "},   {"sin(x + y) = 0.5", "sin(x + y) = 0.5\n"}};
+  for (const auto& [written, wanted] : rows) {
+    const std::string model =
+        "var x in [0, 4]; var y in [0, 9]; minimize o: y; c: " + written + ";";
+    for (const std::string& words : {views::detail::statement_of(problem_from(model)),
+                                     views::detail::statement_of(read_model(Source("m", model)))})
+      CHECK_MESSAGE(has(words, "subject to " + wanted), words);
+  }
+}
+
+TEST_CASE("a page shows (6) for the chosen box") {
+  // M(1) has the halves of [0, 3π/2], with the ranges sin(3π/8) ± 3π/8 and sin(9π/8) ± 3π/8.
+  const std::string page = first_page(figure_1(), 12);
+  for (const char* wanted :
+       {"In (6), z₁ = 1 and z₂ = 0.", "(6c)<td>x ≥ 0 <span>- <strong>0</strong> (1 - z₁)",
+        "(6d)<td>x ≤ 2.3562 <span>+ <strong>2.3562</strong> (1 - z₁)",
+        "(6e)<td>y ≤ 2.102 <span>+ <strong>0</strong> (1 - z₁)",
+        "(6f)<td>y ≥ -0.25422 <span>- <strong>1.3066</strong> (1 - z₁)",
+        "optima have any x from 0 to 2.3562.", "other 11 binaries are 0"})
+    CHECK_MESSAGE(has(page, wanted), wanted);
+}
+
+namespace {
+// Runs Algorithm 1, and gives each part that the History kept to `check`, with the covers of M(k).
+using PartCheck = std::function<void(const Problem&, const Covers&, const History::Part&)>;
+void check_each_part(const Problem& problem, Options options, bool fast, const PartCheck& check) {
+  History history(options, false);
+  Covers before;
+  options.master = [&](const Problem& asked, Covers& covers, const Limits& limits) {
+    before = covers;
+    return solve_big_m(asked, covers, limits);
+  };
+  options.callback = [&](const Iteration& step) {
+    history(step);
+    for (const History::Part& part : history.steps.back().parts) check(step.problem, before, part);
+    return true;
+  };
+  speed::solve(problem, options, {.fast = fast});
+}
+
+// Shared inputs, an integer, and symmetries that make boxes tie.
+const std::vector<std::string> small_models{
+    "var x in [-2, 2]; maximize o: cos(3*x) + x^2/9;",
+    "var x in [-2, 2]; var y in [-2, 2]; minimize o: x*y; c: x^2 + y^2 <= 3;",
+    "var x in [0, 6]; var y <= 0.5; maximize o: y; c: y = sin(x); d: cos(2*x) <= 0.5;",
+    "var x in [0, 5]; var n integer in [0, 3]; minimize o: sin(x*n) + n/5; c: x <= 1 + n;"};
+
+// The optimum of M(k) if cover i has no box but j.
+double optimum_in_box(const Problem& problem, Covers covers, Index i, Index j) {
+  for (const Index other : covers[i].leaves())
+    if (other != j) covers[i].cells[other].range = nothing;
+  return solve_big_m(problem, covers).bound;
+}
+}  // namespace
+
+TEST_CASE("the rows and the M on a page are those of big_m_model") {
+  Index bands = 0;
+  const auto compare = [&](const Problem& problem, const Covers& covers,
+                           const History::Part& part) {
+    const Problem milp = big_m_model(problem, covers);
+    const std::string name = "z(" + part.name + "," + std::to_string(part.index) + ")";
+    const auto z = Index(std::ranges::find(milp.names, name) - milp.names.begin());
+    std::vector<Constraint> rows;
+    for (const Constraint& row : milp.constraints)
+      if (has(row.name, name.substr(1))) rows.push_back(row);
+
+    CHECK(part.choice.boxes == covers[part.i].leaves().size());
+    REQUIRE(part.choice.rows.size() == rows.size());
+    for (Index n = 0; n < rows.size(); ++n) {
+      const views::detail::BigMRow& shown = part.choice.rows[n];
+      if (shown.label == "band") ++bands;
+      CHECK(has(rows[n].name, shown.label.substr(1, 2)));
+      CHECK(shown.big_m == -views::detail::factor_of(rows[n].body, z));
+      const double limit = shown.is_upper ? -shown.limit() : shown.limit();
+      if (shown.big_m > 0) CHECK_NEAR(limit - shown.big_m, rows[n].bounds.lower, 1e-9);
+    }
+  };
+  for (const std::string& model : small_models)
+    for (const bool fast : {false, true})
+      check_each_part(problem_from(model), {.epsilon = 1e-4, .max_iterations = 5}, fast, compare);
+  CHECK(bands > 0);
+}
+
+TEST_CASE("the boxes that are said to tie are those in which M(k) has its optimum") {
+  Index with_ties = 0, without = 0;
+  const auto compare = [&](const Problem& problem, const Covers& covers,
+                           const History::Part& part) {
+    const double optimum = solve_big_m(problem, covers).bound;
+    std::vector<Index> tied;
+    for (const Index j : covers[part.i].leaves())
+      if (j != part.index && optimum_in_box(problem, covers, part.i, j) < optimum + 1e-11)
+        tied.push_back(j);
+    CHECK(part.ties.are_all_known);
+    CHECK(part.ties.boxes == tied);
+    if (tied.empty())
+      ++without;
+    else
+      ++with_ties;
+  };
+  for (const std::string& model : small_models)
+    for (const bool fast : {false, true})
+      check_each_part(problem_from(model), {.lambda = 0.5, .max_iterations = 5}, fast, compare);
+  CHECK(with_ties > 10);
+  CHECK(without > 10);
+}
+
+TEST_CASE("a page tells of a tie, but not of a near miss") {
+  const auto valley = [](double tilt) {
+    return figure_1(
+        [tilt](const Vector& v) { return std::abs(v[0] - 0.75 * pi) / 2 + tilt * v[0]; });
+  };
+  CHECK(has(first_page(valley(0), 2), "A tie: z"));
+  CHECK(!has(first_page(valley(1e-8), 2), "A tie"));
+}
+
+TEST_CASE("a page claims no tie where the master has rows of its own") {
+  const Scratch scratch;
+  shell("build/slr bilevel examples/bilevel/d_1978_01.mod --max-iterations 5 --html " +
+        scratch.path + "/page.html");
+  const std::string page = read_file(scratch.path + "/page.html");
+  CHECK(has(page, "not checked for a tie"));
+  CHECK(!has(page, "A tie"));
+  CHECK(!has(page, "not unique"));
+}
+
+TEST_CASE("a history changes nothing in a run, and stops looking for ties in a long one") {
+  const Options options{.epsilon = 1e-3, .max_iterations = 300};
+  History history(options);
+  const auto run = [&](bool records) {
+    std::vector<Vector> iterates;
+    Options own = options;
+    own.callback = [&](const Iteration& step) {
+      iterates.push_back(step.x);
+      return !records || history(step);
+    };
+    const Index evaluations = solve(two_inputs(hill), own).evaluations;
+    return std::pair(iterates, evaluations);
+  };
+  CHECK(run(true) == run(false));
+  CHECK(history.steps[5].parts[0].ties.are_all_known);
+  CHECK(!history.steps.back().parts[0].ties.are_all_known);
+}
+
+TEST_CASE("a page states (8), unless the run has a subproblem of its own") {
+  // Maximise y = x on [0, 4] with x ≤ 0 and L = 2. M(0) gives (0, 6), and the foot of the
+  // perpendicular from there is (3, 3).
+  Problem problem = figure_1([](const Vector& v) { return v[0]; }, 2);
+  problem.bounds[0] = {0, 4};
+  problem.add_constraint(Variable{0} <= 0);
+  Options options{.lambda = 0.125, .max_iterations = 1};
+  const std::string page = views::page(history_of(problem, options), "", "");
+  for (const char* wanted : {"With λ = 0.125", "<span>x²</span> + <span>(f(x) - 6)²</span>",
+                             "0.5 ≤ x ≤ 3.5", "split point 3, where that sum is 18."})
+    CHECK_MESSAGE(has(page, wanted), wanted);
+
+  options.subproblem = [](Cover&, Index, const Vector&, double) { return Vector{1}; };
+  const std::string own = views::page(history_of(problem, options), "", "");
+  CHECK(has(own, "does not solve (8)"));
+  CHECK(!has(own, "(8) is:"));
+}
+
+TEST_CASE("a picture of one input has the rows on its two variables, and names the others") {
+  const Problem problem = problem_from(
+      "var x in [0, 6]; var y >= -1; var w in [0, 1]; maximize o: y + w;"
+      "a: y = sin(x) + 1; b: y <= 0.25*x; c: x + w <= 6; d: x <= 7;");
+  const views::detail::SideRows rows =
+      history_of(problem, {.max_iterations = 1}).panels[0].side_rows;
+  REQUIRE(rows.drawn.size() == 2);
+  CHECK(rows.drawn[0].name == "y ≤ 0.25 x");  // sin(x) − x/4 ≤ −1
+  CHECK(rows.drawn[0].factors == Vector{-0.25, 1});
+  CHECK(rows.drawn[0].bounds == Interval{-infinity, -1});
+  CHECK(rows.drawn[1].name == "y ≥ -1");  // sin(x) ≥ −2
+  CHECK(rows.drawn[1].factors == Vector{0, 1});
+  CHECK(rows.drawn[1].bounds == Interval{-2, infinity});
+  CHECK(rows.others == std::vector<std::string>{"x + w ≤ 6"});
+}
+
+TEST_CASE("a slide marks a point that is off its scale") {
+  const auto first_slide = [](double constant) {
+    return views::slide(history_of(figure_1(sine, constant), {.max_iterations = 1}));
+  };
+  CHECK(has(first_slide(20), "↑ 47.83, off the scale"));  // sin(3π/4) + 20 · 3π/4
+  CHECK(!has(first_slide(1), "off the scale"));
 }
 
 TEST_CASE("a page gives the integer variables at each master's point") {

@@ -101,7 +101,8 @@ class NetworkPicture {
     if (small_ && std::abs(flow(a)) > no_flow)
       parts +=
           group(answer, arrow(middles_[a], std::copysign(11.0, flow(a)) * direction(arc), blue));
-    drawing_ += group(attribute("data-name", escaped(shortened(arc.name))),
+    drawing_ += group(attribute("data-name", escaped(shortened(arc.name))) +
+                          attribute("data-kind", gas::name_of(arc.kind)),
                       tooltip(arc.name, flow_text(a)) + parts);
     if (arc.kind == gas::Kind::compressor)
       room_.reserve(middles_[a], 2 * compressor_radius() * Pixel(1, 1));

@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "page/side_rows.hpp"
+#include "page/ties.hpp"
 #include "samples.hpp"
 #include "statement.hpp"
 
@@ -35,6 +37,7 @@ class History {
     std::vector<bool> integer{};                     // for each axis
     Samples samples{};                               // f on the first box
     std::map<Index, Samples> close_ups{};            // f around small active cells, by their index
+    detail::SideRows side_rows{};                    // with one axis
   };
   struct Row {  // a linear row in the plane of a panel's two axes, with the other variables at x^k
     std::string name;
@@ -56,6 +59,9 @@ class History {
     std::vector<Vector> cuts{};  // for each input, where its side was cut
     double scale = 1;            // how many times a difference counts as violation
     std::vector<Row> rows{};     // those that cut the first box; for the panels of two axes
+    detail::Choice choice{};     // for the panels, in the steps that are drawn
+    detail::Ties ties{};         // likewise
+    bool solves_subproblem = false;  // whether `split` comes from (8)
   };
   struct Step {
     Index k, boxes, violated;
@@ -71,13 +77,18 @@ class History {
   std::vector<Panel> panels;
   std::vector<Step> steps;  // the first ones, then ever fewer, and the last
   Index nonlinearities = 0;
-  std::string extra;  // a further picture, such as a gas network
-  std::string model;  // the problem in words; if left empty, the run's Problem gives them
+  std::string extra;          // a further picture, such as a gas network
+  std::string model;          // the problem in words; if left empty, the run's Problem gives them
+  std::string variant;        // what changes Algorithm 1 in this run, such as "--fast", if anything
+  std::string departures;     // how, in a sentence or two
+  bool has_paper_subproblem;  // whether line 12 solves (8), as far as the options tell
+  bool looks_for_ties = true;  // this is sound only if the master has no rows besides those of M(k)
 
   // Graphs cost extra evaluations. Without them, the pictures show the values that the run saw.
   explicit History(const Options& options, bool graphs = true)
       : epsilon(options.epsilon),
         lambda(options.lambda),
+        has_paper_subproblem(is_paper_subproblem(options)),
         graphs_(graphs),
         max_iterations_(options.max_iterations) {}
 
@@ -99,10 +110,8 @@ class History {
       for (Panel& panel : panels)
         if (panel.axes.size() <= 2) follow(panel, step);
     }
-    const auto worst = Index(std::ranges::max_element(step.violations) - step.violations.begin());
-    for (Index i = 0; i < step.violations.size(); ++i)
-      if (i == worst || std::ranges::count(panels, i, &Panel::i) > 0)
-        steps.back().parts.push_back(part(step, i));
+    keep_parts(step);
+    if (steps.back().drawn && !step.x.empty()) describe_master(step);
     return true;
   }
 
@@ -115,12 +124,19 @@ class History {
   Index max_iterations_;
   Index due_ = 0;
   std::vector<Sizes> sizes_;
+  detail::TieSearch tie_search_;
+
+  static bool is_paper_subproblem(const Options& options) {
+    const auto* function = options.subproblem.target<decltype(&solve_subproblem)>();
+    return function != nullptr && *function == &solve_subproblem;
+  }
 
   void forget_earlier_run() {
     panels.clear();
     steps.clear();
     sizes_.clear();
     due_ = 0;
+    tie_search_ = {};
   }
 
   // The panels share the room in a page. `total` is for all of them, and `most` for one.
@@ -142,8 +158,12 @@ class History {
       if (!panel.axes.empty() && panels.size() < max_panels) panels.push_back(std::move(panel));
     }
     std::ranges::sort(panels, {}, &Panel::i);
-    for (Panel& panel : panels)
-      if (graphs_ && panel.axes.size() <= 2) sample_whole(panel, step.covers[panel.i]);
+    for (Panel& panel : panels) {
+      const Cover& cover = step.covers[panel.i];
+      if (graphs_ && panel.axes.size() <= 2) sample_whole(panel, cover);
+      if (panel.axes.size() == 1)
+        panel.side_rows = detail::SideView(step.problem, cover, panel.axes[0]).rows();
+    }
   }
 
   static Panel empty_panel(const Problem& problem, const Cover& cover, Index i) {
@@ -168,17 +188,10 @@ class History {
       panel.graph.emplace_back(panel.samples.ticks[0][n], panel.samples.values[n]);
   }
 
-  static bool was_split(const Iteration& step, Index i) {
-    return i < step.split_points.size() && step.violated[i];
-  }
-
   void note_sizes(const Iteration& step) {
     sizes_.push_back({step.k, {}});
-    for (const Panel& panel : panels) {
-      const std::deque<Cell>& cells = step.covers[panel.i].cells;
-      const bool grew = was_split(step, panel.i) && cells[step.active[panel.i]].children > 0;
-      sizes_.back().cells[panel.i] = grew ? cells[step.active[panel.i]].first_child : cells.size();
-    }
+    for (const Panel& panel : panels)
+      sizes_.back().cells[panel.i] = detail::cells_in_master(step, panel.i);
   }
   // The first of the steps kept whose master had cell j of cover i, or else the next one.
   Index birth(Index i, Index j) const {
@@ -236,18 +249,16 @@ class History {
     for (const Constraint& row : step.problem.constraints) {
       Vector factors;
       double others = row.body.at(step.x);
-      Interval reach{0, 0};  // of the two axes' terms
+      Box box;
       for (const Index d : panel.axes) {
         const Index j = cover.f.inputs[d];
-        const auto term = std::ranges::find(row.body.terms, j, &std::pair<Index, double>::first);
-        factors.push_back(term == row.body.terms.end() ? 0 : term->second);
+        factors.push_back(detail::factor_of(row.body, j));
         others -= factors.back() * step.x[j];
-        const Interval own = scaled(factors.back(), cover.cells[0].box[d]);
-        reach = {reach.lower + own.lower, reach.upper + own.upper};
+        box.push_back(cover.cells[0].box[d]);
       }
       const Interval bounds{row.bounds.lower - others, row.bounds.upper - others};
-      const bool cuts = reach.width() > 0 && intersect(reach, bounds) != reach;
-      if (cuts && rows.size() < most) rows.push_back({row.name, factors, bounds});
+      if (detail::cuts(factors, bounds, box) && rows.size() < most)
+        rows.push_back({row.name, factors, bounds});
     }
     return rows;
   }
@@ -267,8 +278,10 @@ class History {
     const auto panel = std::ranges::find(panels, i, &Panel::i);
     if (panel != panels.end() && panel->axes.size() == 2 && steps.back().drawn)
       result.rows = cutting_rows(*panel, step);
-    if (!was_split(step, i)) return result;
+    if (!detail::was_split(step, i)) return result;
     result.split = step.split_points[i];
+    result.solves_subproblem = (has_paper_subproblem || lambda == 0.5) &&
+                               slr::detail::box_holds(interior(cell.box, lambda), result.split);
     if (result.split == cell.point())
       result.split_value = cell.value;
     else if (result.split == result.inputs)
@@ -277,6 +290,22 @@ class History {
       result.split_value = value_if_allowed(cover, result.split);
     describe_pieces(result, cover);
     return result;
+  }
+
+  void keep_parts(const Iteration& step) {
+    const auto worst = Index(std::ranges::max_element(step.violations) - step.violations.begin());
+    for (Index i = 0; i < step.violations.size(); ++i)
+      if (i == worst || std::ranges::count(panels, i, &Panel::i) > 0)
+        steps.back().parts.push_back(part(step, i));
+  }
+
+  void describe_master(const Iteration& step) {
+    detail::Choices choices(step);
+    for (Part& part : steps.back().parts) {
+      if (std::ranges::count(panels, part.i, &Panel::i) == 0) continue;
+      part.choice = choices.of_cover(part.i);
+      if (looks_for_ties) part.ties = tie_search_.of_cover(step, part.i);
+    }
   }
 
   void describe_pieces(Part& part, const Cover& cover) const {

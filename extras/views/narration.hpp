@@ -2,29 +2,18 @@
 #pragma once
 
 #include "history.hpp"
+#include "page/digits.hpp"
+#include "page/formulas.hpp"
 #include "plot.hpp"
 
 namespace slr::views {
-
-// How many digits tell `places` digits of an interval's width apart.
-inline int digits_for(Interval a, int places) {
-  const double size = std::max(std::abs(a.lower), std::abs(a.upper));
-  if (!a.bounded() || a.width() <= 0) return places + 4;
-  return std::clamp(places + static_cast<int>(std::ceil(std::log10(size / a.width()))), places, 17);
-}
-inline int digits_for(const Box& box, int places) {
-  int digits = places;
-  for (const Interval side : box)
-    if (side.width() > 0) digits = std::max(digits, digits_for(side, places));
-  return digits;
-}
-inline int digits_to_read(const Box& box) { return std::max(6, digits_for(box, 2)); }
 
 inline std::string box_text(const Box& box) {
   const int digits = digits_to_read(box);
   std::vector<std::string> sides;
   for (const Interval side : box)
-    sides.push_back("[" + text(side.lower, digits) + ", " + text(side.upper, digits) + "]");
+    sides.push_back("[" + text(detail::without_noise(side.lower, side), digits) + ", " +
+                    text(detail::without_noise(side.upper, side), digits) + "]");
   return slr::detail::joined(sides, " × ");
 }
 
@@ -140,9 +129,13 @@ inline std::string about_subproblem(const History& history, const History::Part&
   const Box& box = part.cell.box;
   const std::string point = tuple_text(part.split, digits_to_read(box));
   const std::string active = "The active box is " + box_text(box) + ". ";
-  if (history.lambda == 0.5 && part.split == centre(box))
-    return active + "With λ = 1/2 the split point is the centre, " + point + ".";
-  return active + "The split point is " + point + ".";
+  if (!part.solves_subproblem)
+    return active + "This run does not solve (8). A rule of its own gives the split point " +
+           point + ".";
+  if (history.lambda == 0.5) return "With λ = 1/2 the split point is the centre, " + point + ".";
+  const std::string found = "A local search gives the split point " + point;
+  const double distance = detail::squared_distance(part);
+  return found + (std::isnan(distance) ? "." : ", where that sum is " + text(distance, 4) + ".");
 }
 
 inline bool holds_point(const Cell& cell, const History::Part& part) {
@@ -181,23 +174,62 @@ inline std::string about_split(const History& history, const History::Part& part
   return out + "." + about_pieces(part);
 }
 
-// One paragraph for each line. Those about one nonlinearity carry its index as data-i.
-inline std::string narration(const History& history, const History::Step& step) {
-  const auto say = [](const std::string& line, const std::string& whose, const std::string& words) {
-    return "<p class=" + line + whose + ">" + escaped(words) + "</p>";
-  };
-  std::string out = "<h2>Iteration " + std::to_string(step.k) + "</h2>";
-  out += say("master", "", about_master(step));
-  for (const History::Part& part : step.parts) {
-    const std::string whose = " data-i=" + std::to_string(part.i);
-    out += say("master", whose, about_point(part)) + say("check", whose, about_value(part));
-    if (step.violated == 0) continue;
-    out += say("box", whose,
-               "xᵏ lies in " + box_text(part.cell.box) + ". " + detail::about_range(part.cell));
-    out += say("subproblem", whose, about_subproblem(history, part));
-    out += say("split", whose, about_split(history, part));
+namespace detail {
+
+// The elements of one line. Those about one nonlinearity carry its index as data-i.
+struct Speaker {
+  std::string line, whose{};
+  std::string element(const std::string& tag, const std::string& html) const {
+    if (html.empty()) return "";
+    return "<" + tag + " class=" + line + whose + ">" + html + "</" + tag + ">";
   }
-  if (step.feasible) out += say("check", "", about_check(history, step));
+  std::string say(const std::string& words) const { return element("p", escaped(words)); }
+};
+
+inline std::string master_of(const History::Panel& panel, const History::Part& part,
+                             const Speaker& master) {
+  if (part.choice.rows.empty()) return "";
+  const std::string ties = escaped(about_ties(panel, part));
+  const bool has_tie = !part.ties.boxes.empty();
+  return master.say(about_binaries(part)) + master.element("table", big_m_table(part)) +
+         master.element("p", has_tie ? "<mark>" + ties + "</mark>" : ties);
+}
+
+inline std::string subproblem_of(const History& history, const History::Panel& panel,
+                                 const History::Part& part, const Speaker& subproblem) {
+  if (!part.solves_subproblem) return "";
+  return subproblem.say("With λ = " + text(history.lambda) + " and the box " +
+                        box_text(part.cell.box) + ", (8) is:") +
+         subproblem.element("table", subproblem_table(panel, part, history.lambda));
+}
+
+inline std::string narration_of(const History& history, const History::Step& step,
+                                const History::Part& part) {
+  const std::string whose = " data-i=" + std::to_string(part.i);
+  const Speaker master{"master", whose}, check{"check", whose}, box{"box", whose},
+      subproblem{"subproblem", whose}, split{"split", whose};
+  const auto panel = std::ranges::find(history.panels, part.i, &History::Panel::i);
+  const bool has_panel = panel != history.panels.end();
+
+  std::string out = master.say(about_point(part));
+  if (has_panel) out += master_of(*panel, part, master);
+  out += check.say(about_value(part));
+  if (step.violated == 0) return out;
+
+  out += box.say("xᵏ lies in " + box_text(part.cell.box) + ". " + about_range(part.cell));
+  if (has_panel) out += subproblem_of(history, *panel, part, subproblem);
+  return out + subproblem.say(about_subproblem(history, part)) +
+         split.say(about_split(history, part));
+}
+
+}  // namespace detail
+
+// The words for each line of one iteration.
+inline std::string narration(const History& history, const History::Step& step) {
+  std::string out = "<h2>Iteration " + std::to_string(step.k) + "</h2>";
+  out += detail::Speaker{"master"}.say(about_master(step));
+  for (const History::Part& part : step.parts) out += detail::narration_of(history, step, part);
+  if (step.feasible) out += detail::Speaker{"check"}.say(about_check(history, step));
   return out;
 }
 

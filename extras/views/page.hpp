@@ -34,6 +34,8 @@ inline std::string whole_page(const History& history, const std::string& title,
            "</figure>\n";
   out += page_body;
   out += "</div><footer>" + what_is_left_out(history) + page_help + "</footer>\n<div hidden>";
+  out += "<p id=variant>" + escaped(history.variant) + "</p>";
+  out += "<p id=departures>" + escaped(history.departures) + "</p>\n";
   out += "<section id=opening>" + detail::opening(history) + "</section>\n";
   for (const History::Step& step : history.steps)
     out +=

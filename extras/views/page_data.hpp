@@ -75,7 +75,8 @@ inline std::string row(const History::Row& row) {
                numbers({row.bounds.lower, row.bounds.upper}, digits)});
 }
 
-// [k, cell, inputs, output, value, violation, rows], and after a split [point, value, pieces, cuts]
+// [k, cell, inputs, output, value, violation, rows, the cells that tie, whether each z is named],
+// and after a split [point, value, pieces, cuts, whether (8) gave the point]
 inline std::string part(const History::Panel& panel, Index k, const History::Part& part) {
   const int digits = digits_for(part.cell.box, places);
   const int height = digits_for(part.cell.range, places + 2);
@@ -85,13 +86,15 @@ inline std::string part(const History::Panel& panel, Index k, const History::Par
                                    number(part.output, height),
                                    number(part.value, height),
                                    number(part.violation, 3),
-                                   list(part.rows, row)};
+                                   list(part.rows, row),
+                                   list(part.ties.boxes, [](Index j) { return std::to_string(j); }),
+                                   truth(!part.choice.binaries.empty())};
   if (part.split.empty()) return list(entries);
-  entries.push_back(
-      list({numbers(on_axes(panel, part.split), digits), number(part.split_value, height),
-            list(part.pieces, [](const auto& piece) { return std::to_string(piece.first); }),
-            list(on_axes(panel, part.cuts),
-                 [&](const Vector& cuts) { return numbers(cuts, digits); })}));
+  entries.push_back(list(
+      {numbers(on_axes(panel, part.split), digits), number(part.split_value, height),
+       list(part.pieces, [](const auto& piece) { return std::to_string(piece.first); }),
+       list(on_axes(panel, part.cuts), [&](const Vector& cuts) { return numbers(cuts, digits); }),
+       truth(part.solves_subproblem)}));
   return list(entries);
 }
 
@@ -110,6 +113,11 @@ inline std::string panel(const History& history, const History::Panel& panel) {
       close_ups[own->index] = &panel.close_ups.at(own->index);
   }
   const auto name = [](const std::string& words) { return json(shortened(words)); };
+  const auto side_row = [](const detail::PlaneRow& one) {
+    return row({one.name, one.factors, one.bounds});
+  };
+  constexpr Index most_named = 2;
+  const std::string other_rows = detail::some_of(panel.side_rows.others, most_named, "; ");
   const auto shape = [](const History::Shape& one) {
     return list({std::to_string(one.index), iteration(one.first), iteration(one.last),
                  iteration(one.refined)});
@@ -127,6 +135,8 @@ inline std::string panel(const History& history, const History::Panel& panel) {
                      {"closeUps", list(close_ups, indexed_samples)},
                      {"cells", list(cells, indexed_cell)},
                      {"shapes", list(panel.shapes, shape)},
+                     {"rows", list(panel.side_rows.drawn, side_row)},
+                     {"otherRows", json(other_rows)},
                      {"parts", list(parts)}});
 }
 

@@ -9,9 +9,9 @@ html { font: max(15px, min(1.15vw, 2.05vh))/1.3 Helvetica, Arial, sans-serif; ba
 * { box-sizing: border-box }
 [hidden] { display: none !important }
 body { margin: 0; padding: 0 1rem }
-header { display: flex; align-items: center; gap: 0 1.5rem; height: 4.9rem; flex: none }
+header { display: flex; align-items: center; gap: 0 1.5rem; min-height: 4.9rem; flex: none }
 h1 { font-size: 1.3rem; margin: .3rem 0; max-width: 25%; overflow-wrap: anywhere }
-header p { flex: 1 1 0; max-height: 4.5rem; overflow: auto; font-size: .9rem; line-height: 1.2; margin: 0;
+header p { flex: 1 1 0; max-height: 6.7rem; overflow: auto; font-size: .9rem; line-height: 1.2; margin: .2rem 0;
   white-space: pre-line; overflow-wrap: anywhere }
 #result { padding: 0 .5rem; background: #fdf0d2 }
 body:not(.unfinished) #result:not(:empty) + #model { display: none }
@@ -21,14 +21,21 @@ figure { margin: 0 }
 #pictures { display: flex; flex-direction: column; min-height: 0 }
 #extra { flex: 0 0 38%; min-height: 0; position: relative; border-bottom: 1px solid #ccc }
 #extra > svg { position: absolute; width: 100%; height: 100% }
-main:not(.network) #extra .labels, .network #cover, .network aside { display: none }
+#extra figcaption { position: absolute; display: flex; flex-direction: column; font-size: .9rem }
+main:not(.network) #extra.flat { flex-basis: 5rem; overflow: hidden }
+main:not(.network) #extra.flat > svg { height: 18rem; top: -7.5rem }
+.network #extra figcaption, main:not(.network) #extra .labels, .network #cover, .network aside { display: none }
 .network > #pictures, .network > #extra { grid-column: 1 / -1 }
 .network #extra { flex: 1; border: 0 }
+main:not(.statement) #whole-model, .statement #pictures, .statement aside { display: none }
+#whole-model { grid-column: 1 / -1; overflow: auto }
+#whole-model p { margin: .5rem 0 }
+#whole-model span { display: inline-block; margin-right: 1rem; overflow-wrap: anywhere }
 main:not(.network) #extra .trace { stroke-width: 36 }
 #extra .drawn { cursor: pointer }
 #extra .chosen .trace, #extra .drawn:hover .trace { stroke: #f5c96b }
-main { display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 27rem; gap: .4rem 1.2rem;
-  flex: 1 0 36rem }
+main { display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 28rem; gap: .4rem 1.2rem;
+  flex: 1 0 33rem; contain: size }
 #screen { display: flex; flex-direction: column; min-height: 100vh }
 nav { grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: center; gap: .4rem .6rem;
   padding: .4rem 0; border: solid #ccc; border-width: 1px 0; background: white }
@@ -40,7 +47,7 @@ button[aria-pressed=true] { background: #0072B2; color: white }
 #cover { flex: 1; display: flex; flex-direction: column; min-height: 0 }
 #cover h2 { margin: 0; text-align: center; overflow-wrap: anywhere }
 #legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 0 1rem; font-size: .9rem }
-#legend svg { width: 1.4rem; height: 1rem; margin-right: .25rem; vertical-align: -.15rem }
+#legend svg, figcaption svg { width: 1.4rem; height: 1rem; margin-right: .25rem; vertical-align: -.15rem }
 #stage { position: relative; flex: 1; min-height: 0 }
 #stage > *, .chart > svg { position: absolute }
 #picture, .chart > svg { width: 100%; height: 100% }
@@ -54,16 +61,29 @@ aside { display: flex; flex-direction: column; gap: .5rem; min-height: 0 }
 dt { font-size: .8rem; padding-top: .12rem }
 dd { margin: 0 }
 dl[id]:not(#start) dd { padding-left: .8rem }
-#words { flex: none; height: 9rem; font-size: .95rem; overflow: auto; border-top: 1px solid #ccc; padding-top: .4rem }
-#words p { margin: 0; overflow-wrap: anywhere }
-.chart { position: relative; flex: 1; min-height: 5rem }
+#departures { margin: 0 0 .3rem; font-size: .9rem; color: #8a3a00 }
+.no-violations .chart:has(#violations), .no-bounds .chart:has(#bounds), .one-line dl:not(.current), .one-line #departures {
+  display: none !important }
+#words { flex: 0 1 auto; min-height: 0; margin-bottom: auto; font-size: .95rem; overflow: auto; border-top: 1px solid #ccc; padding-top: .4rem }
+#words p { margin: 0 0 .2rem; overflow-wrap: anywhere }
+#words table { width: 100%; margin-bottom: .2rem; padding: .1rem .3rem; border-spacing: 0; background: #eef5fa; font: inherit }
+#words th { width: 3rem; padding: 0; font-weight: normal; text-align: left; vertical-align: top; color: #555 }
+#words td { padding: 0; overflow-wrap: anywhere }
+#words td span { display: inline-block }
+#words table.subproblem { font-size: 1.05rem; padding: .4rem .3rem }
+#words mark { background: #d9f2e6 }
+.chart { position: relative; flex: 1 0 5rem; max-height: 6rem }
+.no-violations .chart { max-height: 10rem }
 footer { padding: 1rem 0; color: #555; font-size: .85rem }
 
 svg .box { fill: #d6ebf8; stroke: #0072B2; stroke-width: 1.2 }
 svg .above .box { fill: transparent; stroke: #1b2a38; stroke-width: 1 }
 svg .box.finer { fill: #0072B2; fill-opacity: .45 }
 svg .above .box.finer { fill: #1b2a38; fill-opacity: .3 }
-svg .box.dropped { fill: #d4d4d4; fill-opacity: .85; stroke: white }
+svg .box.dropped { fill: #d4d4d4; fill-opacity: .95; stroke: white }
+svg .picked { fill: none; stroke: #003a5c; stroke-width: 3.5 }
+svg .tied { fill: #009E73; fill-opacity: .25; stroke: #00694d; stroke-width: 2.5; stroke-dasharray: 8 4 }
+svg .candidates { fill: none; stroke: #00a876; stroke-width: 13; stroke-linejoin: round }
 svg .active { fill: #fbe3b0; stroke: black; stroke-width: 2.5 }
 svg .above .active { fill: #fbe3b0; fill-opacity: .45; stroke-width: 3.5 }
 svg .interior { fill: #E69F00; fill-opacity: .55; stroke: black; stroke-dasharray: 4 4; pointer-events: none }
@@ -76,7 +96,9 @@ svg .cone { fill: #CC79A7; fill-opacity: .3; stroke: #8f2d63; stroke-width: 2 }
 svg .centre { fill: #8f2d63; stroke: white; stroke-width: 2 }
 svg .radius { fill: none; stroke: #8f2d63; stroke-width: 2; stroke-dasharray: 3 4 }
 svg .row { fill: none; stroke: #5b2a86; stroke-width: 3 }
-svg .forbidden { fill: #3a3a3a; fill-opacity: .17 }
+svg .forbidden { fill: #5b2a86 }
+svg .shade { opacity: .16; pointer-events: none }
+svg .ruled-out { fill: #5b2a86; fill-opacity: .16 }
 svg .graph { fill: none; stroke: black; stroke-width: 3.5; stroke-linejoin: round }
 svg .seen { fill: black; stroke: white }
 svg .point { fill: #D55E00; stroke: white; stroke-width: 2 }
@@ -93,12 +115,14 @@ svg .tick { font-size: .85rem }
 svg .note { font-weight: bold; stroke: white; stroke-width: .3rem; stroke-linejoin: round; paint-order: stroke }
 svg .note.red { fill: #b04a00 }
 svg .note.plum { fill: #8f2d63 }
+svg .note.binary { fill: #003a5c; font-size: 1.15rem; font-weight: normal }
+svg .note.binary.one { font-weight: bold }
 svg .note.violet { fill: #5b2a86 }
 #picture .marks { pointer-events: none }
 
 @media (max-width: 900px) {
   body { padding: 0 .5rem }
-  #screen, main, header, #pictures { display: block; height: auto }
+  #screen, main, header, #pictures { display: block; height: auto; contain: none }
   h1 { max-width: none }
   #model { max-height: 5.4rem }
   header p { max-height: none; margin-bottom: .3rem }
@@ -109,8 +133,8 @@ svg .note.violet { fill: #5b2a86 }
   select { flex: 1 1 100%; max-width: none }
   #stage { flex: none; height: min(95vw, 70vh) }
   #cover h2 { margin-top: .4rem }
-  #words { order: -1; height: 11rem }
-  .chart { flex: none; height: 9rem }
+  #words { order: -1; min-height: 11rem }
+  .chart { flex: none; height: 9rem; max-height: none }
 }
 )css";
 
@@ -121,6 +145,7 @@ inline constexpr const char* page_body = R"html(<main>
 <input id=slider type=range min=0 value=0 aria-label=Iteration>
 <button id=zoom aria-pressed=false title="Zoom to the active box (Z)">Zoom</button>
 <button id=network aria-pressed=false title="Enlarge the network, with its labels (G)">Network</button>
+<button id=statement aria-pressed=false hidden title="Show the whole model (M)">Model</button>
 <select id=choice aria-label=Nonlinearity title="The nonlinearity to show (N)"></select>
 </nav>
 <div id=pictures><figure id=cover><h2 id=heading></h2><div id=legend></div>
@@ -132,15 +157,16 @@ inline constexpr const char* page_body = R"html(<main>
 <dl><dt>2<dd>For k = 0, 1, 2, …</dl>
 <dl id=master><dt>3<dd><strong>Master.</strong> Optimise with the boxes for f.
 <dt>4–6<dd>No point fits? Stop: infeasible.<dt>7<dd>Call the best point xᵏ.</dl>
-<dl id=check><dt>8–10<dd><strong>Check.</strong> Is each f met within ε at xᵏ? Then return xᵏ.</dl>
+<dl id=check><dt>8–10<dd><strong>Check.</strong> Is each f within ε? Return xᵏ.</dl>
 <dl id=box><dt>11<dd>For each f, take the <strong>box</strong> that holds xᵏ.</dl>
 <dl id=subproblem><dt>12<dd><strong>Subproblem.</strong> In its λ-interior, find the graph’s point closest to xᵏ.</dl>
-<dl id=split><dt>13–19<dd><strong>Split</strong> the box of each violated f there. Keep all other boxes.</dl>
+<dl id=split><dt>13–19<dd><strong>Split</strong> the box of each violated f there.</dl>
 </div>
 <div id=words aria-live=polite></div>
 <div class=chart><svg id=bounds></svg></div>
 <div class=chart><svg id=violations></svg></div>
 </aside>
+<div id=whole-model></div>
 </main>
 <div id=tip hidden></div>
 <noscript>This page draws its pictures with JavaScript.</noscript>
@@ -149,7 +175,8 @@ inline constexpr const char* page_body = R"html(<main>
 inline constexpr const char* page_help =
     "← and → step through the lines, and with Shift through the iterations. Home and End go to the "
     "ends; the result is shown only at the last step. Z zooms to the active box, and N shows the "
-    "next nonlinearity. Point at a box for its range. A darker box stands for smaller ones that "
+    "next nonlinearity. M shows the whole model. Point at a box for its range. A darker box stands "
+    "for smaller ones that "
     "are not drawn. In a gas network, G shows the labels, and a click on a pipe shows its boxes; "
     "the pipe that is shown is lit.";
 

@@ -5,6 +5,7 @@
 
 #include "page/drawing.hpp"
 #include "page/figures.hpp"
+#include "page/linear_rows.hpp"
 #include "page/more_inputs.hpp"
 #include "page/one_input.hpp"
 #include "page/scene.hpp"
@@ -23,7 +24,7 @@ constexpr auto concatenated() {
 }
 
 inline constexpr auto pictures =
-    concatenated<drawing, scene, one_input, two_inputs, more_inputs, figures>();
+    concatenated<drawing, scene, linear_rows, one_input, two_inputs, more_inputs, figures>();
 
 }  // namespace detail::script
 

@@ -16,15 +16,17 @@ function readCell([index, [box, range, point, value, constant, band]]) {
 }
 function readPanel(panel) {
   const cells = new Map(panel.cells.map(readCell));
-  const readSplit = ([point, value, pieces, cuts]) => ({point, value, pieces: pieces.map(j => cells.get(j)), cuts});
+  const readSplit = ([point, value, pieces, cuts, solvesSubproblem]) =>
+    ({point, value, pieces: pieces.map(j => cells.get(j)), cuts, solvesSubproblem});
   const readRow = ([name, factors, bounds]) => ({name, factors, bounds: readEnds(bounds)});
-  const readPart = ([k, j, point, output, value, violation, rows, split]) => {
+  const readPart = ([k, j, point, output, value, violation, rows, ties, namesAll, split]) => {
     const cell = {...cells.get(j), range: cells.get(j).range ?? [output, output]};
-    return [k, {k, cell, point, output, value, violation, rows: rows.map(readRow), split: split && readSplit(split)}];
+    return [k, {k, cell, point, output, value, violation, rows: rows.map(readRow), ties, namesAll,
+                split: split && readSplit(split)}];
   };
   const readShape = ([index, first, last, refined]) => ({index, first, last: last ?? Infinity, refined: refined ?? Infinity});
   return {...panel, cells, name: panel.labels.at(-1), title: panel.labels.at(-1) + ": " + panel.labels.at(-2),
-          samples: readSamples(panel.samples),
+          samples: readSamples(panel.samples), rows: panel.rows.map(readRow),
           closeUps: new Map(panel.closeUps.map(([j, samples]) => [j, readSamples(samples)])),
           shapes: panel.shapes.map(readShape), parts: new Map(panel.parts.map(readPart))};
 }
@@ -34,7 +36,8 @@ const steps = run.steps.map(([k, bound, violation, last]) => ({k, bound, violati
 
 // ---- What is shown
 
-const state = {step: 0, line: START, zoomed: false, network: false};
+const state = {step: 0, line: START, zoomed: false, network: false, model: false};
+const wholeModel = byId("model").textContent;
 
 // The reader's choice, or else the most violated nonlinearity of this iteration.
 function shownPanel(k) {
@@ -49,6 +52,26 @@ function showWords(k, panel) {
   byId("words").replaceChildren(...[...section.children].filter(belongs).map(node => node.cloneNode(true)));
   byId("words").firstChild.append(": " + LINES[state.line]);
   LINES.forEach((name, line) => byId(name).classList.toggle("current", line === state.line));
+}
+// The words come first. Until they fit, the charts and then the other lines of the algorithm make room.
+function makeRoom() {
+  const aside = document.querySelector("aside"), words = byId("words");
+  const isMaster = state.line === MASTER, isSubproblem = state.line === SUBPROBLEM;
+  aside.className = isSubproblem ? "no-violations no-bounds" : isMaster ? "no-violations" : "";
+  for (const sacrifice of ["no-violations", "no-bounds", "one-line"])
+    if (words.scrollHeight > words.clientHeight + 1) aside.classList.add(sacrifice);
+}
+// A model that is too long for the header shows only its objective there.
+function showModel() {
+  const model = byId("model");
+  model.textContent = wholeModel;
+  if (model.scrollHeight > model.clientHeight + 1) {
+    const objective = wholeModel.split("\n")[0], longest = 200;
+    model.textContent = (objective.length > longest ? "" : objective + "\n") + "The button “Model” shows the whole model.";
+    byId("statement").hidden = false;
+  }
+  byId("statement").setAttribute("aria-pressed", state.model);
+  document.querySelector("main").classList.toggle("statement", state.model);
 }
 // Only what has happened so far, so that a class can guess the rest.
 function showCourse() {
@@ -79,8 +102,10 @@ function show() {
   byId("zoom").setAttribute("aria-pressed", state.zoomed);
   byId("tip").hidden = true;
   showNetwork(panel, finished);
-  if (state.network) return;
+  showModel();
+  if (state.network || state.model) return;
   showWords(k, panel);
+  makeRoom();
   showCourse();
   if (!panel) {
     byId("heading").textContent = "No nonlinearity has a free input, so there are no boxes to draw.";
@@ -127,6 +152,12 @@ function backward() {
 }
 function toggleNetwork() {
   state.network = !state.network && byId("extra") !== null;
+  state.model = false;
+  show();
+}
+function toggleModel() {
+  state.model = !state.model;
+  state.network = false;
   show();
 }
 function toggleZoom() {
@@ -143,7 +174,8 @@ function moveFor({key, shiftKey}) {
   if (shiftKey && key === "ArrowLeft") return () => go(state.step - 1, state.line);
   return {ArrowRight: forward, PageDown: forward, ArrowLeft: backward, PageUp: backward,
           Home: () => go(0, START), End: () => go(steps.length - 1, SPLIT),
-          z: toggleZoom, Z: toggleZoom, n: nextPanel, N: nextPanel, g: toggleNetwork, G: toggleNetwork}[key];
+          z: toggleZoom, Z: toggleZoom, n: nextPanel, N: nextPanel, g: toggleNetwork, G: toggleNetwork,
+          m: toggleModel, M: toggleModel}[key];
 }
 // run.html#5 opens iteration 5, and run.html#5-split its split.
 function followAddress() {
@@ -169,8 +201,41 @@ function offerPanels() {
     });
   }
 }
+// A line of the model breaks between its items, and not within one.
+function offerModel() {
+  for (const line of wholeModel.split("\n")) {
+    const paragraph = byId("whole-model").appendChild(document.createElement("p"));
+    for (const item of line.split(/(?<=;) /)) {
+      paragraph.appendChild(document.createElement("span")).textContent = item;
+      paragraph.append(" ");
+    }
+  }
+  byId("statement").addEventListener("click", toggleModel);
+}
+// The small network has a legend of its own, and takes little room if it is a straight line.
+function placeNetwork() {
+  const network = byId("extra"), arcs = [...network.querySelectorAll("[data-kind]")];
+  byId("pictures").prepend(network);
+  const legend = network.appendChild(document.createElement("figcaption"));
+  for (const [kind, arc] of new Map(arcs.map(arc => [arc.dataset.kind, arc]))) {
+    const entry = legend.appendChild(document.createElement("span"));
+    const line = add(entry, "svg", {viewBox: "0 0 28 20"}).appendChild(arc.querySelector(".trace + path").cloneNode());
+    line.setAttribute("d", "M0 10H28");
+    entry.append(kind);
+  }
+  const heights = arcs.map(arc => arc.getBBox()).flatMap(({y, height}) => [y, y + height]), flat = 40;
+  if (arcs.length > 0 && width(hull(heights)) < flat) network.classList.add("flat");
+}
+function nameVariant() {
+  if (byId("variant").textContent === "") return;
+  const heading = document.querySelector("#algorithm h2");
+  heading.append(", changed by " + byId("variant").textContent);
+  heading.after(byId("departures"));
+}
 function start() {
-  if (byId("extra")) byId("pictures").prepend(byId("extra"));
+  nameVariant();
+  offerModel();
+  if (byId("extra")) placeNetwork();
   byId("network").hidden = !byId("extra");
   byId("network").addEventListener("click", toggleNetwork);
   offerPanels();

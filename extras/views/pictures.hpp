@@ -187,6 +187,19 @@ class Pictures {
     plot.explain("f", curve ? as_line : as_dot, paint("black", "black", 2.5));
   }
 
+  // The words for an x^k that is drawn at the edge of the picture, although it lies beyond it.
+  static std::string off_the_scale(const Plot& plot, const History::Part& part, Index d,
+                                   const Box& whole) {
+    constexpr double gap = 12;
+    if (plot.has_height(part.output)) return "";
+    const auto [x, y] = plot.pinned(part.inputs[d], part.output);
+    const bool is_above = plot.pixel(0, part.output).second < y;
+    const bool is_left = part.inputs[d] < whole[d].centre();
+    const std::string words = (is_above ? "↑ " : "↓ ") + text(part.output, 4) + ", off the scale";
+    return label(is_left ? x + gap : x - gap, is_above ? y + 1.5 * gap : y - gap / 2, words,
+                 is_left ? "start" : "end", attribute("fill", red));
+  }
+
   std::string from_the_side(const History::Panel& panel, PlotSize size) const {
     const Index d = panel.axes[0];
     const Cell& root = panel.shapes[0].cell;
@@ -210,7 +223,8 @@ class Pictures {
         points = plot.mark(part.split[d], part.split_value, as_diamond, diamond_);
       }
       plot.inside += during(k, k, region);
-      plot.above += during(k, k, points + plot.mark(part.inputs[d], part.output, as_dot, dot_));
+      points += plot.mark(part.inputs[d], part.output, as_dot, dot_);
+      plot.above += during(k, k, points + off_the_scale(plot, part, d, root.box));
     });
     draw_graph(plot, panel, known);
     explain_step(plot, panel);

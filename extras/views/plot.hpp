@@ -133,11 +133,15 @@ class Plot {
     return line({{x.lower, y.lower}, {x.upper, y.lower}, {x.upper, y.upper}, {x.lower, y.upper}},
                 attributes, true);
   }
+  std::pair<double, double> pinned(double x, double y) const {  // the pixel, kept within the axes
+    return pixel(x_.nearest(x), y_.nearest(y));
+  }
+  bool has_height(double y) const { return y_.distance(y) == 0; }
   // A marker, kept within the axes.
   std::string mark(double x, double y, int corners, const std::string& attributes) const {
     if (std::isnan(x + y)) return "";
     const double radius = corners == as_dot ? 6 : 8;
-    return marker(pixel(x_.nearest(x), y_.nearest(y)), corners, radius, attributes);
+    return marker(pinned(x, y), corners, radius, attributes);
   }
   // A legend entry.
   void explain(const std::string& words, int corners, const std::string& attributes) {

@@ -38,7 +38,10 @@ class Report {
         box_(box),
         quiet_(arguments.has("--quiet")),
         table_(out, arguments.has("--fast") || arguments.has("--gap") ? &best : nullptr),
-        heartbeat_(out) {}
+        heartbeat_(out) {
+    // A bilevel master has tangents that its Problem does not show.
+    history.looks_for_ties = arguments.has("--html") && arguments.subject() != "bilevel";
+  }
 
   void note(const std::string& words) {
     notes_.push_back(arguments_.spelled(words));
@@ -54,6 +57,7 @@ class Report {
       remark("this try assumes ±" + text(box_.radius) + " for the missing bounds");
     if (!quiet_) table_(step);
     heartbeat_.saw_iteration(seconds);
+    history.has_paper_subproblem = lambda_counts;  // --fast may have put its own in that place
     if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
     if (arguments_.has("--csv")) csv_ += detail::csv_line(step, best_, evaluations, seconds);
     if (step.seconds > long_run) suggest_faster_ways();
@@ -92,6 +96,7 @@ class Report {
 
   // Writes the files and the JSON, and returns the exit code.
   int finish(const Result& result) {
+    note_departures();
     if (arguments_.has("--html"))
       write_file(arguments_.word("--html"), page(history, title(), summary_.str()));
     if (arguments_.has("--svg")) write_file(arguments_.word("--svg"), slide(history));
@@ -146,6 +151,22 @@ class Report {
       remark("this run follows the paper; --fast usually needs far fewer boxes");
     if (lambda_counts && lambda_ < 0.5)
       remark("--lambda 0.5 may help: it splits each box at its centre, without a search");
+  }
+  void note_departures() {
+    if (arguments_.has("--fast")) {
+      history.variant = "--fast";
+      history.departures =
+          "Unlike the paper, it tightens bounds and boxes, may slope a box, and stops once a "
+          "feasible point is close to the bound.";
+      const auto has_split = [](const History::Step& step) { return step.violated > 0; };
+      if (!lambda_counts && std::ranges::any_of(history.steps, has_split))
+        history.departures += " A split cuts one side only, whatever λ is.";
+    } else if (arguments_.has("--gap")) {
+      history.variant = "--gap";
+      history.departures =
+          "Unlike the paper, it also looks for feasible points, and stops once one is close to "
+          "the bound.";
+    }
   }
   void announce_best(const Result& result) {
     if (result.x.empty() && !result.best_x.empty()) out << "The best feasible point so far:\n";

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../../oracles/formula_text.hpp"
+#include "../../oracles/parts.hpp"
 #include "../../oracles/statements.hpp"
 #include "format.hpp"
 
@@ -17,17 +18,55 @@ inline std::string some_of(std::vector<std::string> items, Index most, const cha
   return slr::detail::joined(items, separator) + " and " + std::to_string(more) + " more";
 }
 
-inline std::string linear_text(const Problem& problem, const Linear& sum) {
-  std::vector<std::string> summands;
-  for (auto [j, a] : sum.terms) {
-    const std::string sign = a < 0 ? "-" : "";
-    const std::string factor = std::abs(a) == 1 ? sign : text(a, 6) + " ";
-    const bool is_formula = problem.names[j].find(' ') != std::string::npos;
-    const bool enclosed = a != 1 && (is_formula || problem.names[j].starts_with('-'));
-    summands.push_back(factor + (enclosed ? "(" + problem.names[j] + ")" : problem.names[j]));
+inline double factor_of(const Linear& sum, Index j) {
+  const auto term = std::ranges::find(sum.terms, j, &std::pair<Index, double>::first);
+  return term == sum.terms.end() ? 0 : term->second;
+}
+
+// Whether a variable is named after a formula, as those are that slr adds to a model file.
+inline bool is_formula_name(const std::string& name) {
+  std::string outside;  // of subscripts
+  int depth = 0;
+  for (const char c : name) {
+    if (c == '[') ++depth;
+    if (depth == 0) outside += c;
+    if (c == ']') --depth;
   }
-  if (sum.constant != 0 || summands.empty()) summands.push_back(text(sum.constant, 6));
-  return shortened(written_sum(summands), longest_formula);
+  const auto has = [&](const char* sign) { return outside.find(sign) != std::string::npos; };
+  return std::ranges::any_of(std::array{"(", "*", "/", "^", " + ", " - ", "…"}, has);
+}
+
+struct Summand {
+  double factor;
+  std::string name;
+  bool is_formula;
+};
+using Summands = std::vector<Summand>;
+
+inline Summands summands_of(const std::vector<std::string>& names, const Linear& sum) {
+  Summands summands;
+  for (auto [j, a] : sum.terms) summands.push_back({a, names[j], is_formula_name(names[j])});
+  return summands;
+}
+inline Summands negated(Summands summands) {
+  for (Summand& summand : summands) summand.factor = -summand.factor;
+  return summands;
+}
+
+inline std::string sum_text(const Summands& summands, double constant = 0, int digits = 6) {
+  std::vector<std::string> words;
+  for (const auto& [a, name, is_formula] : summands) {
+    const std::string sign = a < 0 ? "-" : "";
+    const std::string factor = std::abs(a) == 1 ? sign : text(a, digits) + " ";
+    const bool enclosed = a != 1 && (name.find(' ') != std::string::npos || name.starts_with('-'));
+    words.push_back(factor + (enclosed ? "(" + name + ")" : name));
+  }
+  if (constant != 0 || words.empty()) words.push_back(text(constant, digits));
+  return shortened(written_sum(words), longest_formula);
+}
+
+inline std::string linear_text(const Problem& problem, const Linear& sum, int digits = 6) {
+  return sum_text(summands_of(problem.names, sum), sum.constant, digits);
 }
 
 inline std::string within(const std::string& body, Interval bounds) {
@@ -37,12 +76,63 @@ inline std::string within(const std::string& body, Interval bounds) {
   return text(bounds.lower, 6) + " ≤ " + body + " ≤ " + text(bounds.upper, 6);
 }
 
-// (1c). A model file names each output after its formula, but cuts a long name short.
+// The summands of a row as they read best: y = sin(x) in place of -y + sin(x) = 0, and a = b in
+// place of a - b = 0. Those on the right still have the sign that they had on the left.
+struct Sides {
+  Summands left, right;
+};
+inline Sides sides_of(const Summands& summands, Interval bounds) {
+  const auto parted = [&](const auto& goes_right) {
+    Sides sides;
+    std::ranges::partition_copy(summands, std::back_inserter(sides.right),
+                                std::back_inserter(sides.left), goes_right);
+    return sides.left.empty() ? Sides{summands, {}} : sides;
+  };
+  const bool is_equation = bounds.width() == 0;
+  const bool is_one_sided = std::isfinite(bounds.lower) != std::isfinite(bounds.upper);
+
+  Sides sides = parted([](const Summand& summand) { return summand.is_formula; });
+  if (!sides.right.empty()) {
+    const bool signs_differ = sides.left[0].factor * sides.right[0].factor < 0;
+    if (is_equation || (is_one_sided && signs_differ)) return sides;
+  }
+  const bool compares_with_zero = bounds.lower == 0 || bounds.upper == 0;
+  if (!compares_with_zero || !(is_equation || is_one_sided)) return {summands, {}};
+  return parted([](const Summand& summand) { return summand.factor < 0; });
+}
+
+// Empty for a row that only says what a variable's name says, such as x + y = x + y.
+inline std::string row_text(const Summands& summands, Interval bounds) {
+  auto [left, right] = sides_of(summands, bounds);
+  if (!left.empty() && left[0].factor < 0 && (!right.empty() || left.size() == 1)) {
+    left = negated(left);
+    right = negated(right);
+    bounds = scaled(-1, bounds);
+  }
+  if (right.empty()) return within(sum_text(left), bounds);
+
+  const bool has_lower = std::isfinite(bounds.lower);
+  const std::string first = sum_text(left);
+  const std::string second = sum_text(negated(right), has_lower ? bounds.lower : bounds.upper);
+  if (bounds.width() > 0) return first + (has_lower ? " ≥ " : " ≤ ") + second;
+  const auto same = [](char a, char b) { return a == b || (a == ' ' && b == '*'); };
+  const bool is_definition = right.size() == 1 && right[0].is_formula;
+  return is_definition && std::ranges::equal(first, second, same) ? "" : first + " = " + second;
+}
+inline std::string row_text(const Problem& problem, const Constraint& row) {
+  return row_text(summands_of(problem.names, row.body), row.bounds);
+}
+
+// (1c), as "y = f(x)". A model file names each output after its formula, which then says it all.
 inline std::string nonlinearity_text(const Problem& problem, const Nonlinearity& f) {
   const std::vector<std::string> inputs = f.inputs_of(problem.names);
-  std::string output = problem.names[f.output];
-  if (f.formula && output.ends_with("…")) output = written(f.formula, inputs, 4);
-  return shortened(f.name + "(" + slr::detail::joined(inputs) + ") = " + output, longest_formula);
+  const std::string& output = problem.names[f.output];
+  if (f.formula && output.ends_with("…"))
+    return shortened(written(f.formula, inputs, 4), longest_formula);
+  const auto is_named = [&](const std::string& input) { return output.find(input) != output.npos; };
+  if (is_formula_name(output) && std::ranges::all_of(inputs, is_named)) return output;
+  return shortened(output + " = " + f.name + "(" + slr::detail::joined(inputs) + ")",
+                   longest_formula);
 }
 
 // A line that lists things of one kind, unless there are none.
@@ -70,8 +160,8 @@ inline std::string goal(double sense) { return sense > 0 ? "minimise " : "maximi
 // One line each for the objective, the rows, the nonlinearities and the variables of (1).
 inline std::string statement_of(const Problem& problem) {
   std::vector<std::string> rows, functions;
-  for (const Constraint& row : problem.constraints)
-    rows.push_back(within(linear_text(problem, row.body), row.bounds));
+  for (const Constraint& row : problem.constraints) rows.push_back(row_text(problem, row));
+  std::erase(rows, "");
   for (const Nonlinearity& f : problem.nonlinearities)
     functions.push_back(nonlinearity_text(problem, f));
   return goal(problem.sense) + linear_text(problem, problem.sense * problem.objective) +
@@ -81,13 +171,20 @@ inline std::string statement_of(const Problem& problem) {
 
 // The same from a model's own formulas, for a run whose Problem hides them in one nonlinearity.
 inline std::string statement_of(const Model& model) {
-  const auto body = [&](Index n) {
-    return shortened(written(model.statements[n].body, model.variables.names, 6), longest_formula);
-  };
+  const std::vector<std::string>& names = model.variables.names;
   std::vector<std::string> rows;
-  for (Index n = 1; n < model.statements.size(); ++n)
-    rows.push_back(within(body(n), model.statements[n].bounds));
-  return goal(model.sense) + body(0) + line_of("subject to", rows) +
+  for (Index n = 1; n < model.statements.size(); ++n) {
+    const Parts parts = take_apart(model.statements[n].body);
+    Summands summands;
+    for (const auto& [a, term] : parts.terms)
+      summands.push_back({a, written(term, names, 6), true});
+    for (const Summand& summand : summands_of(names, parts.linear)) summands.push_back(summand);
+    const Interval bounds = model.statements[n].bounds;
+    const double shift = parts.linear.constant;
+    rows.push_back(row_text(summands, {bounds.lower - shift, bounds.upper - shift}));
+  }
+  const std::string objective = written(model.statements[0].body, names, 6);
+  return goal(model.sense) + shortened(objective, longest_formula) + line_of("subject to", rows) +
          line_of_variables(model.variables);
 }
 

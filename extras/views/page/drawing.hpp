@@ -39,7 +39,7 @@ function written(x, step = x / 100) {
   const plain = size === 0 || (size >= 1e-4 && size < 1e7);
   return (plain ? String(rounded) : rounded.toExponential()).replaceAll("-", "−");
 }
-const writtenEnds = a => "[" + a.map(end => written(end, width(a) / 100)).join(", ") + "]";
+const writtenEnds = a => "[" + a.map(end => width(a) < Infinity ? written(end, width(a) / 100) : written(end)).join(", ") + "]";
 function ticks(a, count, whole) {
   const power = 10 ** Math.floor(Math.log10(width(a) / count));
   let step = power * [1, 2, 5, 10].find(factor => width(a) / (factor * power) <= count * 1.001);
@@ -72,6 +72,10 @@ const dot = (parent, [cx, cy], style, r = 0.45 * rem()) => add(parent, "circle",
 const diamond = (parent, [x, y], r = 0.55 * rem()) =>
   trace(parent, [[x - r, y], [x, y - r], [x + r, y], [x, y + r]], "diamond", true);
 
+// A triangle whose tip is at a pixel, and which points up (−1) or down (1).
+const arrowhead = (parent, [x, y], way, r = 0.6 * rem()) =>
+  trace(parent, [[x, y], [x - r, y - 1.7 * way * r], [x + r, y - 1.7 * way * r]], "point beyond", true);
+
 // Axes for the intervals x and y. It has three layers: `inside` and `lines` are clipped, `marks` is not.
 class Frame {
   constructor(svg, x, y, {names = [], whole = [], spare = 1, top = 0.6, grid = true, yWords = tick => tick.words}) {
@@ -80,7 +84,7 @@ class Frame {
     Object.assign(this, {x, y, top: top * unit, bottom: size.height - (names[0] ? 2.8 : 1.3) * unit});
     const yTicks = ticks(y, clamp(Math.floor((this.bottom - this.top) / (2 * unit)), [3, 8]), whole[1]);
     const longest = Math.max(4, ...yTicks.map(tick => yWords(tick).length));
-    this.left = (0.48 * longest + (names[1] ? 2 : 0.5)) * unit;
+    this.left = (0.56 * longest + (names[1] ? 2 : 0.5)) * unit;
     this.right = size.width - spare * unit;
     const room = (0.5 * written(x[1], width(x) / 10).length + 2) * unit;
     for (const tick of ticks(x, clamp(Math.floor((this.right - this.left) / room), [2, 10]), whole[0])) {
@@ -103,6 +107,8 @@ class Frame {
     this.lines = add(clipped, "g", {class: "marks"});
     trace(svg, [[this.left, this.top], [this.left, this.bottom], [this.right, this.bottom]], "axis");
     this.marks = add(svg, "g", {class: "marks"});
+    this.taken = [];  // the rectangles, in pixels, that words must keep clear of
+    this.inked = [];  // pixels on lines, which words avoid where they can
   }
   pixel([x, y]) {
     return [this.left + (this.right - this.left) * (x - this.x[0]) / width(this.x),
@@ -111,12 +117,40 @@ class Frame {
   pinned([x, y]) { return this.pixel([clamp(x, this.x), clamp(y, this.y)]); }
   polygon(points, style) { return trace(this.inside, points.map(point => this.pixel(point)), style, true); }
   line(points, style) { return trace(this.lines, points.map(point => point && this.pixel(point)), style); }
-  // Words `lift` lines above a pixel: centred if asked for, or else to the right, if they fit there.
+  reserve([x, y], radius = 0.5 * rem()) { this.taken.push([widened([x, x], radius), widened([y, y], radius)]); }
+  avoid(pixels) {
+    const spacing = 5, onScreen = pixel => pixel && [clamp(pixel[0], [0, this.right]), clamp(pixel[1], [0, this.bottom])];
+    pixels.map(onScreen).forEach((to, n, all) => {
+      const from = all[n - 1] ?? to, count = to ? Math.ceil(Math.hypot(to[0] - from[0], to[1] - from[1]) / spacing) : 0;
+      for (let step = 1; step <= count; ++step) this.inked.push(from.map((x, d) => x + (to[d] - x) * step / count));
+    });
+  }
+  // Writes words at the first free one of the centres that `centresFor` gives for their length.
+  // If none is free, words that are `needed` take the first that the frame allows, and others are left out.
+  place(words, style, centresFor, needed = false) {
+    const node = write(this.marks, [0, 0], words, "note " + style);
+    const length = node.getComputedTextLength(), half = 0.6 * rem();
+    const xs = [this.left + length / 2, this.right - length / 2], ys = [this.top, this.bottom - half];
+    const rectangle = ([x, y]) => [widened([x, x], length / 2), widened([y, y], half)];
+    const isFree = centre => !this.taken.some(other => rectangle(centre).every((side, a) => meets(side, other[a])));
+    const isBlank = centre => {
+      const [across, down] = rectangle(centre);
+      return !this.inked.some(([x, y]) => clamp(x, across) === x && clamp(y, down) === y);
+    };
+    const centres = centresFor(length), moved = centres.map(([x, y]) => [clamp(x, xs), clamp(y, ys)]);
+    const fitting = centres.filter(([x, y]) => clamp(x, xs) === x && clamp(y, ys) === y);
+    const free = fitting.filter(isFree);
+    const centre = free.find(isBlank) ?? free[0] ?? (needed ? moved.find(isFree) ?? moved[0] : null);
+    if (!centre) return node.remove();
+    node.setAttribute("x", centre[0]);
+    node.setAttribute("y", centre[1]);
+    this.taken.push(rectangle(centre));
+  }
+  // Words `lift` lines above a pixel, or else nearby: centred if asked for, or else to the right.
   note([x, y], words, style, lift = 0, centred = false) {
-    const node = write(this.marks, [x, Math.max(y - lift * rem(), this.top)], words, "note " + style, "start");
-    const length = node.getComputedTextLength(), gap = 0.6 * rem();
-    const places = [...(centred ? [x - length / 2] : []), x + gap, x - gap - length];
-    node.setAttribute("x", places.find(at => at >= this.left && at + length <= this.right) ?? this.left);
+    const aside = length => [...(centred ? [0] : []), 1, -1].map(way => x + way * (length / 2 + 0.7 * rem()));
+    const heights = [lift, -lift, 1.3, -1.3, 2.6, -2.6].map(lines => y - lines * rem());
+    this.place(words, style, length => heights.flatMap(at => aside(length).map(along => [along, at])), true);
   }
 }
 )js";

@@ -11,7 +11,8 @@ inline constexpr std::string_view figures = R"js(
 function drawLegend(entries) {
   byId("legend").replaceChildren(...entries.map(([style, words]) => {
     const entry = document.createElement("span"), svg = add(entry, "svg", {viewBox: "0 0 28 20"});
-    if (style === "graph" || style === "row") trace(svg, [[0, 10], [28, 10]], style);
+    if (style === null) svg.remove();
+    else if (["graph", "row", "candidates"].includes(style)) trace(svg, [[0, 10], [28, 10]], style);
     else if (style === "diamond") diamond(svg, [14, 10], 8);
     else if (["point", "value", "seen", "centre"].includes(style)) dot(svg, [14, 10], style, style === "seen" ? 5 : 8);
     else if (style === "shades") SHADES.forEach((colour, n) => add(svg, "rect", {x: 2 * n, y: 2, width: 3, height: 16, fill: `rgb(${colour})`}));
@@ -27,10 +28,12 @@ function drawScene(scene, run) {
   const legend = draw(byId("picture"), scene, run);
   if (explained(scene)) legend.push(["centre", "m and f(m)"]);
   if (part) legend.push(["point", "xᵏ"]);
+  if (part?.ties.length > 0 && line === MASTER && inputs <= 2) legend.push(["tied", "box that ties"]);
   if (part && line === CHECK && part.value !== null) legend.push(["value", "f at xᵏ"]);
   if (part && line >= BOX) legend.push(isSplit(scene) ? ["piece", "new boxes"] : ["active", "active box"]);
-  if (part && showsInterior(scene, run.lambda)) legend.push(["interior", "λ-interior"]);
+  if (part && showsInterior(scene, run.lambda)) legend.push(["interior", inputs === 1 ? "λ-interior" : "λ-interior, over which (8) minimises"]);
   if (part?.split && line >= SUBPROBLEM) legend.push(["diamond", "split point"]);
+  if (panel.otherRows && line === MASTER) legend.push([null, "Rows that are not drawn: " + panel.otherRows]);
   drawLegend(legend);
 }
 

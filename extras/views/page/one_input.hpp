@@ -8,14 +8,6 @@ namespace slr::views::detail::script {
 inline constexpr std::string_view one_input = R"js(
 // ---- One input: the graph and its boxes from the side
 
-// The part of a polygon where `excess` is at most 0.
-function clipped(points, excess) {
-  return points.flatMap((from, n) => {
-    const to = points[(n + 1) % points.length], a = excess(from), b = excess(to);
-    const crossing = from.map((x, d) => x + (to[d] - x) * a / (a - b));
-    return [...(a <= 0 ? [from] : []), ...(a * b < 0 ? [crossing] : [])];
-  });
-}
 // A cell over the interval x: its range within `heights`, cut by its band if it has one.
 // A dropped cell is a strip of all heights.
 function sideView(cell, x, heights) {
@@ -31,7 +23,10 @@ function coneOf({box: [side], point: [m], value, constant}) {
 }
 function drawCone(frame, cell) {
   const apex = [cell.point[0], cell.value], halves = coneOf(cell);
-  for (const half of halves) frame.line([apex, ...half, apex], "cone");
+  for (const half of halves) {
+    frame.line([apex, ...half, apex], "cone");
+    frame.avoid([apex, ...half, apex].map(corner => frame.pixel(corner)));
+  }
   frame.line([apex, [apex[0], frame.y[0]]], "radius");
   if (width(cell.box[0]) < width(frame.x) / 8) return;  // the words would hide it
   frame.note(frame.pinned([apex[0], frame.y[0]]), "m", "plum", 0.7);
@@ -51,42 +46,64 @@ function heightsFor(scene, known) {
   const near = [...ends, ...own].filter(y => y !== null).map(y => clamp(y, widened(graph, 2.5 * width(graph))));
   return hull([...known, ...near]);
 }
+// What (8) minimises over: the graph above the λ-interior.
+function drawCandidates(frame, {cell}, graph, lambda) {
+  const [side] = interior(cell.box, lambda);
+  const [left, right] = side.map(x => frame.pixel([x, 0])[0]);
+  const strip = {x: left, y: frame.top, width: right - left, height: frame.bottom - frame.top};
+  const clip = add(frame.lines, "svg", {...strip, viewBox: Object.values(strip).join(" ")});
+  trace(clip, graph.map(point => point[1] === null ? null : frame.pixel(point)), "candidates");
+}
+// xᵏ, and what the current line finds out about it.
+function drawPointFromTheSide(frame, scene, epsilon) {
+  const {line, part} = scene, point = frame.pinned([part.point[0], part.output]), way = wayOff(part.output, frame.y);
+  const value = part.value === null ? point : frame.pinned([part.point[0], part.value]);
+  if (line === CHECK) {
+    trace(frame.marks, [point, value], "gap");
+    if (part.value !== null) dot(frame.marks, value, "value");
+  }
+  if (line >= SUBPROBLEM && part.split) {
+    const {point: [x], value: height} = part.split;
+    if (height === null) frame.line(part.cell.range.map(y => [x, clamp(y, frame.y)]), "link");
+    else if (line === SUBPROBLEM) frame.line([[part.point[0], part.output], [x, height]], "link");
+    if (height !== null) diamond(frame.marks, frame.pinned([x, height]));
+    if (height !== null) frame.reserve(frame.pinned([x, height]));
+  }
+  markPoint(frame, scene, point, way);
+  if (line === CHECK) frame.note([point[0], middle([point[1], value[1]])], verdict(part, epsilon), "red");
+  if (way !== 0) frame.note(point, "xᵏ is off the scale, at " + written(part.output), "red", 0.7 * way);
+  else if (line !== CHECK && line !== BOX) frame.note(point, "xᵏ", "red", 0.7);
+}
 function drawFromTheSide(svg, scene, run) {
-  const {panel, line, part} = scene, view = windowOf(scene), samples = samplesFor(scene, view);
+  const {panel, part} = scene, view = windowOf(scene), samples = samplesFor(scene, view);
   const graph = samples ? samples.ticks[0].map((x, n) => [x, samples.values[n]])
                         : valuesSeen(scene, view).map(({point, value}) => [point[0], value]);
   const known = graph.filter(([x]) => clamp(x, view[0]) === x).map(([, y]) => y);
   const heights = roomy(atLeast(heightsFor(scene, known), noiseOf(run)), 0.06);
   const frame = new Frame(svg, roomy(view[0], scene.zoomed ? 0 : 0.02), heights, {names: panel.labels, whole: panel.integer});
-  drawBoxes(frame, scene, view, run.lambda, (cell, [x]) => sideView(cell, x, roomy(heights, 1)));
-  const cell = explained(scene);
+  const outline = (cell, [x]) => sideView(cell, x, roomy(heights, 1));
+  const curve = samples && !panel.integer[0], cell = explained(scene);
+  const legend = [curve ? ["graph", "f"] : ["seen", samples ? "f" : "values of f so far"], ["box", "box"], ...legendOfBoxes(scene)];
+
+  drawBoxes(frame, scene, view, run.lambda, outline);
+  const rows = drawRows(frame, scene.line === START ? [] : panel.rows, "linear row");
+  legend.push(...rows.legend);
+  if (curve) frame.avoid(graph.map(point => point[1] === null ? null : frame.pixel(point)));
   if (cell) drawCone(frame, cell);
-  const curve = samples && !panel.integer[0];
+  if (curve && showsInterior(scene, run.lambda)) {
+    drawCandidates(frame, part, graph, run.lambda);
+    legend.push(["candidates", "what (8) minimises over"]);
+  }
   if (curve) frame.line(graph.map(point => point[1] === null ? null : point), "graph");
   else for (const point of graph) if (point[1] !== null) dot(frame.lines, frame.pixel(point), "seen", 0.25 * rem());
-  const legend = [curve ? ["graph", "f"] : ["seen", samples ? "f" : "values of f so far"], ["box", "box"]];
   if (cell) {
     dot(frame.marks, frame.pinned([cell.point[0], cell.value]), "centre");
     legend.push(["cone", "f(m) ± L |x − m|"]);
   }
-  if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
-  if (!part) return legend;
 
-  const point = frame.pinned([part.point[0], part.output]);
-  if (line === CHECK) {
-    const value = part.value === null ? point : frame.pinned([part.point[0], part.value]);
-    trace(frame.marks, [point, value], "gap");
-    if (part.value !== null) dot(frame.marks, value, "value");
-    frame.note([point[0], middle([point[1], value[1]])], verdict(part, run.epsilon), "red");
-  }
-  if (line >= SUBPROBLEM && part.split) {
-    const {point: [x], value} = part.split;
-    if (value === null) frame.line(part.cell.range.map(y => [x, clamp(y, heights)]), "link");
-    else if (line === SUBPROBLEM) trace(frame.marks, [point, frame.pinned([x, value])], "link");
-    if (value !== null) diamond(frame.marks, frame.pinned([x, value]));
-  }
-  markPoint(frame, scene, point);
-  if (line !== CHECK && line !== BOX) frame.note(point, "xᵏ", "red", 0.7);
+  if (part) drawPointFromTheSide(frame, scene, run.epsilon);
+  labelBinaries(frame, scene, outline);
+  labelRows(frame, rows.lines);
   return legend;
 }
 )js";

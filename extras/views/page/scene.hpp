@@ -24,10 +24,7 @@ const isSplit = scene => scene.line === SPLIT && scene.part?.split;
 // An integer side takes up the room around its values.
 const drawnBox = (panel, box) => box.map((side, a) => widened(side, panel.integer[a] ? 0.45 : 0));
 const interior = (box, lambda) => box.map(side => widened(side, -lambda * width(side)));
-function showsInterior({line, part}, lambda) {
-  return line === SUBPROBLEM && part.split && lambda < 0.5 &&
-    interior(part.cell.box, 0.99 * lambda).every((side, a) => clamp(part.split.point[a], side) === part.split.point[a]);
-}
+const showsInterior = ({line, part}, lambda) => line === SUBPROBLEM && part?.split?.solvesSubproblem && lambda < 0.5;
 // All inputs' bounds or, zoomed in, the active box and as much again on every side.
 function windowOf({panel, part, zoomed}) {
   const whole = drawnBox(panel, panel.cells.get(0).box);
@@ -61,6 +58,10 @@ function drawBoxes(frame, scene, view, lambda, outline) {
     if (!replaced && drawnBox(panel, cell.box).every((side, a) => meets(side, view[a])))
       draw(cell, cell.finer ? "box finer" : "box");
   }
+  if (part && line === MASTER) {
+    for (const cell of cellsOf(scene).filter(cell => part.ties.includes(cell.index))) draw(cell, "tied");
+    draw(part.cell, "picked");
+  }
   if (!part || line < BOX) return;
   if (isSplit(scene)) {
     for (const piece of part.split.pieces) draw(piece, "piece");
@@ -71,16 +72,48 @@ function drawBoxes(frame, scene, view, lambda, outline) {
   }
   if (showsInterior(scene, lambda)) frame.polygon(outline(part.cell, interior(part.cell.box, lambda)), "interior");
 }
+const binaryName = cell => "z" + [...String(cell.index)].map(digit => "₀₁₂₃₄₅₆₇₈₉"[digit]).join("");
+// The binaries of (6), each in its box if it fits there. A large cover shows only the one that is 1.
+function labelBinaries(frame, scene, outline) {
+  const {panel, line, part} = scene;
+  if (line !== MASTER || !part) return;
+  const extent = cell => {
+    const pixels = outline(cell, drawnBox(panel, cell.box)).map(point => frame.pinned(point));
+    return [0, 1].map(a => hull(pixels.map(pixel => pixel[a])));
+  };
+  const inside = cell => length => {
+    const [across, down] = extent(cell), room = [widened(across, -length / 2 - 3), widened(down, -0.7 * rem())];
+    if (width(room[0]) < 0) return [];
+    const at = (side, share) => width(side) > 0 ? side[0] + share * width(side) : middle(side);
+    return [0.5, 0.1, 0.9].flatMap(x => [0.5, 0.9, 0.1].map(y => [at(room[0], x), at(room[1], y)]));
+  };
+  const [xs, ys] = extent(part.cell);
+  const around = [[middle(xs), ys[1] + rem()], [middle(xs), ys[0] - rem()], [middle(xs), ys[1] + 2.3 * rem()]];
+  frame.place(binaryName(part.cell) + " = 1", "binary one", length => [...inside(part.cell)(length), ...around], true);
+  for (const cell of part.namesAll ? cellsOf(scene) : [])
+    if (cell.range && !cell.finer && cell.index !== part.cell.index) frame.place(binaryName(cell) + " = 0", "binary", inside(cell));
+}
+// What the grey and the dark boxes mean, if there are any.
+function legendOfBoxes(scene) {
+  const cells = [...cellsOf(scene), ...(isSplit(scene) ? scene.part.split.pieces : [])], legend = [];
+  if (cells.some(cell => !cell.range)) legend.push(["box dropped", "dropped box: no feasible point"]);
+  if (cells.some(cell => cell.finer)) legend.push(["box finer", "smaller boxes"]);
+  return legend;
+}
 function verdict(part, epsilon) {
   if (part.violation === null) return "f is undefined here";
   const words = (part.value === null ? "estimated violation " : "violation ") + written(part.violation);
   return words + (part.violation > epsilon ? " > ε" : " ≤ ε");
 }
-// xᵏ, with a ring while its box is too small to find.
-function markPoint(frame, scene, pixel) {
+// −1 if a height lies above a scale, 1 if it lies below, and else 0.
+const wayOff = (y, scale) => Math.sign(clamp(y, scale) - y);
+// xᵏ: a dot, or an arrowhead if it lies off the scale. It has a ring while its box is too small to find.
+function markPoint(frame, scene, pixel, way = 0) {
   const share = width(scene.part.cell.box[0]) / width(frame.x);
   if (share < 0.02 && !scene.panel.integer[0]) dot(frame.marks, pixel, "ring", 1.1 * rem());
-  dot(frame.marks, pixel, "point");
+  if (way === 0) dot(frame.marks, pixel, "point");
+  else arrowhead(frame.marks, pixel, way);
+  frame.reserve(pixel);
 }
 )js";
 

@@ -82,24 +82,11 @@ function drawGauge(frame, scene, levels) {
     trace(frame.marks, [[left, at(part.output)], [left, at(part.value)]], "gap");
     dot(frame.marks, [left, at(part.value)], "value");
   }
-  dot(frame.marks, [left, at(part.output)], "point");
-}
-// A linear row: a line where it is tight, and shade where an inequality does not hold.
-// Says whether any of that is in the picture.
-function drawRow(frame, {name, factors, bounds}) {
-  const body = ([x, y]) => factors[0] * x + factors[1] * y;
-  const tie = 1e-6 * (Math.abs(factors[0]) * width(frame.x) + Math.abs(factors[1]) * width(frame.y));
-  const beyond = bounds[0] === bounds[1] ? [] : [point => body(point) - bounds[0], point => bounds[1] - body(point)];
-  const shaded = beyond.map(excess => clipped(corners(frame.x, frame.y), excess)).filter(points => points.length > 2);
-  for (const points of shaded) frame.line(points, "forbidden");
-  const edges = [...new Set(bounds)].filter(Number.isFinite).map(bound =>
-    clipped(corners(frame.x, frame.y), point => body(point) - bound).filter(point => body(point) >= bound - tie))
-    .filter(points => points.length > 1);
-  for (const [from, to] of edges) {
-    frame.line([from, to], "row");
-    frame.note(frame.pixel(from.map((x, d) => x + (to[d] - x) / 3)), name, "violet", 0.7);
-  }
-  return shaded.length + edges.length > 0;
+  if (line === SUBPROBLEM && part.split && part.split.value !== null) diamond(frame.marks, [left, at(part.split.value)]);
+  const way = wayOff(part.output, heights);
+  if (way === 0) return dot(frame.marks, [left, at(part.output)], "point");
+  arrowhead(frame.marks, [left, at(part.output)], way);
+  frame.note([frame.right, at(part.output)], "xᵏ’s output is off the scale, at " + written(part.output), "red", 0.7 * way);
 }
 // The centre, and the way to the farthest corner, whose length times L is half the box's height.
 function drawCentre(frame, {box, point}) {
@@ -120,21 +107,30 @@ function drawFromAbove(svg, scene, run) {
   for (const cell of samples ? [] : [...cellsOf(scene), ...(isSplit(scene) ? part.split.pieces : [])])
     if (cell.value !== null)
       frame.polygon(corners(...drawnBox(panel, cell.box)), "").setAttribute("fill", `rgb(${shade(cell.value, levels)})`);
-  drawBoxes(frame, scene, view, run.lambda, (cell, box) => corners(...box));
+  const outline = (cell, box) => corners(...box);
+  drawBoxes(frame, scene, view, run.lambda, outline);
   for (const {point} of seen) dot(frame.lines, frame.pixel(point), "seen", (seen.length > 200 ? 0.1 : 0.2) * rem());
-  drawGauge(frame, scene, levels);
   const legend = samples ? [["shades", "f"]] : [["seen", "f was evaluated"], ["shades", "f there"]];
-  if (samples?.values.includes(null)) legend.push(["axis", "no value"]);
-  if (part?.rows.filter(row => drawRow(frame, row)).length > 0) legend.push(["row", "linear row, other variables at xᵏ"]);
+  if (samples?.values.includes(null)) legend.push(["axis", "f has no value"]);
+  const rows = drawRows(frame, part?.rows ?? [], "linear row, other variables at xᵏ");
+  legend.push(...rows.legend, ...legendOfBoxes(scene));
+  if (part) frame.reserve(frame.pinned(part.point));
+  drawGauge(frame, scene, levels);
   if (explained(scene)) drawCentre(frame, explained(scene));
-  if (cellsOf(scene).some(cell => !cell.range)) legend.push(["box dropped", "dropped"]);
   if (!part) return legend;
 
   const point = frame.pinned(part.point);
-  if (line === SUBPROBLEM && part.split) trace(frame.marks, [point, frame.pinned(part.split.point)], "link");
-  if (line >= SUBPROBLEM && part.split) diamond(frame.marks, frame.pinned(part.split.point));
+  if (line >= SUBPROBLEM && part.split) {
+    const split = frame.pinned(part.split.point);
+    if (line === SUBPROBLEM) trace(frame.marks, [point, split], "link");
+    diamond(frame.marks, split);
+    frame.avoid([point, split]);
+    frame.reserve(split);
+  }
   markPoint(frame, scene, point);
   frame.note(point, line === CHECK ? verdict(part, run.epsilon) : "xᵏ", "red", 0.7);
+  labelBinaries(frame, scene, outline);
+  labelRows(frame, rows.lines);
   return legend;
 }
 )js";
