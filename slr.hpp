@@ -1039,8 +1039,8 @@ inline Constraint Nonlinearity::band_of(const Cell& cell) const {
   return {body.merged(), cell.band};
 }
 
-inline detail::Mark& detail::Mark::operator=(const Mark&) {
-  token = Mark().token;
+inline detail::Mark& detail::Mark::operator=(const Mark& other) {
+  if (this != &other) token = Mark().token;
   return *this;
 }
 
@@ -1487,26 +1487,32 @@ inline std::array<Interval, 2> rest_of(Interval side, Interval taken, bool integ
   return {Interval{side.lower, below}, Interval{above, side.upper}};
 }
 
+inline bool touches(const Box& part, const Box& box, const Vector& blur) {
+  for (Index d = 0; d < part.size(); ++d) {
+    const Interval common = intersect(part[d], box[d]);
+    if (part[d].empty() || common.lower - common.upper > blur[d]) return false;
+  }
+  return true;
+}
+
+inline Box only_point(const Vector& point) {
+  Box box;
+  for (const double x : point) box.push_back({x, x});
+  return box;
+}
+
 // A point of `box` that lies in none of the parts, if there is one. We take away a part that holds
 // the centre, and look for a hole in each piece that is left.
 inline std::optional<Vector> hole_in(Box box, std::vector<const Box*> parts,
                                      const std::vector<bool>& integer, const Vector& blur) {
-  const auto touches = [&](const Box& part, const auto& side_of) {
-    for (Index d = 0; d < part.size(); ++d) {
-      const Interval common = intersect(part[d], side_of(d));
-      if (part[d].empty() || common.lower - common.upper > blur[d]) return false;
-    }
-    return true;
-  };
   Vector middle = centre(box);
   for (Index d = 0; d < box.size(); ++d)
     if (integer[d]) middle[d] = std::round(middle[d]);
+  const Box at_middle = only_point(middle);
 
-  std::erase_if(parts,
-                [&](const Box* part) { return !touches(*part, [&](Index d) { return box[d]; }); });
-  const auto found = std::ranges::find_if(parts, [&](const Box* part) {
-    return touches(*part, [&](Index d) { return Interval{middle[d], middle[d]}; });
-  });
+  std::erase_if(parts, [&](const Box* part) { return !touches(*part, box, blur); });
+  const auto holds_middle = [&](const Box* part) { return touches(*part, at_middle, blur); };
+  const auto found = std::ranges::find_if(parts, holds_middle);
   if (found == parts.end()) return middle;
   const Box& taken = **found;
   parts.erase(found);
@@ -1721,8 +1727,7 @@ struct Run {
     if (trial.x.empty() || !detail::is_within_bounds(problem, trial.x)) return;
     for (Cover& cover : covers) {
       const Vector point = cover.f.inputs_of(trial.x);
-      Box alone;
-      for (const double x : point) alone.push_back({x, x});
+      const Box alone = detail::only_point(point);
       if (!cover.allowed_point(alone, point)) return;
       trial.values.push_back(cover.evaluate(point, Cell{alone}));
     }
