@@ -60,6 +60,18 @@ inline Interval intersect(Interval a, Interval b);
 inline Vector centre(const Box& box);
 inline std::string at_point(const std::vector<std::string>& names, const Vector& x);  // as text
 
+namespace detail {  // A student can skip these two, which serve the fine print.
+template <class T>
+concept PlainNumber = std::is_arithmetic_v<T>;
+
+struct Mark {  // tells an object from its copies, which each get a new token
+  std::shared_ptr<const void> token = std::make_shared<char>();
+  Mark() = default;
+  Mark(const Mark&) {}
+  Mark& operator=(const Mark&);
+};
+}  // namespace detail
+
 // ---- Section 2: Problem (1)
 
 struct Variable {
@@ -120,10 +132,6 @@ using Function = std::function<double(const Vector&)>;
 using Estimator = std::function<Estimate(const Box&)>;
 template <class F>
 concept TakesNumbers = !std::convertible_to<F, Function>;
-namespace detail {
-template <class T>
-concept PlainNumber = std::is_arithmetic_v<T>;
-}
 struct Nonlinearity {  // f_i(x_I) = x_r, which is (1c)
   std::string name;
   Index output;
@@ -175,15 +183,6 @@ struct Problem {
 // ---- A run
 
 struct Limits;  // on time, boxes and evaluations; Part 3 has them
-
-namespace detail {
-struct Mark {  // tells an object from its copies, which each get a new token
-  std::shared_ptr<const void> token = std::make_shared<char>();
-  Mark() = default;
-  Mark(const Mark&) {}
-  Mark& operator=(const Mark&);
-};
-}  // namespace detail
 
 class Cover {  // Ω_i^k, the union (3) of cells whose boxes cover the bounds of the inputs, (4)
  public:

@@ -704,11 +704,11 @@ TEST_CASE("the paper's method needs no more than ten times the published iterati
   };
   for (const auto& [name, epsilon, iterations] :
        {Published{"b_1998_02", 1e-3, 16}, {"b_1998_02", 1e-5, 37}, {"b_1998_03", 1e-4, 27}}) {
-    INFO(epsilon);
     const Options options{.epsilon = epsilon,
                           .lambda = 0.5,
                           .max_iterations = 10 * iterations,
                           .master = speed::automatic_master(nullptr, speed::bilevel_tie(epsilon))};
+    INFO(options.epsilon);
     check_solved(bilevel::solve(instance(name), options), 0, epsilon);
   }
 }
