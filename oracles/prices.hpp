@@ -21,13 +21,16 @@ inline bool has_prices(const Quadratic& f, Index leaders) {
   return most_priced > 1 || (most_priced == 1 && inputs > few_inputs);
 }
 
-// A new variable, with the row that makes it equal to `sum`.
-inline Variable add_sum(Problem& problem, const Linear& sum, const std::string& name) {
+// A new variable, with the row that makes it equal to `sum`. It will be multiplied by up to
+// `reach`, and so will any miss of that row. So the row is scaled up alike, by a power of two.
+inline Variable add_sum(Problem& problem, const Linear& sum, double reach,
+                        const std::string& name) {
   Interval range = exactly(sum.constant);
   for (auto [j, a] : sum.terms) range = range + a * problem.bounds[j];
   const Variable s = problem.add_variable(name);
   problem.bounds.back() = range;
-  problem.add_constraint(s == sum, name);
+  const double scale = reach > 1 ? std::exp2(std::ceil(std::log2(reach))) : 1;
+  problem.add_constraint(scale * (s - sum) == 0, name);
   return s;
 }
 
@@ -37,8 +40,9 @@ inline Variable add_product(Problem& problem, Variable z, const Vector& form, co
                             const std::string& number) {
   const Linear sum = linear_of(form, -dot(form, origin));
   const bool single = sum.terms.size() == 1;
+  const double reach = magnitude(problem.bounds[z.index] - exactly(origin[z.index]));
   const Variable other =
-      single ? Variable{sum.terms[0].first} : add_sum(problem, sum, "sum" + number);
+      single ? Variable{sum.terms[0].first} : add_sum(problem, sum, reach, "sum" + number);
   const double factor = single ? sum.terms[0].second : 1;
   const double z_origin = origin[z.index], other_origin = single ? origin[other.index] : 0;
   std::vector<Variable> inputs{z};

@@ -886,3 +886,18 @@ TEST_CASE("a box that is unusable for a bilevel problem is refused") {
     CHECK_ERROR(read(source, &box), "--box needs a positive number");
   }
 }
+
+TEST_CASE("a miss of a price's sum counts as much as it changes the follower's objective") {
+  Problem problem;  // f = x·(2e-11·y₁ + 3e-11·y₂)
+  problem.add_variable("x", 0, 1e5);
+  problem.add_variable("y1", 0, 1e7);
+  problem.add_variable("y2", 0, 1e7);
+  Quadratic f(3);
+  f.add_product(1, Variable{0}, 2e-11 * Variable{1} + 3e-11 * Variable{2});
+  slr::detail::add_products(problem, f, 1);
+
+  const Vector z{1e5, 0, 0, 1e-4, 0};  // the sum should be 0, and makes the product 10
+  CHECK_NEAR(problem.nonlinearities.at(0).function({z[0], z[3]}), 10, 1e-9);
+  const Constraint& row = problem.constraints.at(0);
+  CHECK(row.bounds.distance(row.body.at(z)) >= 10);
+}
