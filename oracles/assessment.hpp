@@ -32,14 +32,18 @@ class Constraints {
     }
   }
 
-  Verdict at(const Vector& x) const {
+  // A point from a linear program carries the rounding of its rows' sums, which is forgiven. A
+  // local search would use such an allowance to improve its objective, so it gets none.
+  enum class Rounding { forgiven, counted };
+
+  Verdict at(const Vector& x, Rounding sums) const {
     Verdict verdict;
     for (const Row& row : rows_) {
       const double value = value_of(*row.body, x);
       if (!std::isfinite(value)) return {infinity, false};
       const double missed = row.bounds.distance(value);
       verdict.violation = std::max(verdict.violation, missed);
-      if (verdict.is_feasible && missed > 0) verdict.is_feasible = is_met(row, value, x);
+      if (verdict.is_feasible && missed > 0) verdict.is_feasible = is_met(row, value, x, sums);
     }
     return verdict;
   }
@@ -52,10 +56,14 @@ class Constraints {
   };
   std::vector<Row> rows_;
 
-  static bool is_met(const Row& row, double value, const Vector& x) {
-    double size = row.parts.linear.size_at(x);
-    for (const auto& [factor, term] : row.parts.terms)
-      size += std::abs(factor * value_of(*term, x));
+  static double size_at(const Parts& parts, const Vector& x) {
+    double size = parts.linear.size_at(x);
+    for (const auto& [factor, term] : parts.terms) size += std::abs(factor * value_of(*term, x));
+    return size;
+  }
+
+  static bool is_met(const Row& row, double value, const Vector& x, Rounding sums) {
+    const double size = sums == Rounding::forgiven ? size_at(row.parts, x) : 0;
     const double constant = row.parts.linear.constant;  // it belongs to the right side
     const Interval sides{row.bounds.lower - constant, row.bounds.upper - constant};
     return counts_as_met(sides, value - constant, size);
@@ -87,7 +95,7 @@ class CheckedOnModel {
   Confirming confirming_;
 
   double confirmed_value(const Vector& x) const {
-    if (!constraints_.at(x).is_feasible) return undefined;
+    if (!constraints_.at(x, Constraints::Rounding::forgiven).is_feasible) return undefined;
     const Statement& goal = model_.statements[0];
     if (is_stated(goal)) return problem_.objective.at(x);
     const double value = model_.sense * value_of(*goal.body, x);

@@ -81,8 +81,11 @@ TEST_CASE("a tiny right side sets the scale of feasibility for every search alik
   const Model model =
       read_model(Source("m.mod", "var x in [0, 1]; minimize f: x; c: x^2 >= 1e-12;"));
   const slr::detail::Constraints constraints(model);
-  CHECK(!constraints.at({0}).is_feasible);
-  CHECK(constraints.at({1e-6}).is_feasible);
+  using Rounding = slr::detail::Constraints::Rounding;
+  for (const Rounding sums : {Rounding::forgiven, Rounding::counted}) {
+    CHECK(!constraints.at({0}, sums).is_feasible);
+    CHECK(constraints.at({1e-6}, sums).is_feasible);
+  }
 }
 
 TEST_CASE("a point that a failed run has found does not count in the next one") {
@@ -93,4 +96,15 @@ TEST_CASE("a point that a failed run has found does not count in the next one") 
   };
   CHECK_ERROR(parabola(""), "needs finite bounds");
   check_solved(parabola(">= 5, <= 1e7"), -5, 0.01);
+}
+
+TEST_CASE("large terms that cancel give the local search no room to miss a constraint") {
+  const Model model = read_model(
+      Source("m.mod", "var x in [9999, 10001]; maximize f: x; c: 1e5 * (x - 10000) <= 0;"));
+  const Tape tape = speed::tape_of(model);
+  speed::Multistart points(model, tape, {});
+  points.offer({10000 + 1e-10});  // it misses c by 1e-5
+  CHECK(points.feasible.x.empty());
+  points.offer({10000});
+  CHECK(points.feasible.objective == 10000);
 }

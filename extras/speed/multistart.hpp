@@ -49,7 +49,8 @@ class Multistart {
   Point offer(const Vector& x) {
     limits_.count_evaluation();
     const double value = model_.sense * value_of(*model_.statements[0].body, x);
-    const auto [violation, is_feasible] = constraints_.at(x);
+    const auto [violation, is_feasible] =
+        constraints_.at(x, slr::detail::Constraints::Rounding::counted);
     if (!std::isfinite(value) || violation == infinity) return {x, infinity, infinity};
 
     Point point{x, value, violation};
