@@ -82,6 +82,27 @@ TEST_CASE("a fit is solved although exp overflows in a corner of its box") {
   }
 }
 
+TEST_CASE("a fit to noisy readings has to rule out the corner where exp overflows") {
+  const Vector readings{12, 7, 6, 2, 2};
+  double least = infinity;  // for each k on a fine grid, the best a has a closed form
+  for (int n = 0; n < 20'000; ++n) {
+    double yy = 0, yg = 0, gg = 0;
+    for (Index t = 1; t <= readings.size(); ++t) {
+      const double y = readings[t - 1], g = std::exp(-1e-4 * n * static_cast<double>(t));
+      yy += y * y;
+      yg += y * g;
+      gg += g * g;
+    }
+    least = std::min(least, yy - yg * yg / gg);
+  }
+
+  const std::string model =
+      "param y{1..5}; var a; var k; minimize f: sum{t in 1..5} (y[t] - a * exp(-k * t))^2;"
+      "data; param y := 1 12  2 7  3 6  4 2  5 2;";
+  AssumedBox box{1000};
+  check_solved(solve_in(box, model, {.max_iterations = 200}), least, 0.011);
+}
+
 TEST_CASE("--box auto names its box, needs --fast, and is offered") {
   const Scratch scratch;
   scratch.file("m.mod", "var x; minimize f: x^2 - 6 * x;");

@@ -20,6 +20,27 @@ TEST_CASE("wide bounds do not make a bounded linear program unbounded") {
       check_solved(solve(with_wide_column(width, steepness)), -180, 1e-3);
 }
 
+TEST_CASE("GLPK's word that a linear program is unbounded is not enough") {
+  Problem problem;  // the second row allows at most a = 40 / 0.05
+  const auto a = problem.add_variable("a", 0), b = problem.add_variable("b", 0);
+  const auto c = problem.add_variable("c", 0, 1e11);
+  problem.add_constraint(8e7 * a + 0.07 * c >= 10);
+  problem.add_constraint({-0.05 * a - 9000 * c, {-40, -19.97}});
+  problem.add_constraint({2000 * b, {2.92e6, 3.8e6}});
+  problem.minimize(-6 * a + 5e7 * c);
+  CHECK_NEAR(LinearProgram(problem, Options{}.limits()).solve(problem.bounds).bound, -4800, 1e-3);
+}
+
+TEST_CASE("a row on a column with wide bounds is met, although GLPK's point misses it") {
+  Problem problem;
+  const auto a = problem.add_variable("a", 0, 1e8), b = problem.add_variable("b", -1e11, 1e11);
+  problem.add_constraint({5e7 * b, {7e7 - 0.07, 7.0002e7}});
+  problem.add_constraint(5 * a >= -0.8);
+  problem.minimize(0.3 * a);
+  const Solution found = LinearProgram(problem, Options{}.limits()).solve(problem.bounds);
+  CHECK(problem.constraints[0].bounds.distance(5e7 * found.x.at(1)) <= 1e-4);
+}
+
 TEST_CASE("a wide bound costs the point no digits") {
   Problem problem;
   const auto x = problem.add_variable("x", -1e11, 1e11);
