@@ -81,9 +81,10 @@ inline Result assess(const Model& model, Result result, double epsilon, double g
   const detail::Judge::Verdict verdict =
       detail::Judge(model, epsilon / 100).at(result.x, detail::Judge::Rounding::forgiven);
   result.violation = std::max(result.violation, verdict.violation);
-  if (!std::isnan(verdict.value)) result.objective = model.sense * verdict.value;
-  if (result.status == Status::solved &&
-      (result.violation > epsilon || std::abs(result.objective - result.bound) > gap))
+  double distance = std::abs(result.objective - result.bound);
+  if (!std::isnan(verdict.value))  // if rounding blurs the objective, this is its worse end
+    distance = std::max(distance, std::abs(model.sense * verdict.value - result.bound));
+  if (result.status == Status::solved && (result.violation > epsilon || distance > gap))
     throw Numerics("for the formulas of " + model.source.name);
   return result;
 }

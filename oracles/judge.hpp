@@ -1,8 +1,9 @@
 // The one rule for "this point of a model is feasible, and has this value".
 //
 // A computed value may be mere noise: (1 − exp(−r))/r is below 1, but doubles give 1.11 at
-// r = 7e-16. The formula's interval at the point shows that. If the interval is no wider than
-// ordinary rounding, the computed value stands. If it is wider, its worse end counts instead.
+// r = 7e-16. The formula's interval at the point shows that. If the interval confirms seven digits
+// and is narrower than the run's tolerance, the value counts. Otherwise the point is judged by the
+// interval's worse end.
 #pragma once
 
 #include "enclosure.hpp"
@@ -23,9 +24,42 @@ inline Interval sharp_product(Interval a, Interval b) {
   return a.width() == 0 && b.width() == 0 && is_exact ? exactly(product) : a * b;
 }
 
+// Whether a step such as cos(0), log(1) or 12³ has no rounding.
+inline bool is_exact(Op op, Interval a, Interval b) {
+  if (a.width() != 0 || b.width() != 0) return false;
+  const double u = a.lower, value = applied(op, u, b.lower);
+  if (op != Op::power) return (u == 0 || u == 1) && (value == 0 || value == 1);
+  const bool is_whole = u == std::floor(u) && b.lower == std::floor(b.lower) && b.lower >= 0;
+  return u == 1 || (is_whole && std::abs(value) < 0x1p53);
+}
+
+// Whether a step has a vertical tangent at the edge of its domain.
+inline bool is_like_root(Op op, Interval exponent) {
+  if (op == Op::power) return 0 < exponent.lower && exponent.upper < 1;
+  return op == Op::sqrt || op == Op::asin || op == Op::acos;
+}
+
+// Whether the last digits of some variable move f by far more than `width`.
+inline bool moves_beyond(double width, const Formula& f, const Vector& x) {
+  constexpr double last_digits = 1e-12, far_more = 10;
+  const double value = value_of(*f, x);
+  for (const Index moved : variables_of(f))
+    for (const double factor : {1 - last_digits, 1 + last_digits}) {
+      const auto coordinate = [&](Index j) { return j == moved ? factor * x[j] : x[j]; };
+      if (std::abs(value_where(*f, coordinate) - value) > far_more * width) return true;
+    }
+  return false;
+}
+
+// At x = 10, the interval of 1 − x/10 is a few roundings wide, and a fifth root makes that 0.001.
+// Yet the computed 0 is no noise, but the true value at a point that differs from x at most in its
+// last digits. With `as_computed`, such an argument of a root stands. That of sqrt(1 − cos(r)) at
+// r = 1e-9 does not, since no r nearby gives 0.
+enum class Roots { enclosed, as_computed };
+
 // Bounds on a formula's true value at x. A comparison is decided by the computed values.
-inline Interval range_at(const Term& term, const Vector& x) {
-  const auto arg = [&](Index n) { return range_at(*term.args[n], x); };
+inline Interval range_at(const Term& term, const Vector& x, Roots roots) {
+  const auto arg = [&](Index n) { return range_at(*term.args[n], x, roots); };
   if (term.args.empty() || is_comparison(term.op)) return exactly(value_of(term, x));
   if (term.op == Op::choice) return arg(value_of(*term.args[0], x) != 0 ? 1 : 2);
 
@@ -39,7 +73,32 @@ inline Interval range_at(const Term& term, const Vector& x) {
   if (term.op == Op::scale) return sharp_product(exactly(term.number), a);
   if (term.op == Op::times) return sharp_product(a, b);
   if (term.op == Op::power && b == exactly(2)) return nonnegative(sharp_product(a, a));
+  if (is_exact(term.op, a, b)) return exactly(applied(term.op, a.lower, b.lower));
+
+  if (roots == Roots::as_computed && is_like_root(term.op, b) &&
+      moves_beyond(a.width(), term.args[0], x))
+    a = exactly(value_of(*term.args[0], x));
   return enclose_step(term, {a, {}}, {b, {}}).value;
+}
+
+// Whether f, or any part of it, has an infinite range on a box.
+inline bool has_pole(const Term& f, const Box& box) {
+  const auto in_part = [&](const Formula& part) { return has_pole(*part, box); };
+  return magnitude(enclose(f, box, box.size()).value) == infinity ||
+         std::ranges::any_of(f.args, in_part);
+}
+
+// The interval by which f's value at x is judged. Only if it is wider than `enough` do we look at
+// the roots. Near a pole we do not, because a quotient such as sqrt(1 − x/10)/sqrt(10 − x) needs
+// both of its parts at the very same point.
+inline Interval judged_range(const Term& f, const Vector& x, double enough) {
+  constexpr double near = 1e-8;  // beyond it, a difference that vanishes at the pole has 7 digits
+  const Interval range = range_at(f, x, Roots::enclosed);
+  if (range.width() <= enough) return range;
+
+  Box around = box_at(x);
+  for (Interval& side : around) side = side * Interval{1 - near, 1 + near};
+  return has_pole(f, around) ? range : range_at(f, x, Roots::as_computed);
 }
 
 // Measures points on a model's formulas. It leaves out those that call a black box, whose values
@@ -74,6 +133,7 @@ class Judge {
   }
 
  private:
+  static constexpr double seven_digits = 1e-7;
   struct Row {
     Formula body;
     Interval bounds;
@@ -90,18 +150,18 @@ class Judge {
   }
 
   // Each of the next two adds to the verdict, or returns false if its formula is undefined at x.
-  // Here a value counts as known if it has seven digits, or if only its sum's rounding blurs it.
+  // An objective with fewer than nine digits takes its worse end, so that it is never too good.
   bool measure_objective(const Row& goal, const Vector& x, Verdict& verdict) const {
     verdict.value = sense_ * value_of(*goal.body, x);
     if (!std::isfinite(verdict.value)) return false;
     const double scale = std::max(std::abs(verdict.value), 1.0);
-    const Interval range = scaled(sense_, range_at(*goal.body, x));
+    const Interval range = scaled(sense_, judged_range(*goal.body, x, feasibility * scale));
     if (range.width() <= feasibility * scale) return true;
 
     const double size = goal.parts.linear.size_at(x) + size_of_terms(goal, x);
     verdict.value = range.upper;
     verdict.is_value_known =
-        range.width() <= std::min(1e-7 * scale + sum_rounding * size, tolerance_);
+        range.width() <= std::min(seven_digits * scale + sum_rounding * size, tolerance_);
     verdict.is_feasible = verdict.is_value_known;
     return true;
   }
@@ -116,11 +176,16 @@ class Judge {
     // they excuse no more than a tenth of the tolerance.
     const double linear = row.parts.linear.size_at(x) + std::abs(row.bounds.nearest(value));
     const double nonlinear = size_of_terms(row, x);
-    const double size = linear + std::min(nonlinear, tolerance_ / 10 / sum_rounding);
+    const auto counted_size = [&](double share) {
+      return linear + std::min(nonlinear, tolerance_ / 10 / share);
+    };
+    const double size = counted_size(sum_rounding);
+    const double blur = std::min(seven_digits * counted_size(seven_digits), tolerance_);
+    const double allowed = std::max(feasibility_for(sides) + sum_rounding * size, blur);
 
-    const Interval range = range_at(*row.body, x);
+    const Interval range = judged_range(*row.body, x, allowed);
     const auto miss_of = [&](double end) { return row.bounds.distance(end); };
-    if (range.width() > feasibility_for(sides) + sum_rounding * size)
+    if (range.width() > allowed)
       value = miss_of(range.lower) > miss_of(range.upper) ? range.lower : range.upper;
 
     verdict.violation = std::max(verdict.violation, miss_of(value));

@@ -103,6 +103,93 @@ TEST_CASE("no search reports a value that only noise reaches") {
     CHECK(solve_text(roots, mode, {.max_iterations = 20}).best_x.empty());
 }
 
+std::string one_of(Random& random, const std::vector<std::string>& choices) {
+  return choices[random.below(choices.size())];
+}
+
+TEST_CASE("an optimum where a root's argument is 0 is solved, and printed with its value") {
+  Random random(41);
+  for (int trial = 0; trial < 40; ++trial) {
+    // Each profile is 0 at one end of [0, E], and rises from there faster than the line falls.
+    const bool is_at_zero = trial % 4 == 0;
+    const std::string inside =
+        is_at_zero ? one_of(random, {"1 - cos(x/E)", "1 - exp(-x/E)", "log(1 + x/E)"})
+                   : one_of(random, {"1 - x/E", "1 - (x/E)^2", "1 - x^2/E^2", "1 - (x/E)^3"});
+    const std::string root = one_of(
+        random, {"sqrt(U)", "(U)^0.2", "(U)^(1/7)", "acos(1 - (U))", "asin(1) - asin(1 - (U))"});
+    const std::string profile = "900*(" + replaced(root, "U", inside) + ")";
+    const std::string goal =
+        one_of(random, {"minimize f: P + 3*x/E;", "var y; minimize f: y + 3*x/E; c: y = P;"});
+    const std::string model = replaced("var x in [0, E]; " + replaced(goal, "P", profile), "E",
+                                       one_of(random, {"3e-6", "0.7", "10", "1390", "7e6"}));
+    CAPTURE(model);
+    const double optimum = is_at_zero ? 0 : 3;
+    for (const Mode mode : {Mode::automatic, Mode::fast}) {
+      const Result result = solve_text(model, mode, {.epsilon = 1e-2, .max_iterations = 1000});
+      check_solved(result, optimum, 1e-2);
+      CHECK_NEAR(result.best, optimum, 1e-2);
+      CHECK(result.best >= optimum - 1e-8);
+    }
+  }
+}
+
+TEST_CASE("a root's argument does not stand beside a pole, where a quotient would be noise") {
+  Random random(42);
+  for (const std::string quotient : {"sqrt(1 - x/10)/sqrt(10 - x)", "sqrt(1 - x/10)*(10 - x)^-0.5",
+                                     "sqrt(1 - x/10)/sqrt(10 - x)*y"}) {
+    const Judge judge(model_of("var x; var y; maximize f: " + quotient + ";"), 1e-4);
+    for (int n = 0; n < 300; ++n) {
+      const double distance = std::pow(10, random.in(-14, 0));
+      const Judge::Verdict verdict = judge.at({10 - distance, 1}, Judge::Rounding::counted);
+      CHECK(-verdict.value <= std::sqrt(0.1) + 1e-8);  // never too good
+      if (verdict.is_feasible) CHECK_NEAR(-verdict.value, std::sqrt(0.1), 1e-7);
+      if (distance > 1e-5) CHECK(verdict.is_feasible);
+    }
+  }
+}
+
+TEST_CASE("a step without rounding leaves no doubt about a value") {
+  const auto is_known = [](const std::string& formula, double x) {
+    const Judge judge(model_of("var x; minimize f: " + formula + ";"), 1e-4);
+    return judge.at({x}, Judge::Rounding::counted).is_value_known;
+  };
+  CHECK(is_known("(1 - cos(x))^0.2", 0));
+  CHECK(is_known("abs(x^3 - 12345^3)", 12345));
+  CHECK(!is_known("(1 - cos(x))^0.2", 1e-9));
+  CHECK(!is_known("x^3 - 1e18", 1e6 + 1e-9));
+  CHECK(!is_known("(1 - tanh(x))*exp(2*x)", 20));  // it is 2, and doubles give 0
+}
+
+TEST_CASE("a constraint whose formula keeps seven digits keeps its point") {
+  Random random(43);
+  for (int trial = 0; trial < 12; ++trial) {
+    const double rate = std::pow(10, -3 - static_cast<double>(random.below(3)));
+    const double months = 120 * static_cast<double>(1 + random.below(3));
+    const double unit = std::pow(1000, static_cast<double>(trial % 3) - 1);
+    const double debt = 250'000 * unit;
+    const double payment = debt * rate / -std::expm1(-months * std::log1p(rate));
+    const std::string model = "var r in [" + text(rate) +
+                              ", 0.01]; var pay; minimize f: pay; c: pay = " + text(debt) +
+                              "*r/(1 - (1 + r)^(-" + text(months) + "));";
+    CAPTURE(model);
+    for (const Mode mode : {Mode::automatic, Mode::fast}) {
+      const Result result = solve_text(model, mode, {.epsilon = 0.01 * unit});
+      CHECK_NEAR(result.best, payment, 0.01 * unit);
+      CHECK(result.best >= payment * (1 - 1e-9));
+    }
+  }
+}
+
+TEST_CASE("the objective is the formula's value, and its worse end only decides on solved") {
+  // At r = 1e-12 the quotient is 1 to eleven digits, and its interval is about 1e-3 wide.
+  const Model model = model_of("var r in [1e-12, 1]; minimize f: r/(1 - exp(-r));");
+  const double r = 1e-12, computed = r / (1 - std::exp(-r));
+  const Result result{.status = Status::solved, .bound = 1, .x = {r}};
+  CHECK(assess(model, result, 1e-2, 1e-2).objective == computed);
+  REQUIRE(std::abs(computed - 1) < 2e-4);
+  CHECK_ERROR(assess(model, result, 2e-4, 2e-4), "arithmetic");
+}
+
 // ---- Endings
 
 TEST_CASE("a pole is called unbounded only if the objective runs away in its favour") {
