@@ -4,9 +4,11 @@
 // A box that keeps its pole may hold no feasible point, and is dropped once M(k) shows that.
 #pragma once
 
-#include "feasible_points.hpp"
 #include "infinite_range.hpp"
 #include "region.hpp"
+
+// Kept for released programs.
+#include "feasible_points.hpp"
 
 namespace slr {
 
@@ -67,22 +69,6 @@ inline void drop_excluded_boxes(const Problem& problem, Covers& covers, const Li
 
 inline bool is_point(const Box& box) { return box == box_at(centre(box)); }
 
-// The best objective with the inputs of f at a point. All other inputs stay at the best point of
-// the run, or else in the middle of their bounds.
-inline double objective_with(const Problem& problem, const Nonlinearity& f, const Vector& point,
-                             const Limits& limits) {
-  Vector x = limits.progress->best->x;
-  if (x.empty())
-    for (const Interval side : problem.bounds)
-      x.push_back(side.nearest(side.bounded() ? side.centre() : 0));
-  for (Index d = 0; d < point.size(); ++d) x[f.inputs[d]] = point[d];
-  const Vector found = Fixer(problem, limits).completed(x, [&](Index i) {
-    const Nonlinearity& other = problem.nonlinearities[i];
-    return other.formula ? if_defined(value_of(*other.formula, other.inputs_of(x))) : nothing;
-  });
-  return found.empty() ? undefined : problem.objective.at(found);
-}
-
 inline bool has_infinite_box(const Cover& cover) {
   return std::ranges::any_of(cover.leaves(), [&](Index j) { return is_infinite(cover.cells[j]); });
 }
@@ -92,8 +78,9 @@ inline bool has_infinite_box(const Cover& cover) {
 // Halves each box with an infinite range, or drops it if it misses the linear rows. `count` adds
 // up those boxes, and the last of them is named if `give_up`, or if there are too many. Boxes of
 // integers do not count, since halving them comes to an end.
+// Kept for released programs: the last argument, which has no effect.
 inline void halve_infinite_boxes(Cover& cover, Region& region, Index& count, bool give_up,
-                                 const detail::ObjectiveAt& objective_at = {}) {
+                                 const Function& = {}) {
   constexpr Index most_boxes = 2000;
   const bool is_continuous = std::ranges::count(cover.integer(), false) > 0;
   for (const Index j : cover.leaves()) {
@@ -103,33 +90,31 @@ inline void halve_infinite_boxes(Cover& cover, Region& region, Index& count, boo
     if (region.misses(cover.f, cell.box, cell.range))
       detail::drop(cover, j);
     else if (give_up || count > most_boxes || detail::is_point(cell.box))
-      detail::refuse_infinite_range(cover, cell.box, cover.f.formula, objective_at);
+      detail::refuse_infinite_range(cover, cell.box);
     else
       cover.refine(j, centre(cell.box));
   }
 }
 
 inline Master halving_infinite_boxes(Master master) {
-  return [master = std::move(master)](const Problem& problem, Covers& covers,
-                                      const Limits& limits) {
-    constexpr int most_rounds = 40;  // a side is then 1e-12 of what it was
-    // Two rounds of halving make most ranges finite that intervals have merely overestimated.
-    // Only after those do we start the costly search for boxes without a feasible point.
-    constexpr int plain_rounds = 2;
-    Index count = 0, budget = 5000;
-    for (int round = 0;; ++round) {
-      Solution solution = master(problem, covers, limits);
-      if (solution.bound > -infinity || std::ranges::none_of(covers, detail::has_infinite_box))
-        return solution;
-      limits.check_room(count_boxes(covers), "boxes");
-      if (round >= plain_rounds) detail::drop_excluded_boxes(problem, covers, limits, budget);
-      Region region(problem, limits);
-      for (Cover& cover : covers)
-        halve_infinite_boxes(cover, region, count, round > most_rounds, [&](const Vector& point) {
-          return detail::objective_with(problem, cover.f, point, limits);
-        });
-    }
-  };
+  return
+      [master = std::move(master)](const Problem& problem, Covers& covers, const Limits& limits) {
+        constexpr int most_rounds = 40;  // a side is then 1e-12 of what it was
+        // Two rounds of halving make most ranges finite that intervals have merely overestimated.
+        // Only after those do we start the costly search for boxes without a feasible point.
+        constexpr int plain_rounds = 2;
+        Index count = 0, budget = 5000;
+        for (int round = 0;; ++round) {
+          Solution solution = master(problem, covers, limits);
+          if (solution.bound > -infinity || std::ranges::none_of(covers, detail::has_infinite_box))
+            return solution;
+          limits.check_room(count_boxes(covers), "boxes");
+          if (round >= plain_rounds) detail::drop_excluded_boxes(problem, covers, limits, budget);
+          Region region(problem, limits);
+          for (Cover& cover : covers)
+            halve_infinite_boxes(cover, region, count, round > most_rounds);
+        }
+      };
 }
 
 }  // namespace slr

@@ -192,7 +192,11 @@ TEST_CASE("the objective is the formula's value, and its worse end only decides 
 
 // ---- Endings
 
-TEST_CASE("a pole is called unbounded only if the objective runs away in its favour") {
+const std::string undecided =
+    "slr cannot bound this formula near this point; the objective may or may not be unbounded "
+    "there; keep the variables away from that point, by bounds or a constraint";
+
+TEST_CASE("a pole gets one message, whether or not the objective runs away there") {
   const auto error = [](const std::string& rest, Mode mode) {
     return error_of([&] { solve_text("var r in [0, 3]; var y in [1, 2]; var z; " + rest, mode); });
   };
@@ -201,15 +205,43 @@ TEST_CASE("a pole is called unbounded only if the objective runs away in its fav
          {"minimize f: 1/r^2 - 2/r;", "maximize f: 2/r - 1/r^2;", "minimize f: 1e-9/r^2 - 2e-9/r;",
           "minimize f: 1e9/r^2 - 2e9/r;", "minimize f: (3e-10/r)^12 - (3e-10/r)^6;",
           "minimize f: y^2 + y*r + 1/r^12 - 2/r^6;", "minimize f: z; c: z >= 1/r^2 - 2/r;"})
-      CHECK_MESSAGE(!has(error(well, mode), "unbounded"), std::string(well));
-    CHECK(has(error("minimize f: 1/r^2 - 2/r;", mode), "move the bound of r "));
+      CHECK_MESSAGE(!has(error(well, mode), "is unbounded"), std::string(well));
+    CHECK(has(error("minimize f: 1/r^2 - 2/r;", mode), undecided));
 
     for (const char* pit : {"minimize f: 1e-4*log(r);", "minimize f: 1e9*log(r);",
                             "maximize f: 1/r;", "minimize f: 2/r - 1/r^2;",
                             "minimize f: y^2 + y*r + log(r);", "minimize f: z; c: z >= log(r);"})
-      CHECK_MESSAGE(
-          has(error(pit, mode), "unbounded, or seems so: it improves ever more as r nears "),
-          std::string(pit));
+      CHECK_MESSAGE(has(error(pit, mode), undecided), std::string(pit));
+  }
+}
+
+TEST_CASE("a bounded ratio with a corner at 0/0 is not called unbounded, and the advice works") {
+  Random random(44);
+  for (int trial = 0; trial < 4; ++trial) {
+    const double a = 1 + static_cast<double>(random.below(5));
+    const double b = 1 + static_cast<double>(random.below(5));
+    const bool is_mean = trial % 2 == 0;
+    const std::string end = one_of(random, {"1e-3", "10", "1e4"});
+    const std::string model = "var x in [0, " + end + "]; var y in [0, " + end +
+                              "]; maximize f: (" + text(a) + "*x + " + text(b) +
+                              (is_mean ? "*y)/(x + y);" : "*y)/sqrt(x^2 + y^2);");
+    CAPTURE(model);
+    for (const Mode mode : {Mode::automatic, Mode::fast}) {
+      CHECK_ERROR(solve_text(model, mode, {.epsilon = 0.5}), undecided);
+      check_solved(solve_text(model + "c: x + y >= " + end + "/2;", mode, {.epsilon = 0.5}),
+                   is_mean ? std::max(a, b) : std::hypot(a, b), 0.5, -1);
+    }
+  }
+}
+
+TEST_CASE("the error at a pole names a point at which the formula has one") {
+  for (const Mode mode : {Mode::automatic, Mode::fast}) {
+    const std::string words =
+        error_of([&] { solve_text("var p in [0, 1]; maximize f: log(p/(1 - p));", mode); });
+    const Index at = words.find("p = ");
+    REQUIRE(at != std::string::npos);
+    const double p = std::stod(words.substr(at + 4));
+    CHECK(std::min(p, 1 - p) < 1e-6);
   }
 }
 

@@ -113,9 +113,9 @@ TEST_CASE("an epsilon below the rounding of the values is an error") {
 }
 
 TEST_CASE("an unbounded objective is named") {
-  expect_error("var x in [0, 1]; var y; minimize f: y + sin(x);", "unbounded");
-  expect_error("var n integer; var y; minimize f: y; c: y >= n;", "unbounded");
-  expect_error("var x in [0, 1]; minimize f: log(x);", "unbounded");
+  expect_error("var x in [0, 1]; var y; minimize f: y + sin(x);", "is unbounded");
+  expect_error("var n integer; var y; minimize f: y; c: y >= n;", "is unbounded");
+  expect_error("var x in [0, 1]; minimize f: log(x);", "may or may not be unbounded");
 }
 
 TEST_CASE("a time limit holds inside a hard master") {

@@ -538,5 +538,5 @@ TEST_CASE("a stopped run with one cover reports its best point and its bound") {
 
 TEST_CASE("a run with one cover says that a model is unbounded") {
   CHECK_ERROR(fast("var x in [0, 1]; var y in [0, 1]; var z; minimize f: z + x*y + x^2;", {}),
-              "unbounded");
+              "is unbounded");
 }

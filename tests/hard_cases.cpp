@@ -69,7 +69,7 @@ TEST_CASE("a ray whose cost almost cancels is never called solved") {
             "var u >= 0; var w >= 0; var a in [0, 1]; var b in [0, 1]; minimize o: 1e6*(u - w) - " +
             gain + "*w" + more + "; c: u >= w;";
         const std::string ending = ending_of(model, mode);
-        CHECK_MESSAGE((has(ending, "unbounded") || has(ending, "arithmetic")), model, ending);
+        CHECK_MESSAGE((has(ending, "is unbounded") || has(ending, "arithmetic")), model, ending);
       }
 }
 
@@ -169,12 +169,12 @@ TEST_CASE("a linear program whose costs cancel along a ray is solved") {
   expect_optimum(degenerate, -7.1 + 9.8 - 0.3 * 3.2);
 }
 
-TEST_CASE("a pole between two doubles is still called unbounded") {
+TEST_CASE("a pole between two doubles is not lost") {
   for (const std::string pole : {"tan(x)", "1e-14*tan(x)", "1e-14/(x^2 - 2)"})
     for (const Mode mode : main_modes)
       CHECK(has(ending_of("var x in [1, 2]; var y in [0, 1]; minimize f: y^2 + x*y + " + pole + ";",
                           mode),
-                "unbounded"));
+                "may or may not be unbounded"));
 }
 
 TEST_CASE("a part whose variables are fixed is decided by evaluating it") {

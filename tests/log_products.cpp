@@ -186,11 +186,11 @@ TEST_CASE("a formula with moderate values that intervals cannot bound is not cal
          {"-sin(x)/x", "-(1 - cos(x))/x^2", "-y*sin(x)/x", "y^2 + (1 - exp(x))/x",
           "y^2 + x*y + sin(x - 0.5)/(0.5 - x)", "y^2 + x*y - sin(x - 0.3)/(x - 0.3)"}) {
       const std::string words = error(formula, mode);
-      CHECK_MESSAGE(has(words, "slr cannot bound its formula there; move the bound of x "), words);
-      CHECK(!has(words, "unbounded"));
+      CHECK_MESSAGE(has(words, "slr cannot bound this formula"), words);
+      CHECK(!has(words, "is unbounded"));
     }
     for (const char* formula : {"log(x)", "log(1 - x)", "-1/x", "y*log(x)", "-tan(2*x)"})
-      CHECK_MESSAGE(error(formula, mode).starts_with("the objective is unbounded"),
+      CHECK_MESSAGE(has(error(formula, mode), "slr cannot bound this formula"),
                     std::string(formula));
   }
 }

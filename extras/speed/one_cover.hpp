@@ -222,15 +222,7 @@ class OneCover {
     const Formula terms = sum_of_terms();
     if (!terms->partial && !slr::detail::has_infinite_range(*terms, cell.box))
       throw Numerics("for the objective, which gets no bound" + cover.at(centre(cell.box)));
-
-    slr::detail::refuse_infinite_range(cover, cell.box, terms, [&](const Vector& point) {
-      Vector x = slice(known_of(cell).x, 0, bounds_.size());
-      for (Index d = 0; d < point.size(); ++d) x[inputs_[d]] = point[d];
-      round_integers(model_.variables, x);
-      if (!slr::detail::is_within_bounds(model_.variables, x)) return undefined;
-      const Multistart::Point measured = points_.offer(x);
-      return measured.violation <= feasibility ? measured.value : undefined;
-    });
+    slr::detail::refuse_infinite_range(cover, cell.box);
   }
 
   // All nonlinear terms of the model, in the inputs. This has a pole where one of them has.

@@ -43,6 +43,10 @@ void of_the_oracles(ampl::Evaluator& evaluator, const Model& model, Problem& pro
   use(program("f", "true"), outside.command());
 }
 
+void of_the_poles(Cover& cover, Region& region, Index& count) {
+  halve_infinite_boxes(cover, region, count, false, [](const Vector&) { return 0.0; });
+}
+
 void of_speed(const speed::Multistart& points, const Iteration& step, Problem& problem,
               speed::Meter& meter) {
   use(speed::feasibility, speed::Incumbent{}, speed::Repair{}, speed::lacks_constant(step),
