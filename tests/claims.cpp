@@ -366,6 +366,31 @@ TEST_CASE("a bound rises although the blame keeps falling on the same sides") {
   CHECK(result.status == Status::solved);
 }
 
+TEST_CASE("convex variables beside one hard variable cost few iterations") {
+  Random random(45);
+  for (int trial = 0; trial < 4; ++trial) {
+    // Under the budget Σy² ≤ B, the greatest Σ cᵢyᵢ is ‖c‖√B, which leaves a search in p alone.
+    const Index count = 10 + random.below(4);
+    const double offset = 5 + static_cast<double>(random.below(10));
+    double squares = 0;
+    for (Index i = 1; i <= count; ++i) squares += std::pow(offset + static_cast<double>(i), 2);
+    double optimum = 0;
+    for (int n = 0; n <= 100'000; ++n) {
+      const double p = n / 1000.0;
+      optimum =
+          std::max(optimum, (p - 5) * 1000 * std::exp(-p / 10) + std::sqrt(squares * (100 + p)));
+    }
+
+    const std::string model = replaced(
+        "var p in [0, 100]; var yI in [0, 50]; maximize f: (p - 5)*1000*exp(-p/10) + sumI (" +
+            text(offset) + " + i)*y[i]; c: sumI y[i]^2 <= 100 + p;",
+        "I", "{i in 1.." + std::to_string(count) + "}");
+    CAPTURE(model);
+    check_solved(solve_text(model, Mode::fast, {.epsilon = 0.01, .max_iterations = 100}), optimum,
+                 0.02, -1);
+  }
+}
+
 TEST_CASE("setting up a follower, and building (6), look at the limits") {
   std::atomic<bool> interrupt = true;
   const Options options{.interrupt = &interrupt};

@@ -105,6 +105,7 @@ inline bool is_few_doubles(Interval side) {
 // The bound converges only if every side shrinks. So if the inputs' bounds `whole` are given, no
 // side may fall far behind. One that has kept the share s of its bounds is cut instead, once the
 // chosen side's share is below s³/10. The cube spares most cuts of a side that does not matter.
+// The cube and the 10 were chosen by trials.
 inline Index side_to_cut(const Box& cell, const std::vector<Index>& inputs,
                          const std::vector<bool>& integer, const BoxBound& known,
                          const Box& whole = {}) {

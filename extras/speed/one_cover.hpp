@@ -66,8 +66,9 @@ class OneCover {
   BoxBounder bounder_;
   BoxBounder for_pictures_;  // whose work does not steer the run
   detail::FixedParts fixed_parts_;
-  Cache<BoxBound> known_;  // of each cell, by the ends of its box
-  Index checked_ = 0;      // cells that are known to have a finite bound
+  Cache<BoxBound> known_;            // of each cell, by the ends of its box
+  Vector parent_bounds_{-infinity};  // for each cell, the bound of the cell that it was cut from
+  Index checked_ = 0;                // cells that are known to have a finite bound
   Index searches_ = 0;
   slr::detail::Mark alive_;
 
@@ -181,9 +182,22 @@ class OneCover {
     return options;
   }
 
+  // Whether the cut that made cell j closed a tenth of the gap between its parent's bound and the
+  // best value, or gained ε/10 while there is no point. The tenth was chosen by trials.
+  bool has_paid(const Cover& cover, Index j) const {
+    constexpr double least_share = 0.1;
+    if (j >= parent_bounds_.size()) return false;  // a caller's own master has made this cell
+    const double before = parent_bounds_[j], best = points_.candidate().value;
+    const double gap = best < infinity ? best - before : options_.epsilon;
+    return cover.cells[j].range.lower - before >= least_share * gap;
+  }
+
+  // While cuts pay, a side may lag. Tangents bound a convex variable well however wide its side is,
+  // and cutting each such side would multiply the boxes.
   Index side_of(const Cover& cover, Index j) const {
+    const Box whole = has_paid(cover, j) ? Box{} : cover.f.inputs_of(bounds_);
     return side_to_cut(cover.cells[j].box, inputs_, cover.integer(), known_of(cover.cells[j]),
-                       cover.f.inputs_of(bounds_));
+                       whole);
   }
 
   Vector split_point(const Cover& cover, Index j) const {
@@ -195,10 +209,11 @@ class OneCover {
     return point;
   }
 
-  std::vector<Box> halved(const Cover& cover, Index j, const Vector& point) const {
+  std::vector<Box> halved(const Cover& cover, Index j, const Vector& point) {
     const Index d = side_of(cover, j);
     std::vector<Box> parts(2, cover.cells[j].box);
     std::tie(parts[0][d], parts[1][d]) = halves(parts[0][d], point[d], cover.integer()[d]);
+    parent_bounds_.resize(cover.cells.size() + parts.size(), cover.cells[j].range.lower);
     return parts;
   }
 
