@@ -11,6 +11,7 @@
 #include "extras/views/job.hpp"
 #include "extras/views/page/subjects.hpp"
 #include "extras/views/process.hpp"
+#include "extras/views/second_look.hpp"
 #include "extras/views/verify_command.hpp"
 #include "oracles/basblib.hpp"
 #include "oracles/gas_instances.hpp"

@@ -1,5 +1,5 @@
 // What slr says around a bound: its values, its endings, its notes and its advice.
-#include "extras/views/solver_codes.hpp"
+#include "extras/views/second_look.hpp"
 #include "oracles/basblib.hpp"
 #include "scratch_shell.hpp"
 #include "support.hpp"
