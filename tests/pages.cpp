@@ -211,7 +211,9 @@ TEST_CASE("on every page, the point that is marked at the end is that of the res
     INFO(page.name);
     const std::map<std::string, double> x = final_point(page);
     const bool returns_last = has(page.section("closing"), "returns xᵏ");
-    CHECK(has(page.section("closing"), "returns") == page.result().starts_with("solved"));
+    CHECK((returns_last || has(page.section("closing"), "marks the point returned")) ==
+          page.result().starts_with("solved"));
+    if (returns_last) CHECK(has(page.section("closing"), "(line 9)"));
     ++endings[returns_last];
 
     for (const std::string& panel : page.panels()) {
@@ -233,6 +235,45 @@ TEST_CASE("on every page, the point that is marked at the end is that of the res
   }
   CHECK(endings[true] > 5);
   CHECK(endings[false] > 5);
+}
+
+TEST_CASE("a page says of a split only what its new boxes show") {
+  // f = |x − 1| on [0, 4] with L = 1, and x^0 = (0, −1). The left half's range is [−1, 1].
+  const std::string vee =
+      "suffix lipschitz; var x in [0, 4]; var y; minimize o: y + x/100; c: y = abs(x - 1); let "
+      "c.lipschitz := 1;";
+  CHECK(has(page_of("solve --lambda 0.5", vee).section("k0"), "A new box of f holds xᵏ "));
+  // Maximising f = |x| gives x^0 = (0, 4), and the left half's range ends at 2.
+  const std::string line = replaced(replaced(vee, "abs(x - 1)", "abs(x)"), "o: y", "o: -y");
+  CHECK(has(page_of("solve --lambda 0.5", line).section("k0"), "No new box of f holds xᵏ "));
+
+  for (const auto& entry : examples()) {
+    const Page& page = entry.second;
+    INFO(page.name);
+    CHECK(!has(page.words(), "cuts xᵏ off"));
+    const bool splits_one_cover =
+        has(page.words(), "into one function") && has(page.words(), "The box becomes");
+    CHECK(has(page.words(), "holds no better point") == splits_one_cover);
+  }
+  CHECK(has(examples().at("one-cover--fast").words(), "holds no better point"));
+}
+
+TEST_CASE("a page explains a band once, if it speaks of one") {
+  for (const auto& entry : examples()) {
+    const Page& page = entry.second;
+    INFO(page.name);
+    CHECK(!has(page.html, "sloped"));
+    const bool has_band = has(page.words(), "has a band") || has(page.words(), "<th>band");
+    CHECK(all_between(page.words(), "A band limits", ".").size() == (has_band ? 1 : 0));
+  }
+}
+
+TEST_CASE("a page does not say that it returns x^k once a polish has moved that point") {
+  // The first box of --fast is flatter than ε, and the optimum 0.3 is not among its corners.
+  const Page page = page_of("solve --fast --eps 10", "var x in [0, 1]; minimize f: (x - 0.3)^2;");
+  CHECK_NEAR(final_point(page).at("x"), 0.3, 1e-6);
+  CHECK(!has(page.section("closing"), "returns xᵏ"));
+  CHECK(has(page.section("closing"), "The green line marks the point returned."));
 }
 
 TEST_CASE("every page has the terminal's notes and variables") {

@@ -620,7 +620,9 @@ TEST_CASE("the page tells what a user's own steps did") {
   CHECK(has(page, "This box is not cut at a single point."));  // the centre lies within a piece
   CHECK(has(page, "The check counts a violation of 0.75."));
   // xᵏ has the output 2 sin(1.5) + √18 = 6.24, and no piece reaches above 2 sin(1.5) + √10.
-  CHECK(has(page, "The box becomes 3 boxes, cut along b only. That cuts xᵏ off."));
+  CHECK(
+      has(page,
+          "The box becomes 3 boxes, cut along b only. No new box of f holds xᵏ with its output."));
 }
 
 TEST_CASE("a page shows no rows for a point that a check has moved out of its box") {

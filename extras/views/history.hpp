@@ -2,6 +2,7 @@
 #pragma once
 
 #include <numeric>
+#include <set>
 
 #include "page/digits.hpp"
 #include "page/ending.hpp"
@@ -28,6 +29,7 @@ struct Gloss {  // what a page says of a function whose name does not explain it
   std::string title{};
   std::string meaning{};   // a sentence for line 1
   std::string no_value{};  // what it means if the function has no value
+  std::string left_out{};  // a sentence for a split, if the new boxes may cover less than the old
 };
 
 // A page calls a function f, as the paper does. But where some function has that name itself, as
@@ -123,7 +125,7 @@ class History {
   double noise = 0;                // of the objective
   detail::Ending ending;
 
-  // Graphs cost extra evaluations. Without them, the pictures show the values that the run saw.
+  // Graphs cost extra evaluations. Without them, the pictures show only values on record.
   explicit History(const Options& options, bool graphs = true)
       : epsilon(options.epsilon),
         lambda(options.lambda),
@@ -170,8 +172,9 @@ class History {
     const Vector& x = ending.is_solved ? result.x : result.best_x;
     if (x.empty()) return;
     ending.x = names.empty() ? x : detail::in_variables_of(variables_, names, x);
-    ending.is_last_iterate =
-        detail::agree_in(names.empty() ? variables_.names : names, variables_, ending.x, last_x_);
+    // After line 9, a polish may have put another point in the place of x^k.
+    ending.is_last_iterate = has_returned_ && result.reason.empty() && x.size() <= last_x_.size() &&
+                             std::equal(x.begin(), x.end(), last_x_.begin());
   }
 
  private:

@@ -84,7 +84,7 @@ inline std::string about_range(const Cell& cell, const std::string& f = "f", dou
                                Interval parent = {}) {
   if (cell.range.empty()) return "It holds no optimum, and is dropped.";
   const std::string range = range_text(cell.range);
-  const std::string band = cell.slope.empty() ? "" : " The box also has a sloped band.";
+  const std::string band = cell.slope.empty() ? "" : " The box also has a band.";
   if (std::isnan(cell.value)) return "Its range, " + range + ", does not come from (5)." + band;
 
   // A range that differs from the cell's only by rounding is that one, and is written alike.
@@ -200,12 +200,13 @@ inline bool holds_point(const Cell& cell, const History::Part& part) {
 inline std::string about_pieces(const History::Part& part) {
   if (part.pieces.empty()) return "";
   Index dropped = 0;
-  bool cut_off = true;
+  bool is_held = false;
   for (const auto& [j, piece] : part.pieces) {
     if (piece.range.empty()) ++dropped;
-    if (holds_point(piece, part)) cut_off = false;
+    if (holds_point(piece, part)) is_held = true;
   }
-  const char* verdict = cut_off ? " That cuts xᵏ off." : " xᵏ is not cut off yet.";
+  std::string verdict =
+      (is_held ? " A new box of " : " No new box of ") + part.symbol + " holds xᵏ with its output.";
   if (dropped == 0) return verdict;
   const char* rest =
       dropped == 1 ? " holds no optimum, and is dropped." : " hold no optimum, and are dropped.";
@@ -224,7 +225,9 @@ inline std::string about_split(const History& history, const History::Part& part
     for (Index a = 0; a < panel->axes.size(); ++a)
       if (!part.cuts[panel->axes[a]].empty())
         out += ", cut along " + shortened(panel->labels[a]) + " only";
-  return out + "." + about_pieces(part);
+  out += ".";
+  if (history.glosses.contains(part.name)) out += history.glosses.at(part.name).left_out;
+  return out + about_pieces(part);
 }
 
 namespace detail {
@@ -287,6 +290,14 @@ inline std::string opening(const History& history) {
            start.say("The first box is " + box_text(first.box) + ". " +
                      about_range(first, panel.symbol, panel.noise));
   }
+
+  const auto has_band = [](const History::Step& step) {
+    return std::ranges::any_of(step.parts, [](auto& part) { return !part.cell.slope.empty(); });
+  };
+  if (std::ranges::any_of(history.steps, has_band))
+    out += Speaker{"start"}.say(
+        "A band limits how far a box’s output may lie above or below a linear function of its "
+        "inputs.");
   return out;
 }
 
@@ -297,8 +308,16 @@ inline std::string closing(const History& history) {
   std::string out = "<h2>The end</h2>";
   if (!ending.reason.empty()) out += end.say("Why the run stopped: " + ending.reason + ".");
   if (!ending.is_solved || history.steps.empty()) return out;
-  return out + end.say(ending.is_last_iterate ? "The run returns xᵏ."
-                                              : "The point that the run returns is not xᵏ.");
+  if (ending.is_last_iterate) return out + end.say("The run returns xᵏ.");
+
+  const auto is_known = [&](Index j) { return j < ending.x.size() && !std::isnan(ending.x[j]); };
+  for (const History::Panel& panel : history.panels) {
+    if (!std::ranges::all_of(panel.variables, is_known)) continue;
+    const std::string mark = panel.axes.size() == 1 ? "The green line" : "The star";
+    out += Speaker{"end", " data-i=" + std::to_string(panel.i)}.say(mark +
+                                                                    " marks the point returned.");
+  }
+  return out;
 }
 
 }  // namespace detail

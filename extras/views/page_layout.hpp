@@ -159,7 +159,7 @@ inline constexpr const char* page_body =
 <input id=slider type=range min=0 value=0 autocomplete=off aria-label=Iteration>
 <button id=zoom aria-pressed=false title="Zoom to the active box (Z)">Zoom</button>
 <button id=network aria-pressed=false title="Enlarge the network, with its labels (G)">Network</button>
-<button id=statement aria-pressed=false hidden title="Show the whole model (M)">Model</button>
+<button id=statement aria-pressed=false title="Show the whole model (M)">Model</button>
 <select id=choice autocomplete=off aria-label=Nonlinearity title="The nonlinearity to show (N)"></select>
 </nav>
 <div id=pictures><figure id=cover><h2 id=heading></h2><div id=legend></div>

@@ -82,9 +82,7 @@ function showModel() {
   while (model.scrollHeight > model.clientHeight + 1 && lines.length > 0) {
     lines.pop();
     model.textContent = [...lines, "The button “Model” shows the whole model."].join("\n");
-    byId("statement").hidden = false;
   }
-  if (state.model) byId("statement").hidden = false;  // it is the way back
   byId("statement").setAttribute("aria-pressed", state.model);
   document.querySelector("main").classList.toggle("statement", state.model);
 }
@@ -153,7 +151,7 @@ function showTip(event) {
   const panel = shownPanel(iteration()), cell = panel.cells.get(Number(index));
   const lines = cell.box.map((side, a) => panel.labels[a] + " in " + writtenEnds(side));
   lines.push(cell.range ? panel.labels.at(-2) + " in " + writtenEnds(cell.range) : "Dropped: it holds no optimum.");
-  if (cell.range && cell.band) lines.push("It also has a sloped band.");
+  if (cell.range && cell.band) lines.push("It also has a band.");
   if (event.target.classList.contains("finer")) lines.push("Already split into boxes that are not drawn.");
   tip.textContent = lines.join("\n");
   const size = tip.getBoundingClientRect();

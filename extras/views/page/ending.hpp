@@ -1,8 +1,6 @@
 // How a run ended, and where the point that it returned lies among the variables of its Problem.
 #pragma once
 
-#include <set>
-
 #include "../../../slr.hpp"
 
 namespace slr::views::detail {
@@ -11,7 +9,7 @@ struct Ending {
   std::string reason{};    // why the run stopped, in words; empty if that is not on record
   bool is_solved = false;  // so that `x` is the point returned, and not just the best one seen
   Vector x{};              // in the Problem's variables, with NaN for those that are not known
-  bool is_last_iterate = false;  // whether that is x^k
+  bool is_last_iterate = false;  // whether line 9 has returned it, as x^k
 };
 
 // The point x, whose variables have the given names, in the variables of `problem`. A variable that
@@ -32,18 +30,6 @@ inline Vector in_variables_of(const Problem& problem, const std::vector<std::str
     point[j] = (row.bounds.lower - row.body.at(point)) / factor;
   }
   return point;
-}
-
-// Whether two points of `problem` agree, up to rounding, in each variable of these names.
-inline bool agree_in(const std::vector<std::string>& names, const Problem& problem, const Vector& a,
-                     const Vector& b) {
-  if (a.size() != problem.names.size() || b.size() != a.size()) return false;
-  const std::set<std::string> compared(names.begin(), names.end());
-  for (Index j = 0; j < a.size(); ++j)
-    if (compared.contains(problem.names[j]) &&
-        std::abs(a[j] - b[j]) > sum_rounding * std::abs(a[j]))
-      return false;
-  return true;
 }
 
 }  // namespace slr::views::detail

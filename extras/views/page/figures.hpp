@@ -17,11 +17,15 @@ function kindsOfMarks({panel, part}, run) {
   const disc = radius => (svg, style) => dot(svg, centre, style, radius);
   const ramp = svg => SHADES.forEach((colour, n) =>
     add(svg, "rect", {class: "shades", x: 2 * n, y: 2, width: 3, height: 16, fill: `rgb(${colour})`}));
+  const tint = svg => {
+    add(svg, "rect", {class: "tint", x: 1, y: 1, width: 26, height: 18, fill: `rgb(${TINT})`});
+    specks(svg, [5, 14, 23].flatMap(at => [[at, 4], [at, 10], [at, 16]]));
+  };
   return {
     "graph": [line, f],
     "seen": [disc(5), "a value of " + f],
     "shades": [ramp, f],
-    "missing": [svg => specks(svg, [5, 14, 23].flatMap(at => [[at, 4], [at, 10], [at, 16]])), panel.noValue],
+    "missing": [tint, panel.noValue],
     "box": [area, inputs <= 2 ? "box" : part ? "active box" : "first box"],
     "box finer": [area, "smaller boxes"],
     "dropped": [area, "dropped box"],

@@ -20,7 +20,9 @@ inline void introduce(History& history, const Model& model) {
                  best +
                  " that the constraints allow there. The violation of a point is how far it misses "
                  "a constraint, or how far its objective is from the bound.",
-      .no_value = "sample ruled out by a constraint"};
+      .no_value = "sample ruled out by a constraint",
+      .left_out =
+          " The rest of the old box, if any, holds no better point than the run knows, up to ε."};
 
   history.statement = statement_of(model);
   history.describe = [best](const Problem& problem) {

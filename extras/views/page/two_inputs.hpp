@@ -13,6 +13,7 @@ const SHADES = Array.from({length: LEVELS}, (_, level) => {
   const along = level / (LEVELS - 1) * (RAMP.length - 1), n = Math.min(Math.floor(along), RAMP.length - 2);
   return RAMP[n].map((from, c) => from + (RAMP[n + 1][c] - from) * (along - n));
 });
+const TINT = [244, 200, 214];  // around a sample without a value
 // The values at which the shade changes, with both ends. They are quantiles, so that a steep rim
 // does not take all the shades, and they lie closer at the ends, where the optima are. Without values
 // there are none.
@@ -44,12 +45,12 @@ function stencils(along, side, pixels, integer) {
     return {before: nearest, after: nearest, share: 0};
   });
 }
-// A dot at each sample without a value. Nothing is known of the points between them.
+// A dot at each sample without a value.
 function drawMissing(frame, {ticks: [xs, ys], values}) {
   const points = values.flatMap((value, n) => value === null ? [[xs[n % xs.length], ys[Math.floor(n / xs.length)]]] : []);
   if (points.length > 0) specks(frame.inside, points.map(point => frame.pixel(point)));
 }
-// Interpolates between the samples. Where f has no value, the picture stays white.
+// Interpolates between the samples. Beside one without a value, a pixel shows its nearest sample.
 function paintLevels(canvas, frame, samples, levels, integer) {
   const {x, y, width: across, height: down} = frame.area;
   Object.assign(canvas.style, {left: x + "px", top: y + "px", width: across + "px", height: down + "px"});
@@ -62,12 +63,14 @@ function paintLevels(canvas, frame, samples, levels, integer) {
   const values = samples.values.map(value => value ?? NaN), length = samples.ticks[0].length;
   const mix = (a, b, share) => a + (b - a) * share;
   const inRow = (r, column) => mix(values[r * length + column.before], values[r * length + column.after], column.share);
+  const nearest = ({before, after, share}) => share < 0.5 ? before : after;
   const image = new ImageData(canvas.width, canvas.height);
   rows.forEach((row, r) => columns.forEach((column, c) => {
-    const value = mix(inRow(row.before, column), inRow(row.after, column), row.share);
-    if (Number.isNaN(value)) return;
+    if (Number.isNaN(row.share + column.share)) return;
+    const between = mix(inRow(row.before, column), inRow(row.after, column), row.share);
+    const value = Number.isNaN(between) ? values[nearest(row) * length + nearest(column)] : between;
     const at = 4 * (r * canvas.width + c);
-    image.data.set(shade(value, levels), at);
+    image.data.set(Number.isNaN(value) ? TINT : shade(value, levels), at);
     image.data[at + 3] = 255;
   }));
   canvas.getContext("2d").putImageData(image, 0, 0);
