@@ -44,11 +44,27 @@ Model with_notes_shown(Job& job, Model model) {
   return model;
 }
 
+void describe(Report& report, const Problem& problem) {
+  report.names = problem.names;
+  report.bounds = problem.bounds;
+  report.conditions.sense = problem.sense;
+  report.conditions.miss_at = [rows = problem.constraints](const Vector& x) {
+    double miss = 0;
+    for (const Constraint& row : rows) miss = std::max(miss, row.bounds.distance(row.body.at(x)));
+    return miss;
+  };
+}
+
 void describe(Report& report, const Model& model) {
-  report.names = model.variables.names;
-  report.bounds = model.variables.bounds;
+  describe(report, model.variables);
   views::Conditions& conditions = report.conditions;
   conditions.sense = model.sense;
+  conditions.miss_at = [rows = model.statements](const Vector& x) {  // programs remember x
+    double miss = 0;
+    for (Index n = 1; n < rows.size(); ++n)
+      miss = std::max(miss, rows[n].bounds.distance(value_of(*rows[n].body, x)));
+    return miss;
+  };
   conditions.objective_error = model.statements[0].error;
   for (Index n = 1; n < model.statements.size(); ++n)
     conditions.constraint_error = std::max(conditions.constraint_error, model.statements[n].error);
@@ -178,8 +194,7 @@ int solve_gas(Job& job) {
   const gas::Network network = network_from(job);
   const Problem problem = formulate(network);
   Report& report = job.report;
-  report.names = problem.names;
-  report.bounds = problem.bounds;
+  describe(report, problem);
   views::detail::introduce(report.history, network);
   if (job.arguments.has("--html"))  // with the network's own bounds, which --fast would tighten
     report.history.model = views::detail::statement_of(problem);
@@ -243,9 +258,7 @@ int solve_bilevel(Job& job) {
   const bilevel::Constants constants = constants_from(job.arguments);
   const bilevel::Bilevel model = bilevel_from(job);
   Report& report = job.report;
-  report.names = model.region.names;
-  report.bounds = model.region.bounds;
-  report.conditions.sense = model.region.sense;
+  describe(report, model.region);
   const auto work = [&](const Options& options) {
     if (job.follows_paper()) return bilevel::solve(model, options, constants, job.driving());
     return speed::solve(model, options, job.settings, constants);

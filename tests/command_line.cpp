@@ -521,14 +521,15 @@ TEST_CASE("the summary encloses the optimum, under any status and for each comma
   for (const auto& known : optima) {
     INFO(known.first);
     std::istringstream ends(
-        shell("build/slr " + known.first +
-              " | sed -n 's/.*optimum lies between \\(.*\\) and \\(.*\\)\\.$/\\1 \\2/p'")
+        shell(
+            "build/slr " + known.first +
+            " | sed -n 's/about //; s/.*optimum lies between \\(.*\\) and \\(.*\\)\\.$/\\1 \\2/p'")
             .out);
     Interval shown = nothing;
     ends >> shown.lower >> shown.upper;
     CHECK(shown.distance(known.second) == 0);
     const Outcome json = shell("build/slr --json " + known.first);
-    CHECK(shown.distance(json.number("best")) == 0);
+    CHECK(shown.distance(json.number("best")) <= 1e-13);  // −1 + 6e-14 is printed as −1
     CHECK_NEAR(shown.width(), json.number("gap"), 1e-6);
   }
 }
@@ -541,11 +542,39 @@ TEST_CASE("a feasible point never yields a false interval") {
   };
   CHECK(has(summary(2.0 / 3, 4.0 / 3, {}), "between 0.66666666 and 1.3333334."));
   CHECK(has(summary(4.0 / 3, 2.0 / 3, {.sense = -1}), "between 0.66666666 and 1.3333334."));
-  CHECK(has(summary(1, 1 - 1e-12, {}), "between 1 and 1.0000001."));
+  CHECK(has(summary(1, 1 - 1e-12, {}), "between 1 and 1."));
   CHECK(!has(summary(1, 1 - 1e-6, {}), "between"));
-  CHECK(has(summary(-infinity, 2, {}), "is at most 2.0000001."));
-  CHECK(has(summary(1, 2, {.objective_error = 0.5}), "between 1 and 2.5000001."));
+  CHECK(has(summary(-infinity, 2, {}), "is at most 2."));
+  CHECK(has(summary(1, 2, {.objective_error = 0.5}), "between 1 and 2.5."));
   CHECK(has(summary(1, 2, {.constraint_error = 0.5}), "unless the stated error of 0.5"));
+}
+
+TEST_CASE("an end of the interval is only about right if its point misses a constraint") {
+  const auto summary = [](double sense, double miss) {
+    std::ostringstream out;
+    views::print_summary(out, {.bound = 3 - sense, .best = 3, .best_x = {3}},
+                         {.sense = sense, .miss_at = [miss](const Vector&) { return miss; }});
+    return out.str();
+  };
+  CHECK(
+      has(summary(1, 4e-10), "between 2 and about 3.\nThat point misses a constraint by 4e-10.\n"));
+  CHECK(has(summary(-1, 4e-10), "between about 3 and 4.\nThat point misses"));
+  CHECK(summary(1, 0).ends_with("between 2 and 3.\n"));
+
+  // Only u = 3 is feasible, and a point that meets the constraint within 1e-9 can be 3e-5 away.
+  const Scratch scratch;
+  for (const std::string goal : {"minimize", "maximize"}) {
+    scratch.file("m.mod", "var u in [1, 10] := 5; var v in [0, 1]; " + goal +
+                              " f: u; pin: (u - 3)^2 + (v - 0.3)^2 <= 0;");
+    const std::string out = in(scratch, "slr solve m.mod --fast --html page").out;
+    REQUIRE(!has(out, "has the objective 3,"));
+    CHECK(has(out, goal == "minimize" ? " and about " : "between about "));
+    CHECK(has(out, "That point misses a constraint by "));
+    CHECK(has(read_file(scratch.path + "/page"), " about "));
+    CHECK(!has(read_file(scratch.path + "/page"), "constraint by 0."));
+  }
+  scratch.file("m.mod", "var x in [0, 1]; minimize f: x^2 + x;");
+  CHECK(has(in(scratch, "slr solve m.mod --fast").out, " and 0.\nFound"));
 }
 
 TEST_CASE("a printed point stays within its bounds") {

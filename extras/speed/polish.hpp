@@ -102,7 +102,10 @@ inline Result with_polish(const Model& given, Result result, const Options& opti
   }
   const bool is_as_good = point.value <= known + feasibility * (1 + std::abs(known));
   if (result.status != Status::solved || !is_as_good || above_bound > gap) return result;
+  // A best point that is ahead only in its last digits gives way, so that the result has one point.
   result.x = point.x;
+  result.best_x = point.x;
+  result.best = point.objective;
   return assess(given, result, options.epsilon, gap);
 }
 

@@ -232,8 +232,10 @@ class Report {
   void write_files(const Result& result) {
     history.end(result, names);
     note_departures();
-    const std::string words =
-        detail::without_noise(summary_.str(), noise_of_result()) + lines_of_notes() + findings_;
+    std::string words = detail::without_noise(summary_.str(), noise_of_result());
+    const std::string no_miss = detail::line_on_miss(0);  // what is left of a miss that is noise
+    if (const Index at = words.find(no_miss); at != words.npos) words.erase(at, no_miss.size());
+    words += lines_of_notes() + findings_;
     if (arguments_.has("--html"))
       write_file(arguments_.word("--html"), page(history, title(), words));
     has_written_page_ = true;

@@ -14,6 +14,7 @@ struct Conditions {  // under which a result holds
   std::string assumption{};  // such as ", assuming …"; it ends each statement that rests on it
   double objective_error = 0, constraint_error = 0;  // as stated for inexact evaluations
   bool is_bound_void = false;  // an error has taken away what the iterations seemed to prove
+  std::function<double(const Vector&)> miss_at{};  // how far a point misses the constraints
 
   double printing_tolerance() const { return epsilon / 100; }
 };
@@ -36,16 +37,27 @@ inline void print_effort(std::ostream& out, const std::string& ending, const Res
       << (conditions.assumption.empty() ? "" : ", within the assumed box") << '\n';
 }
 
-// Where the optimum lies, given a feasible point. That point's objective is moved outwards by what
-// it may be off, before both ends are rounded outwards.
+namespace detail {
+inline double miss_of_best(const Result& result, const Conditions& conditions) {
+  return conditions.miss_at && !result.best_x.empty() ? conditions.miss_at(result.best_x) : 0;
+}
+inline std::string line_on_miss(double miss) {
+  return "That point misses a constraint by " + text(miss, 3) + ".\n";
+}
+}  // namespace detail
+
+// Where the optimum lies, given a feasible point. That point's objective is moved outwards by its
+// stated error, before both ends are rounded outwards. If the point misses a constraint at all, it
+// proves nothing: (u − 3)² ≤ 0 is met within 1e-9 at u = 2.99997.
 inline std::string optimum_between(const Result& result, const Conditions& conditions) {
   const double sense = conditions.sense;
-  const double doubt =
-      conditions.objective_error + feasibility * std::max(std::abs(result.best), 1.0);
-  const double reached = result.best + sense * doubt;
-  if (sense * (reached - result.bound) < 0)
+  const double reached = result.best + sense * conditions.objective_error;
+  const std::string near = bound_text(result.bound, sense);
+  std::string far = bound_text(reached, -sense);
+  if (sense * (parse_number(far).value_or(reached) - parse_number(near).value_or(result.bound)) < 0)
     return "which passes the bound by rounding, and so says no more about the optimum";
-  const std::string near = bound_text(result.bound, sense), far = bound_text(reached, -sense);
+  if (detail::miss_of_best(result, conditions) > 0) far = "about " + far;
+
   std::string words = "so the optimum ";
   if (std::isfinite(result.bound))
     words += "lies between " + (sense > 0 ? near + " and " + far : far + " and " + near);
@@ -74,6 +86,8 @@ inline void print_findings(std::ostream& out, const Result& result, const Condit
   if (std::isfinite(result.best))
     out << "A feasible point has the objective " << value_text(result.best, {}, tolerance) << ", "
         << optimum_between(result, conditions) << ".\n";
+  if (const double miss = detail::miss_of_best(result, conditions); miss > 0)
+    out << detail::line_on_miss(miss);
   if (result.status == Status::solved)
     out << "Found: objective " << value_text(result.objective, {}, tolerance)
         << ", with every constraint met within " << text(result.violation, 3)
