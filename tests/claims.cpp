@@ -303,7 +303,11 @@ TEST_CASE("an objective is flat if intervals and the bound confine it to less th
   };
   CHECK(is_flat("var p in [0, 1]; maximize f: p^20*(1 - p)^40;"));
   CHECK(is_flat("var p in [0, 1]; maximize f: p^2000*(1 - p)^4000;"));  // it underflows
+  CHECK(is_flat("var p in [0, 1]; var y; maximize f: y; c: y = p^20*(1 - p)^40;"));
   CHECK(is_flat("var p in [0, 1]; var y >= 0; maximize f: y; c: y = p^20*(1 - p)^40;"));
+  CHECK(is_flat(
+      "var p in [0, 1]; var y; var w; maximize f: w; d: w = 5 + 2*y; c: y = p^20*(1 - p)^40;"));
+  CHECK(is_flat("var x in [0, 2]; var y; minimize f: y; c: 1e12*y = sin(3*x);"));
   CHECK(is_flat("var p in [0, 1]; var q in [0, 1]; maximize f: p^20*q^40; c: p + q = 1;"));
   CHECK(is_flat("var x in [0, 2]; minimize f: 100 + sin(3*x)/1000;"));
   CHECK(is_flat("var x in [400e-9, 700e-9]; maximize f: x*sin(1e7*x);"));
@@ -315,6 +319,15 @@ TEST_CASE("an objective is flat if intervals and the bound confine it to less th
   CHECK(!is_flat("var x in [-2, 2]; minimize f: x^2; c: x^4 = 4;"));
   CHECK(!is_flat("var x in [-1, 2]; minimize f: x; c: exp(x) = 1;"));  // there is only one point
   CHECK(!is_flat("var y in [0, 1]; var z in [0, 1]; minimize f: y - z; c: y = z;"));
+  CHECK(!is_flat("var p in [0, 1]; var y; maximize f: y; c: y = p^2*(1 - p)^4;"));
+  CHECK(
+      !is_flat("var p in [0, 1]; var y; maximize f: y; c: y <= p^20*(1 - p)^40;"));  // y may be −9
+  CHECK(!is_flat("var x; minimize f: x; c: exp(x) = 1;"));
+  CHECK(!is_flat("var x in [-1, 2]; var y; minimize f: y; d: y = x; c: exp(x) = 1;"));
+  for (const std::string value : {"0", "0.3", "7e8"})
+    CHECK(!is_flat(
+        "var x in [0, 2]; var z in [0, 2]; var y; minimize f: y; c: x*z + x^2 >= 1; d: 3*y = " +
+        value + ";"));
   CHECK(!is_flat("var b binary; minimize f: b; c: b >= 0.5;"));
 }
 
@@ -329,6 +342,29 @@ TEST_CASE("a best value below epsilon is noted, unless it is 0 or the bound prov
   CHECK(!is_noted(-0.009, 1e-12));
   CHECK(!is_noted(0.011, 0.02));
   CHECK(!is_noted(0.001, undefined));
+}
+
+TEST_CASE("a note on scale says only what is known, and its first advice works") {
+  const std::string advice = "; scale the objective up, or choose a smaller --eps.\n";
+  const auto note = [](double bound, double best) {
+    const Result result{.status = Status::solved, .bound = bound, .best = best};
+    return views::detail::second_look(model_of("var x in [-2, 2]; minimize f: x;"), result, {}, {},
+                                      {})
+        .note;
+  };
+  CHECK(
+      note(-0.004, 0.005).starts_with("the optimum cannot be told from 0 at this epsilon; scale"));
+  CHECK(note(0.001, 0.005).starts_with("the best value is smaller than epsilon; scale"));
+
+  const std::string likelihood =
+      "var p in [0, 1]; var y; maximize f: S*y; c: y = S*p^20*(1 - p)^40;";
+  for (const std::string options : {"", "--fast"}) {
+    CHECK(has(run(replaced(likelihood, "S*", ""), options).out, advice));
+    CHECK(!has(run("var x in [-2, 2]; minimize f: (x - 0.3)^2;", options).out, "far from"));
+  }
+  const Outcome scaled_up = run("var p in [0, 1]; maximize f: 1e17*p^20*(1 - p)^40;", "--fast");
+  CHECK(!has(scaled_up.out, "Note"));
+  CHECK(has(scaled_up.out, "p = 0.33333"));
 }
 
 TEST_CASE("a miss counts as rounding only if it is tiny beside the constraint's terms") {

@@ -11,16 +11,41 @@ namespace slr::views::detail {
 // How closely the point of an optimal answer meets each constraint, with fast=1.
 inline constexpr double accuracy = 1e-6;
 
+// The bounds, with the missing ones that the constraints imply, as y = sin(x) does for a free y.
+// Given bounds stay: narrowing them would make the objective of every model with a single feasible
+// point look flat.
+inline Box with_missing_bounds_implied(const Model& model, const Box& given) {
+  constexpr int passes = 4;  // each follows a chain of definitions by at least one link
+  Box bounds = given;
+  Box working_space;
+  const auto cut = [&](Index j, Interval to) {
+    if (magnitude(given[j]) >= vast) bounds[j] = intersect(bounds[j], to);
+    return true;
+  };
+  for (int pass = 0; pass < passes; ++pass)
+    for (Index n = 1; n < model.statements.size(); ++n) {
+      const Parts parts = take_apart(model.statements[n].body);
+      const Formula rest = put_together({parts.linear.constant, parts.terms});
+      const Interval total =
+          model.statements[n].bounds - enclose(*rest, bounds, bounds.size()).value;
+      const auto term = [&](Index k) { return parts.linear.terms[k]; };
+      slr::detail::cut_summands(parts.linear.terms.size(), term, total, bounds, cut, working_space);
+    }
+  return bounds;
+}
+
 // Whether intervals and the proven bound confine the objective to a range narrower than ε, but not
 // to one value. Then any feasible point would have solved the model.
 inline bool has_flat_objective(const Model& model, const Result& result, const AssumedBox& box,
                                double epsilon) {
-  const Box bounds = slr::detail::bounds_in_box(model, &box);
+  if (result.status != Status::solved) return false;
+  const Box bounds = with_missing_bounds_implied(model, slr::detail::bounds_in_box(model, &box));
   const Formula& goal = model.statements[0].body;
-  if (result.status != Status::solved || slr::detail::is_fixed(goal, bounds)) return false;
-  const double worst = scaled(model.sense, enclose(*goal, bounds, bounds.size()).value).upper;
-  const double width = worst - model.sense * result.bound;
-  return feasibility * std::abs(worst) < width && width < epsilon;
+  const Interval range = scaled(model.sense, enclose(*goal, bounds, bounds.size()).value);
+  const double rounding_width = feasibility * std::abs(range.upper);
+  if (slr::detail::is_fixed(goal, bounds) || range.width() <= rounding_width) return false;
+  const double width = range.upper - model.sense * result.bound;
+  return rounding_width < width && width < epsilon;
 }
 
 // Whether the best value is smaller than ε, yet clearly not 0, and the bound proves none of its
@@ -39,14 +64,19 @@ struct SecondLook {    // at a result that is true, but may mislead
 
 inline SecondLook second_look(const Model& model, const Result& result, const AssumedBox& box,
                               const speed::Settings& settings, const Options& options) {
-  const std::string advice =
-      std::string(", so the point found may be far from the optimum; choose a smaller --eps") +
-      (settings.gap ? " and --gap" : "") + ", scale the objective up, or take its logarithm";
+  const std::string advice = std::string("; scale the objective up, or choose a smaller --eps") +
+                             (settings.gap ? " and --gap" : "");
   if (has_flat_objective(model, result, box, options.epsilon))
-    return {"the objective varies by less than epsilon over all feasible points" + advice};
-  if (has_unproven_digits(result, options.epsilon))
-    return {"the best value is smaller than epsilon, and the bound proves none of its digits" +
+    return {
+        "the objective varies by less than epsilon over all feasible points, so the point found "
+        "may be far from the optimum" +
+        advice};
+  if (has_unproven_digits(result, options.epsilon)) {
+    const bool may_be_zero = result.best * result.bound <= 0;
+    return {(may_be_zero ? "the optimum cannot be told from 0 at this epsilon"
+                         : "the best value is smaller than epsilon") +
             advice};
+  }
   if (!settings.fast || result.status != Status::infeasible) return {};
 
   const auto near = speed::detail::nearly_feasible_point(model, box, accuracy, options.limits());
