@@ -367,6 +367,14 @@ TEST_CASE("a note on scale says only what is known, and its first advice works")
   CHECK(has(scaled_up.out, "p = 0.33333"));
 }
 
+TEST_CASE("a violation is said to equal epsilon only if the log shows that") {
+  for (const std::string power : {"4", "5", "6"})
+    for (const std::string options : {"", "--fast"})
+      CHECK(!has(
+          run("var t >= 1000; minimize f: t^" + power + ";", options + " --max-iterations 50").out,
+          "equals epsilon"));
+}
+
 TEST_CASE("a miss counts as rounding only if it is tiny beside the constraint's terms") {
   const auto is_rounded = [](const std::string& limit) {
     const Model model =

@@ -210,6 +210,7 @@ class Report {
       if (step.violated[i]) size = std::max(size, f.scale * std::abs(step.x[f.output]));
     }
     if (std::abs(step.violation - conditions.epsilon) > sum_rounding * size) return;
+    if (text(step.violation, 4) != text(conditions.epsilon, 4)) return;  // as the log shows it
 
     noted_tie_ = true;
     note("in iteration " + std::to_string(step.k) +
