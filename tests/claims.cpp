@@ -294,6 +294,19 @@ TEST_CASE("a limit with several inputs brings the advice to split at the centre"
   CHECK(!has(run("var x in [0, 9]; minimize f: sin(x);", "--max-iterations 3").out, "--lambda"));
 }
 
+TEST_CASE("a run that a limit stops is told of --fast first, and once, also with --quiet") {
+  const std::string two = "var x in [0, 3]; var y in [0, 3]; minimize f: sin(x*y);";
+  for (const std::string limit :
+       {"--max-iterations 3", "--max-boxes 9", "--time-limit 0.2 --eps 1e-8"}) {
+    const std::string out = run(two, limit).out;
+    REQUIRE(has(out, "Note: --fast"));
+    CHECK(out.find("Note: --fast") == out.rfind("Note: --fast"));
+    CHECK(out.find("Note: --fast") < out.find("--lambda"));
+  }
+  CHECK(!has(run(two, "--max-iterations 1 --fast").out, "--fast"));
+  CHECK(!has(run(two, "--eps 1").out, "--fast"));
+}
+
 // ---- Notes
 
 TEST_CASE("an objective is flat if intervals and the bound confine it to less than epsilon") {

@@ -68,7 +68,7 @@ class Report {
     heartbeat_.saw_iteration(seconds);
     if (arguments_.has("--html") || arguments_.has("--svg")) history(step);
     if (arguments_.has("--csv")) csv_ += detail::csv_line(step, best_, evaluations, seconds);
-    if (step.seconds > long_run) suggest_faster_ways();
+    if (step.seconds > long_run && !quiet_) suggest_faster_ways();
   }
   // The first iteration has solved its master. If it fails, the page can still show line 1.
   void observe_first_master(const Iteration& step) {
@@ -86,10 +86,8 @@ class Report {
     conditions.assumption = arguments_.spelled(box_assumption(box_.radius, box_.variables));
     print_summary(summary_, result, conditions);
     out << summary_.str();
-    if (result.status == Status::time_limit) suggest_faster_ways();
-    const bool has_hit_limit =
-        result.status == Status::time_limit || result.status == Status::iteration_limit;
-    if (has_hit_limit && has_several_inputs_) advise_centre();  // it can save a factor of 100
+    const bool has_many_boxes = result.status == Status::iteration_limit && has_several_inputs_;
+    if (result.status == Status::time_limit || has_many_boxes) suggest_faster_ways();
     announce_best(result);
   }
 
@@ -198,7 +196,6 @@ class Report {
   std::optional<Iteration> first_;
   bool has_written_page_ = false;
   bool suggested_ = false;
-  bool advised_centre_ = false;
   bool noted_tie_ = false;
 
   // The log shows a violation of ε, at which a calculation by hand would stop, but the run goes on.
@@ -222,13 +219,9 @@ class Report {
     if (names.empty() || suggested_) return;
     suggested_ = true;
     if (!arguments_.has("--fast"))
-      remark("this run follows the paper; --fast usually needs far fewer boxes");
-    if (!quiet_) advise_centre();
-  }
-  void advise_centre() {
-    if (!lambda_counts || lambda_ == 0.5 || advised_centre_) return;
-    advised_centre_ = true;
-    note("--lambda 0.5 may help: it splits each box at its centre, without a search");
+      note("--fast usually needs far fewer boxes than the paper's method");
+    if (lambda_counts && lambda_ != 0.5)
+      note("--lambda 0.5 may help: it splits each box at its centre, without a search");
   }
   void write_files(const Result& result) {
     history.end(result, names);
