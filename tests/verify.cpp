@@ -62,8 +62,11 @@ Printed printed(const std::function<int(const views::VerifyOutput&)>& command) {
 }  // namespace
 
 TEST_CASE("an honest run passes every check that it gives a case for") {
+  const std::map<std::string, std::string> without_case{{"Lemma 3.3", "not tested"},
+                                                        {"Lemma 5.3", "does not apply"}};
   for (const views::Check& check : verified(figure_1(), {}).checks)
-    CHECK(check.verdict() == (check.name == "Lemma 3.3" ? "not tested" : "holds"));
+    CHECK(check.verdict() ==
+          (without_case.contains(check.name) ? without_case.at(check.name) : "holds"));
   const Verifier two = verified(two_waves(), {.max_iterations = 8, .master = speed::tree_master()});
   CHECK(!two.failed());
   CHECK(two.checks[Verifier::separates].verdict() == "holds");
@@ -110,10 +113,23 @@ TEST_CASE("the lesson on variants accepts one split and refutes the other") {
   CHECK(has(lesson.out, "Condition (4)    fails"));
 }
 
-TEST_CASE("Proposition 3.1 and Lemma 5.3 fail with too small a constant") {
+TEST_CASE("Proposition 3.1 fails with too small a constant, and Lemma 5.3 does not apply") {
   const Verifier verifier = verified(figure_1(sine, 0.2), {});
   CHECK(has(verifier.checks[Verifier::graph].witness, "wave is"));
-  CHECK(verifier.checks[Verifier::weights].fails());
+  CHECK(verifier.checks[Verifier::weights].verdict() == "does not apply");
+}
+
+TEST_CASE("Lemma 5.3 is tried on weights from derivatives, beside a function that has none") {
+  const auto verdict = [](Index i, const Estimate& estimate) {
+    Problem problem = two_waves();
+    problem.nonlinearities[i].estimate = [estimate](const Box&) { return estimate; };
+    return verified(problem, {.max_iterations = 2}).checks[Verifier::weights].verdict();
+  };
+  for (const Index i : {0U, 1U}) {
+    CHECK(verdict(i, {.derivatives = {{-1, 1}}}) == "holds");
+    CHECK(verdict(i, {.derivatives = {{-0.2, 0.2}}}) == "fails");
+    CHECK(verdict(i, {.lipschitz = Lipschitz::weighted({0.2})}) == "does not apply");
+  }
 }
 
 TEST_CASE(

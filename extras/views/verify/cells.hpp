@@ -42,6 +42,11 @@ inline bool may_be_lost(const Problem& problem, const Cover& cover, const Cell& 
   return !std::isfinite(linear_optimum(problem, bounds));
 }
 
+// Lemma 5.3 is about weights that come from bounds on the derivatives.
+inline bool is_case_of_lemma_5_3(const Cover& cover, const Cell& cell) {
+  return !cell.lipschitz.weights.empty() && !cover.f.estimate(cell.box).derivatives.empty();
+}
+
 inline void sample(Trials& trials, const Problem& problem, const Cover& cover, const Cell& cell) {
   const std::optional<Vector> a = random_point(trials, cover, cell);
   const std::optional<Vector> b = random_point(trials, cover, cell);
@@ -67,8 +72,13 @@ inline void sample(Trials& trials, const Problem& problem, const Cover& cover, c
 
   if (*a == *b || !std::isfinite(measures::allowed_change(cell.lipschitz, *a, *b))) return;
   const double other = cover.f.function(*b);
-  for (const Trials::Name name : {Trials::constant, Trials::weights})
-    check_slope(trials, name, cover, cell, *a, value, *b, other);
+  check_slope(trials, Trials::constant, cover, cell, *a, value, *b, other);
+
+  Check& lemma = trials.checks[Trials::weights];
+  const bool is_case = is_case_of_lemma_5_3(cover, cell);
+  if (is_case) check_slope(trials, Trials::weights, cover, cell, *a, value, *b, other);
+  lemma.applies = is_case || lemma.trials > 0;
+  lemma.note = lemma.applies ? "" : "no box has its constant from bounds on the derivatives.";
 }
 
 class CellChecks {  // of one run

@@ -28,7 +28,7 @@ struct Trials {
       {"Theorem 3.6", "the point returned is epsilon-feasible", "violation"},
       {"Theorem 3.6", "no feasible point of (1) beats the answer", "lead of a sampled point"},
       {"Theorem 3.7", "there are at most K refinements", "iterations that split"},
-      {"Lemma 5.3", "each box's weights or constant bound f's slope", "change in f over change allowed"},
+      {"Lemma 5.3", "the largest partial derivatives are weights for f", "change in f over change allowed"},
       {"Algorithm 1", "the run's master solves M(k)", "error in its point or its bound"},
       {"Algorithm 1", "the check accepts x^k or asks for a split", "faulty answers"},
       {"Theorem 3.6", "the run ends", "runs that stall"}};
@@ -44,6 +44,7 @@ struct Trials {
     checks[is_bound].repair = "the paper claims the optimum of (2), which can be better";
     checks[count].repair = "S_i is 0 for a flat first box";
     checks[graph].repair = "the norm must be monotone, as slr's are";
+    checks[weights].repair = "the set must be a box, as slr's are";
   }
 
   double tolerance() const { return epsilon / 50; }  // twice what a linear program may be off
