@@ -545,6 +545,16 @@ TEST_CASE("the code tells what an assumed box leaves in doubt") {
   }
 }
 
+TEST_CASE("with fast=0, a value below epsilon is solved once, and is doubtful") {
+  const Scratch scratch;
+  scratch.file("m.nl", NlText{"O0 0;o0;o5;o0;v0;n-0.3;n2;n0.001;"}.text());  // (v0 − 0.3)² + 0.001
+  const std::string sol = sol_after(scratch, "slr m -AMPL fast=0");
+  CHECK(sol.ends_with("objno 0 100\n"));
+  CHECK(has(sol, "scale the objective up"));
+  const double iterations = in(scratch, "slr solve m.nl --json").number("iterations");
+  CHECK(has(sol, "solved: " + text(iterations) + " iterations"));
+}
+
 TEST_CASE("a model is called unbounded only with a feasible point and a ray") {
   for (const char* keys : {"", "fast=0"}) {
     const auto code = [&](const std::string& least) {  // min v0 + v1², with sin(v1) ≥ least

@@ -92,7 +92,8 @@ class Reply {
   Result solve_accurately(const Options& options) {
     try {
       Result result = solver_(model_, options, settings_);
-      if (result.status != Status::solved) return result;
+      // With fast=0, the caller has asked for the paper's run, and gets no other.
+      if (result.status != Status::solved || !settings_.fast) return result;
       return made_accurate(std::move(result), options);
     } catch (const slr::detail::SeemsUnbounded&) {
       if (const auto infeasible = settle_unbounded(options)) return *infeasible;
@@ -116,15 +117,14 @@ class Reply {
   };
 
   // A value below ε can be far from the optimum, and an ε-feasible point far from every feasible
-  // one. But with fast=0, such a point is what the caller has asked for. `last` is the last run's
-  // ε.
+  // one. `last` is the last run's ε.
   std::optional<Aim> next_aim(const Result& result, double epsilon, double last) const {
     constexpr double shrinking = 100;
     if (has_unproven_digits(result, epsilon) && last > least_epsilon) {
       const double finer = std::max(last / shrinking, least_epsilon);
       return Aim{finer, finer};
     }
-    if (settings_.fast && result.violation > accuracy && last > accuracy)
+    if (result.violation > accuracy && last > accuracy)
       return Aim{std::max(last / shrinking, accuracy), gap_};
     return std::nullopt;
   }
@@ -133,7 +133,7 @@ class Reply {
   // spent.
   Result made_accurate(Result result, const Options& options) {
     constexpr double least_extra_seconds = 3, extra_share = 3;  // of the time so far
-    if (settings_.fast) use_best_point(result, result, options.epsilon);
+    use_best_point(result, result, options.epsilon);
 
     const double spent = options.limits().seconds();
     Options finer = options;
