@@ -266,9 +266,11 @@ class Reader {
   void read_files(const std::vector<Source>& data, LateData late_data) {
     Script script;
     script.symbols.dialect = dialect_;
+    for (const Source& file : data) script.unread.push_back(&file);
     ScriptReader(model_.source, ScriptReader::File::model, script, black_boxes_).read(late_data);
     for (const Source& file : data)
-      ScriptReader(file, ScriptReader::File::data, script, black_boxes_).read(late_data);
+      if (std::erase(script.unread, &file) > 0)
+        ScriptReader(file, ScriptReader::File::data, script, black_boxes_).read(late_data);
     has_late_data_ = script.has_late_data;
     if (!script.skipped.empty())
       model_.notes.push_back("skipped: " + detail::joined(script.skipped));

@@ -23,9 +23,10 @@ struct Script {
   Symbols symbols;
   std::vector<DataStatement> data;
   std::vector<Command> commands, checks;
-  std::vector<std::string> skipped;    // each kind once
-  bool has_late_data = false;          // data after the first `solve` was skipped
-  std::optional<Place> skipped_start;  // a starting value that was not read
+  std::vector<std::string> skipped;     // each kind once
+  bool has_late_data = false;           // data after the first `solve` was skipped
+  std::optional<Place> skipped_start;   // a starting value that was not read
+  std::vector<const Source*> unread{};  // of the data files that the caller has given
 
   void note_skipped(std::string_view what) {
     if (std::ranges::find(skipped, what) == skipped.end()) skipped.emplace_back(what);
@@ -45,12 +46,13 @@ class ScriptReader : Declarations {
         mode_(file == File::data ? Mode::data : Mode::model) {}
 
   void read(LateData late_data) {
+    late_data_ = late_data;
     while (!in.at_end() && !finished_) {
       read_statement();
       close_scope(0);
       declaring = nullptr;
     }
-    if (solved_) read_rest(late_data);
+    if (solved_) read_rest();
   }
 
  private:
@@ -60,6 +62,7 @@ class ScriptReader : Declarations {
   const BlackBoxes& black_boxes_;
   File file_;
   Mode mode_;
+  LateData late_data_ = LateData::skipped;
   bool finished_ = false, solved_ = false;
   std::optional<Place> reset_;  // of a `reset` that has a model to forget
   Index blocks_ = 0, branches_ = 0;
@@ -98,11 +101,37 @@ class ScriptReader : Declarations {
   void switch_mode() {
     const Place place = in.place();
     const std::string_view word = in.take().text;
-    if (!in.accept(";"))
-      fail(place, "'" + std::string(word) +
-                      "' needs a ';' after it: a model file reads no other file, so name the data "
-                      "files after it on the command line");
-    mode_ = word == "data" ? Mode::data : Mode::model;
+    if (in.accept(";"))
+      mode_ = word == "data" ? Mode::data : Mode::model;
+    else if (word == "data")
+      read_named_file(place);
+    else
+      fail(place, "'model' needs a ';' after it: a model file reads no other file");
+  }
+
+  // `data NAME;` opens nothing. It says where a file that the caller has given is to be read.
+  void read_named_file(Place place) {
+    const std::string_view rest = in.content().substr(in.current.offset);
+    const bool is_quoted = in.current.kind == Token::string;
+    const std::string_view spelling =
+        is_quoted ? in.current.text : rest.substr(0, rest.find_first_of("; \t\n"));
+    const auto without_folder = [](const std::string& path) {
+      return path.substr(path.find_last_of("/\\") + 1);
+    };
+    const std::string name = without_folder(is_quoted ? unquoted(spelling) : std::string(spelling));
+    const auto file = std::ranges::find_if(
+        script_.unread, [&](const Source* one) { return without_folder(one->name) == name; });
+    if (file == script_.unread.end())
+      fail(place, "a model file reads no other file by itself: if '" + shortened(name) +
+                      "' is a data file, name it after the model on the command line, and in one "
+                      "'data' line only; otherwise 'data' needs a ';' after it");
+    in.current = scan(in.content(), in.current.offset + spelling.size());
+
+    ScriptReader reader(**file, File::data, script_, black_boxes_);
+    script_.unread.erase(file);
+    reader.read(late_data_);
+    solved_ = reader.solved_;
+    finished_ = reader.solved_;
   }
 
   // ---- Declarations -----------------------------------------------------------------------------
@@ -391,13 +420,13 @@ class ScriptReader : Declarations {
 
   // In GLPK's dialect, the data section comes after `solve`. Data that another `solve` follows, or
   // that follows a `reset`, is meant for another problem.
-  void read_rest(LateData late_data) {
+  void read_rest() {
     const Index other_problems_end = offset_of_last_solve();
     bool is_reset = false;
     while (!in.at_end() && !sees_alone("end")) {
       is_reset = is_reset || sees_reset();
       if (sees_alone("data"))
-        read_late_data(late_data == LateData::read ||
+        read_late_data(late_data_ == LateData::read ||
                        (!is_reset && in.current.offset > other_problems_end));
       else
         skip_late_statement();

@@ -343,6 +343,32 @@ TEST_CASE("a command that cannot be skipped safely is refused") {
                  {"var x; minimize f: -1 mod 3;", "a matter of convention"}});
 }
 
+TEST_CASE("a line that names a data file is accepted if that file is given, and opens nothing") {
+  const auto bound_after = [](const std::string& lines, const std::string& data) {
+    const Source model("m.mod", "param p; param q default 0; var x <= p + q;" + lines);
+    return read_model_with_data(
+               model, {Source("course/week-1.dat", data), Source("q.dat", "param q := 10;")})
+        .variables.bounds[0]
+        .upper;
+  };
+  for (const std::string name : {"week-1.dat", "'week-1.dat'", "\"a b/week-1.dat\"",
+                                 "../week-1.dat ", "C:\\ampl\\week-1.dat"})
+    CHECK(bound_after("data " + name + "; solve;", "param p := 2;") == 12);
+  CHECK(bound_after("data q.dat\r\ndata week-1.dat\r\n", "data; param p := 2; end;") == 12);
+  CHECK(bound_after("", "param p := 2; data q.dat;") == 12);
+
+  // The file's commands run where it is named, and its `solve` is the first.
+  CHECK(bound_after("data week-1.dat; let p := 3; solve;", "let p := 2;") == 13);
+  CHECK(bound_after("data week-1.dat; let p := 3;", "let p := 2; solve;") == 12);
+
+  CHECK_ERROR(bound_after("data week-2.dat;", "param p := 2;"),
+              "m.mod:1:44: a model file reads no other file by itself: if 'week-2.dat'");
+  CHECK_ERROR(bound_after("data week-1.dat;", "data week-1.dat;"), "in one 'data' line only");
+  CHECK_ERROR(bound_after("model week-1.dat;", ""), "reads no other file");
+  CHECK_ERROR(bound_after("data", ""), "'data' needs a ';'");
+  CHECK_ERROR(model_of("var x; data tests/data/language.mod;"), "reads no other file");
+}
+
 TEST_CASE("a subscript is printed as the shortest text that reads back") {
   CHECK(names_of("var x{{0.3, 0.1 + 0.2, 1e5}};") ==
         Names{"x[0.3]", "x[0.30000000000000004]", "x[100000]"});
