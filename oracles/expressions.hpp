@@ -276,7 +276,7 @@ class Expressions {
     if (sees_operator_not() && symbols.find("not") == nullptr) return negation();
     if (in.current.kind != Token::name) in.unexpected("a number, a name or '('");
     const std::string_view next = in.peek().text;
-    if (next == "{") return iterated();
+    if (next == "{") return in.sees("card") ? size_of_braces() : iterated();
     return next == "(" ? function() : mention();
   }
 
@@ -390,6 +390,12 @@ class Expressions {
     }
     if (!any_count && node.parts.size() > 1)
       fail(node.place, std::string(name) + " has the wrong number of arguments");
+    return node;
+  }
+
+  Node size_of_braces() {  // card {i in S: …} needs no parentheses
+    Node node = take(Node::function);
+    node.parts.push_back(set_in_braces());
     return node;
   }
 

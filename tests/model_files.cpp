@@ -369,6 +369,13 @@ TEST_CASE("a line that names a data file is accepted if that file is given, and 
   CHECK_ERROR(model_of("var x; data tests/data/language.mod;"), "reads no other file");
 }
 
+TEST_CASE("card needs no parentheses around an indexing") {
+  CHECK(value("2*card {i in S: i > 2} + x", "set S := 1..5;") == 9);
+  CHECK(value("card {S, S}^2", "set S := 1..2;") == 16);
+  CHECK(value("sum {j in S} card {i in S: i < j}", "set S := 1..4;") == 6);
+  CHECK(value("card {7, 8} + card {}") == 2);
+}
+
 TEST_CASE("a subscript is printed as the shortest text that reads back") {
   CHECK(names_of("var x{{0.3, 0.1 + 0.2, 1e5}};") ==
         Names{"x[0.3]", "x[0.30000000000000004]", "x[100000]"});
