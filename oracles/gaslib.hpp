@@ -74,8 +74,8 @@ class GasLibReader {
       std::string name = shortened(c.name);
       const bool is_used_elsewhere = is_one_of(name, {"pressureMax", "flowMin", "flowMax"});
       if (is_used_elsewhere) name += " of a " + std::string(e.name);
-      if (is_one_of(name,
-                    {"pipe", "compressorStation", "controlValve", "molarMass", "normDensity"}))
+      if (is_one_of(name, {"pipe", "compressorStation", "controlValve", "molarMass", "normDensity",
+                           "pseudocriticalPressure"}))
         name.insert(0, "a scenario's ").append(" data");
       ignored_.insert(name);
     }
@@ -139,12 +139,15 @@ class GasLibReader {
       fail(e, "the network has no node " + shortened(attribute(e, key)) + hint);
     return found->second;
   }
-  void add(const Element& e, const auto& part) {
+  void check(const Element& e, const auto& part) const {
     try {
       network.check(part);
     } catch (const Error& error) {
       fail(e, error.what());
     }
+  }
+  void add(const Element& e, const auto& part) {
+    check(e, part);
     network.add(part);
   }
 
@@ -279,7 +282,7 @@ class GasLibReader {
     expect_children(scenario, {"node", "innode"},
                     {"pipe", "compressorStation", "controlValve", "power", "molarMass", "meta",
                      "temperatures", "contractDate", "dataDate", "usesInterruptibleCap",
-                     "reducedMunicipalUtility", "scenarioProbability"});
+                     "reducedMunicipalUtility", "scenarioProbability", "activeContract"});
     std::vector<bool> seen(kinds_.size());
     for (const Element& e : scenario.children) {
       if (!is_one_of(e.name, {"node", "innode"})) continue;
@@ -308,14 +311,25 @@ class GasLibReader {
     return "innode";
   }
 
+  // By GasLib's schema, each bound in an <innode> takes the place of the network's.
+  void read_pressure(const Element& e, Node& node) {
+    const Interval given = bounds(e, "pressure", pressure);
+    if (e.name == "innode" && std::isfinite(given.lower)) node.pressure.lower = given.lower;
+    if (e.name == "innode" && std::isfinite(given.upper)) node.pressure.upper = given.upper;
+    node.pressure = intersect(node.pressure, given);
+    check(e, node);
+  }
+
   void read_nomination(const Element& e, Node& node, const std::string& kind) {
     expect_children(e, {"pressure", "flow"},
                     {"contractPressureMin", "contractPressureMax", "temperatures", "calorificValue",
-                     "normDensity", "molarMass", "power"});
+                     "normDensity", "molarMass", "power", "pseudocriticalPressure",
+                     "coefficient-A-heatCapacity", "coefficient-B-heatCapacity",
+                     "coefficient-C-heatCapacity", "activeContract"});
     if (kind_of(e) != kind)
       fail(e, node.name + " is a " + kind + " of the network, not an '" + type_of(e) + "'" +
                   wrong_network);
-    node.pressure = intersect(node.pressure, bounds(e, "pressure", pressure));
+    read_pressure(e, node);
     const Interval amount = bounds(e, "flow", flow);
     if (kind == "innode") {
       if (amount.distance(0) > 0) fail(e, node.name + " is an inner node, and takes no flow");

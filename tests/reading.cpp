@@ -144,6 +144,32 @@ TEST_CASE("a scenario may bound an inner node's pressure, and nothing else of it
   CHECK_ERROR(ring_with_node(inner + flow), "a is an inner node, and takes no flow");
 }
 
+TEST_CASE("a bound in an <innode> replaces the network's, and one in a <node> narrows it") {
+  const auto pressure = [](const std::string& side, const std::string& value) {
+    return "<pressure bound=\"" + side + "\" value=\"" + value + R"(" unit="bar"/>)";
+  };
+  const auto at_a = [](const std::string& bounds) {  // the network allows [30, 80] there
+    return ring_with_node("<innode id=\"a\">" + bounds + "</innode>").network.nodes[1].pressure;
+  };
+  CHECK(at_a(pressure("lower", "20")) == Interval{20, 80});
+  CHECK(at_a(pressure("upper", "90")) == Interval{30, 90});
+  CHECK(at_a(pressure("lower", "85") + pressure("upper", "90")) == Interval{85, 90});
+  CHECK(at_a("") == Interval{30, 80});
+  CHECK_ERROR(at_a(pressure("lower", "-1")), "the pressure at a must stay between 0 and");
+  CHECK_ERROR(at_a(pressure("upper", "1e4")), "ring.scn:");
+
+  const gas::Network plain = ring_with_node("").network;
+  const gas::Network wide = ring_with("</node>", pressure("upper", "200") + "</node>").network;
+  CHECK(wide.nodes[0].pressure == plain.nodes[0].pressure);
+}
+
+TEST_CASE("what a scenario says of a node's gas and contract is ignored, with the note") {
+  for (const std::string name :
+       {"pseudocriticalPressure", "coefficient-A-heatCapacity", "coefficient-B-heatCapacity",
+        "coefficient-C-heatCapacity", "activeContract"})
+    CHECK(has(ring_with("</node>", "<" + name + " value=\"5\"/></node>").notes.at(0), name));
+}
+
 TEST_CASE("an imbalance of rounding is mended without a note") {
   const gas::GasLibReader rounded = ring_with("\"360\"", "\"360.00001\"");
   CHECK(rounded.notes.size() == 1);
