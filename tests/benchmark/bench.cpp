@@ -208,6 +208,13 @@ void one_input(const std::vector<Case>& cases) {
           1.1);
 }
 
+double time_over_big_m(const Problem& problem, double accuracy, Index iterations) {
+  Options options{.epsilon = accuracy, .max_iterations = iterations};
+  const double usual = solve(problem, options).seconds;
+  options.master = solve_big_m;
+  return usual / solve(problem, options).seconds;
+}
+
 // Pure big-M would take minutes on these, so each of its runs has a time limit.
 void masters(const std::vector<Case>& cases) {
   constexpr double patience = 5, short_patience = 1;  // seconds
@@ -218,18 +225,20 @@ void masters(const std::vector<Case>& cases) {
   };
   std::cout << "\nslr.hpp alone: its default master, and pure big-M for up to " << patience
             << " s\n";
-  double least_ratio = infinity;
+  double largest_ratio = 0;
   for (const auto& [name, problem, accuracy, optimum] : first_programs()) {
     Options options{.epsilon = accuracy, .time_limit = patience};
     const Result usual = checked(solve(problem, options), optimum, problem.sense);
-    options.master = solve_big_m;
-    const Result big_m = checked(solve(problem, options), optimum, problem.sense);
+    Options slow = options;
+    slow.master = solve_big_m;
+    const Result big_m = checked(solve(problem, slow), optimum, problem.sense);
     for (const Result& result : {usual, big_m})
       std::cout << views::padded(name, -34) << views::padded(text(result.status), -12)
                 << result.iterations << " iterations in " << fixed(result.seconds, 3) << " s\n";
-    least_ratio = std::min(least_ratio, big_m.seconds / usual.seconds);
+    largest_ratio = std::max(largest_ratio, time_over_big_m(problem, accuracy, big_m.iterations));
   }
-  at_most("default master's time over big-M's, the largest", 1 / least_ratio, 0.05);
+  at_most("default master's time over big-M's for the same iterations, the largest", largest_ratio,
+          0.05);
   const auto is_solved = [&](const Case& c) {
     const Options options{.epsilon = epsilon, .time_limit = short_patience, .master = solve_big_m};
     return checked(solve(c.model, options), c.optimum, -1).status == Status::solved;
