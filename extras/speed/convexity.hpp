@@ -1,5 +1,6 @@
 // Tangent planes to formulas that are convex as a whole, although their parts are not: a dense
-// quadratic form is a sum of saddles. Without these planes, one in five unknowns takes seconds.
+// quadratic form is a sum of saddles. Without these planes, a form with five unknowns takes
+// seconds.
 //
 // A formula is convex on a box if every matrix within the bounds of its Hessian there is positive
 // semidefinite. That holds if the middle of those bounds still is once each diagonal entry has paid
