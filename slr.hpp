@@ -483,7 +483,7 @@ inline Lipschitz weights_from(const std::vector<Interval>& derivatives) {
 #warning "slr needs NaN and infinity, so with -ffast-math or -Ofast its results can be wrong"
 #endif
 
-inline constexpr const char* version = "1.5.0";
+inline constexpr const char* version = "1.5.1";
 inline constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();  // relative
 inline constexpr double huge = 1e100;          // GLPK's scaling overflows on larger numbers
 inline constexpr double integrality = 1e-9;    // this close to an integer counts as one: 0.1 * 30
