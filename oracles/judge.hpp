@@ -39,15 +39,24 @@ inline bool is_like_root(Op op, Interval exponent) {
   return op == Op::sqrt || op == Op::asin || op == Op::acos;
 }
 
+// The numbers within a share of x. A variable at 0 has no digits of its own, so we take those of
+// 1000, whose twelfth is the accuracy of a feasible point.
+inline Interval within_share(double x, double share) {
+  const double reach = share * (x == 0 ? 1000 : std::abs(x));
+  return {x - reach, x + reach};
+}
+
 // Whether the last digits of some variable move f by far more than `width`.
 inline bool moves_beyond(double width, const Formula& f, const Vector& x) {
   constexpr double last_digits = 1e-12, far_more = 10;
   const double value = value_of(*f, x);
-  for (const Index moved : variables_of(f))
-    for (const double factor : {1 - last_digits, 1 + last_digits}) {
-      const auto coordinate = [&](Index j) { return j == moved ? factor * x[j] : x[j]; };
+  for (const Index moved : variables_of(f)) {
+    const Interval side = within_share(x[moved], last_digits);
+    for (const double end : {side.lower, side.upper}) {
+      const auto coordinate = [&](Index j) { return j == moved ? end : x[j]; };
       if (std::abs(value_where(*f, coordinate) - value) > far_more * width) return true;
     }
+  }
   return false;
 }
 
@@ -96,8 +105,8 @@ inline Interval judged_range(const Term& f, const Vector& x, double enough) {
   const Interval range = range_at(f, x, Roots::enclosed);
   if (range.width() <= enough) return range;
 
-  Box around = box_at(x);
-  for (Interval& side : around) side = side * Interval{1 - near, 1 + near};
+  Box around;
+  for (const double value : x) around.push_back(within_share(value, near));
   return has_pole(f, around) ? range : range_at(f, x, Roots::as_computed);
 }
 

@@ -133,6 +133,26 @@ TEST_CASE("an optimum where a root's argument is 0 is solved, and printed with i
   }
 }
 
+TEST_CASE("a root's argument may be 0 where its variable is, and a tiny shift is still noise") {
+  Random random(46);
+  for (const std::string root :
+       {"(1 - (E - x)/E)^(1/7)", "(1 - ((E - x)/E)^0.286)^0.25", "acos((E - x)/E)",
+        "sqrt((1 + x/E)^2*6371.3^2 - 6371.3^2)", "sqrt(E^2 - (E - x)^2)/E"})
+    for (const Mode mode : {Mode::automatic, Mode::fast}) {
+      const std::string model = replaced("var x in [0, E]; minimize f: 1000*" + root + " + x/E;",
+                                         "E", one_of(random, {"3e-6", "0.3", "1.3", "6371.3"}));
+      CAPTURE(model);
+      CHECK(solve_text(model, mode, {.epsilon = 1e-2, .max_iterations = 1000}).best == 0);
+    }
+
+  // Doubles give 0 for the first, which is 0.707, and 1.05 for the second, which is 1.
+  for (const std::string shifted :
+       {"sqrt(1 - cos(x + 1e-9))/(x + 1e-9)", "sqrt(exp(x + 1e-15) - 1)/sqrt(x + 1e-15)"})
+    CHECK(!Judge(model_of("var x; minimize f: " + shifted + ";"), 1e-4)
+               .at({0}, Judge::Rounding::counted)
+               .is_feasible);
+}
+
 TEST_CASE("a root's argument does not stand beside a pole, where a quotient would be noise") {
   Random random(42);
   for (const std::string quotient : {"sqrt(1 - x/10)/sqrt(10 - x)", "sqrt(1 - x/10)*(10 - x)^-0.5",
