@@ -64,10 +64,14 @@ class CheckedOnModel {
 // Restates a result in the user's own formulas and variables, and checks the promise of `solved`.
 // `gap` is how far the objective may be from the bound.
 inline Result assess(const Model& model, Result result, double epsilon, double gap) {
-  if (!result.best_x.empty()) result.best_x.resize(model.variables.names.size());
+  const Term& goal = *model.statements[0].body;
+  if (!result.best_x.empty()) {
+    result.best_x.resize(model.variables.names.size());
+    if (!goal.opaque) result.best = value_of(goal, result.best_x);  // the run had its worse end
+  }
   if (result.x.empty()) return result;
   result.x.resize(model.variables.names.size());
-  result.objective = value_of(*model.statements[0].body, result.x);
+  result.objective = value_of(goal, result.x);
   result.violation = 0;
   for (const Statement& row : model.statements) {
     const double value =

@@ -210,6 +210,11 @@ TEST_CASE("the objective is the formula's value, and its worse end only decides 
   CHECK_ERROR(assess(model, result, 2e-4, 2e-4), "arithmetic");
 }
 
+TEST_CASE("the best value is the formula's too, although its interval is 1e-7 wide") {
+  for (const Mode mode : {Mode::automatic, Mode::fast})
+    CHECK(solve_text("var x in [1, 3]; maximize f: x - acos(x/x);", mode).best == 3);
+}
+
 // ---- Endings
 
 const std::string undecided =

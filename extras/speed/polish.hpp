@@ -69,7 +69,7 @@ inline Incumbent polished_point(const Model& model, const Box& bounds, Vector x,
   using slr::detail::Judge;
   const Judge::Verdict verdict = Judge(model, limits.tolerance).at(x, Judge::Rounding::counted);
   if (!verdict.is_feasible) return {};
-  return {x, model.sense * verdict.value, verdict.value};
+  return {x, value_of(*model.statements[0].body, x), verdict.value};
 }
 
 // `options` are those of the run, and `gap` is how far its objective may be from the bound.
