@@ -65,6 +65,9 @@ void describe(Report& report, const Model& model) {
       miss = std::max(miss, rows[n].bounds.distance(value_of(*rows[n].body, x)));
     return miss;
   };
+  conditions.rounding_at = [goal = model.sense * model.statements[0].body](const Vector& x) {
+    return goal->opaque ? 0 : detail::judged_range(*goal, x, 0).upper - value_of(*goal, x);
+  };
   conditions.objective_error = model.statements[0].error;
   for (Index n = 1; n < model.statements.size(); ++n)
     conditions.constraint_error = std::max(conditions.constraint_error, model.statements[n].error);
@@ -259,6 +262,9 @@ int solve_bilevel(Job& job) {
   const bilevel::Bilevel model = bilevel_from(job);
   Report& report = job.report;
   describe(report, model.region);
+  report.conditions.rounding_at = [goal = model.leader](const Vector& x) {
+    return goal.error_on(box_at(x));
+  };
   const auto work = [&](const Options& options) {
     if (job.follows_paper()) return bilevel::solve(model, options, constants, job.driving());
     return speed::solve(model, options, job.settings, constants);

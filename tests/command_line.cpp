@@ -577,6 +577,21 @@ TEST_CASE("an end of the interval is only about right if its point misses a cons
   CHECK(has(in(scratch, "slr solve m.mod --fast").out, " and 0.\nFound"));
 }
 
+TEST_CASE("rounding in the objective does not put the optimum outside the interval") {
+  const Scratch scratch;
+  for (const std::string zero :
+       {"x^2 - 600*x + 90000", "exp(x - 3) - x + 2", "x^4 - 4*x^3 + 6*x^2 - 4*x + 1"})
+    for (const std::string goal : {"minimize f: F;", "maximize f: -(F);"}) {  // the optimum is 0
+      scratch.file("m.mod", "var x in [0, 400]; " + replaced(goal, "F", zero));
+      std::istringstream ends(
+          in(scratch, "slr solve m.mod --fast | sed -n 's/.*lies between//p'").out);
+      Interval shown = nothing;
+      std::string word;
+      ends >> shown.lower >> word >> shown.upper;
+      CHECK_MESSAGE(shown.distance(0) == 0, zero);
+    }
+}
+
 TEST_CASE("a printed point stays within its bounds") {
   const Scratch scratch;
   scratch.file("m.mod",

@@ -14,7 +14,8 @@ struct Conditions {  // under which a result holds
   std::string assumption{};  // such as ", assuming …"; it ends each statement that rests on it
   double objective_error = 0, constraint_error = 0;  // as stated for inexact evaluations
   bool is_bound_void = false;  // an error has taken away what the iterations seemed to prove
-  std::function<double(const Vector&)> miss_at{};  // how far a point misses the constraints
+  std::function<double(const Vector&)> miss_at{};      // how far a point misses the constraints
+  std::function<double(const Vector&)> rounding_at{};  // how much worse its true objective may be
 
   double printing_tolerance() const { return epsilon / 100; }
 };
@@ -38,8 +39,8 @@ inline void print_effort(std::ostream& out, const std::string& ending, const Res
 }
 
 namespace detail {
-inline double miss_of_best(const Result& result, const Conditions& conditions) {
-  return conditions.miss_at && !result.best_x.empty() ? conditions.miss_at(result.best_x) : 0;
+inline double at_best(const Result& result, const std::function<double(const Vector&)>& measure) {
+  return measure && !result.best_x.empty() ? measure(result.best_x) : 0;
 }
 inline std::string line_on_miss(double miss) {
   return "That point misses a constraint by " + text(miss, 3) + ".\n";
@@ -47,16 +48,17 @@ inline std::string line_on_miss(double miss) {
 }  // namespace detail
 
 // Where the optimum lies, given a feasible point. That point's objective is moved outwards by its
-// stated error, before both ends are rounded outwards. If the point misses a constraint at all, it
-// proves nothing: (u − 3)² ≤ 0 is met within 1e-9 at u = 2.99997.
+// rounding and its stated error, before both ends are rounded outwards. If the point misses a
+// constraint at all, it proves nothing: (u − 3)² ≤ 0 is met within 1e-9 at u = 2.99997.
 inline std::string optimum_between(const Result& result, const Conditions& conditions) {
   const double sense = conditions.sense;
-  const double reached = result.best + sense * conditions.objective_error;
+  const double doubt = conditions.objective_error + detail::at_best(result, conditions.rounding_at);
+  const double reached = result.best + sense * doubt;
   const std::string near = bound_text(result.bound, sense);
   std::string far = bound_text(reached, -sense);
   if (sense * (parse_number(far).value_or(reached) - parse_number(near).value_or(result.bound)) < 0)
     return "which passes the bound by rounding, and so says no more about the optimum";
-  if (detail::miss_of_best(result, conditions) > 0) far = "about " + far;
+  if (detail::at_best(result, conditions.miss_at) > 0) far = "about " + far;
 
   std::string words = "so the optimum ";
   if (std::isfinite(result.bound))
@@ -86,7 +88,7 @@ inline void print_findings(std::ostream& out, const Result& result, const Condit
   if (std::isfinite(result.best))
     out << "A feasible point has the objective " << value_text(result.best, {}, tolerance) << ", "
         << optimum_between(result, conditions) << ".\n";
-  if (const double miss = detail::miss_of_best(result, conditions); miss > 0)
+  if (const double miss = detail::at_best(result, conditions.miss_at); miss > 0)
     out << detail::line_on_miss(miss);
   if (result.status == Status::solved)
     out << "Found: objective " << value_text(result.objective, {}, tolerance)
