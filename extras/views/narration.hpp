@@ -225,9 +225,9 @@ inline std::string about_split(const History& history, const History::Part& part
     for (Index a = 0; a < panel->axes.size(); ++a)
       if (!part.cuts[panel->axes[a]].empty())
         out += ", cut along " + shortened(panel->labels[a]) + " only";
-  out += ".";
+  out += "." + about_pieces(part);
   if (history.glosses.contains(part.name)) out += history.glosses.at(part.name).left_out;
-  return out + about_pieces(part);
+  return out;
 }
 
 namespace detail {
