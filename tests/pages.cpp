@@ -211,9 +211,6 @@ TEST_CASE("on every page, the point that is marked at the end is that of the res
     INFO(page.name);
     const std::map<std::string, double> x = final_point(page);
     const bool returns_last = has(page.section("closing"), "returns xᵏ");
-    CHECK((returns_last || has(page.section("closing"), "marks the point returned")) ==
-          page.result().starts_with("solved"));
-    if (returns_last) CHECK(has(page.section("closing"), "(line 9)"));
     ++endings[returns_last];
 
     for (const std::string& panel : page.panels()) {
@@ -235,6 +232,18 @@ TEST_CASE("on every page, the point that is marked at the end is that of the res
   }
   CHECK(endings[true] > 5);
   CHECK(endings[false] > 5);
+}
+
+TEST_CASE(
+    "a page speaks of the point returned only if solved, and calls it x^k only after line 9") {
+  for (const auto& entry : examples()) {
+    INFO(entry.first);
+    const std::string closing = entry.second.section("closing");
+    const bool returns_last = has(closing, "returns xᵏ");
+    CHECK((returns_last || has(closing, "marks the point returned")) ==
+          entry.second.result().starts_with("solved"));
+    if (returns_last) CHECK(has(closing, "(line 9)"));
+  }
 }
 
 TEST_CASE("a page says of a split only what its new boxes show") {
