@@ -529,7 +529,7 @@ TEST_CASE("the summary encloses the optimum, under any status and for each comma
     ends >> shown.lower >> shown.upper;
     CHECK(shown.distance(known.second) == 0);
     const Outcome json = shell("build/slr --json " + known.first);
-    CHECK(shown.distance(json.number("best")) <= 1e-13);  // −1 + 6e-14 is printed as −1
+    CHECK(shown.distance(json.number("best")) == 0);
     CHECK_NEAR(shown.width(), json.number("gap"), 1e-6);
   }
 }
@@ -543,6 +543,8 @@ TEST_CASE("a feasible point never yields a false interval") {
   CHECK(has(summary(2.0 / 3, 4.0 / 3, {}), "between 0.66666666 and 1.3333334."));
   CHECK(has(summary(4.0 / 3, 2.0 / 3, {.sense = -1}), "between 0.66666666 and 1.3333334."));
   CHECK(has(summary(1, 1 - 1e-12, {}), "between 1 and 1."));
+  CHECK(has(summary(-2, -1 + 6e-14, {}), "between -2 and -0.99999999."));
+  CHECK(has(summary(2, 1 - 6e-14, {.sense = -1}), "between 0.99999999 and 2."));
   CHECK(!has(summary(1, 1 - 1e-6, {}), "between"));
   CHECK(has(summary(-infinity, 2, {}), "is at most 2."));
   CHECK(has(summary(1, 2, {.objective_error = 0.5}), "between 1 and 2.5."));

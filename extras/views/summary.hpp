@@ -56,6 +56,9 @@ inline std::string optimum_between(const Result& result, const Conditions& condi
   const double reached = result.best + sense * doubt;
   const std::string near = bound_text(result.bound, sense);
   std::string far = bound_text(reached, -sense);
+  // bound_text() ignores digits beyond the thirteenth, but the interval must hold the best value.
+  if (sense * (parse_number(far).value_or(reached) - result.best) < 0)
+    far = bound_text(reached + sense * sum_rounding * std::abs(reached), -sense);
   if (sense * (parse_number(far).value_or(reached) - parse_number(near).value_or(result.bound)) < 0)
     return "which passes the bound by rounding, and so says no more about the optimum";
   if (detail::at_best(result, conditions.miss_at) > 0) far = "about " + far;
