@@ -405,6 +405,15 @@ TEST_CASE("a note on scale says only what is known, and its first advice works")
   CHECK(has(scaled_up.out, "p = 0.33333"));
 }
 
+TEST_CASE("an objective that is flat only in the assumed box is not called flat beyond it") {
+  const std::string flat = "varies by less than epsilon over all feasible points";
+  const std::string goal = " minimize f: 1e-9*x^2*cos(x);";  // about -1e-9 x² at x = π, 3π, …
+  for (const std::string options : {"--box 100", "--box 100 --fast"}) {
+    CHECK(has(run("var x;" + goal, options).out, flat + " in the assumed box, so"));
+    CHECK(has(run("var x in [-100, 100];" + goal, options).out, flat + ", so"));
+  }
+}
+
 TEST_CASE("a violation is said to equal epsilon only if the log shows that") {
   for (const std::string power : {"4", "5", "6"})
     for (const std::string options : {"", "--fast"})

@@ -66,11 +66,11 @@ inline SecondLook second_look(const Model& model, const Result& result, const As
                               const speed::Settings& settings, const Options& options) {
   const std::string advice = std::string("; scale the objective up, or choose a smaller --eps") +
                              (settings.gap ? " and --gap" : "");
-  if (has_flat_objective(model, result, box, options.epsilon))
-    return {
-        "the objective varies by less than epsilon over all feasible points, so the point found "
-        "may be far from the optimum" +
-        advice};
+  if (has_flat_objective(model, result, box, options.epsilon)) {
+    const std::string where = box.variables.empty() ? "" : " in the assumed box";
+    return {"the objective varies by less than epsilon over all feasible points" + where +
+            ", so the point found may be far from the optimum" + advice};
+  }
   if (has_unproven_digits(result, options.epsilon)) {
     const bool may_be_zero = result.best * result.bound <= 0;
     return {(may_be_zero ? "the optimum cannot be told from 0 at this epsilon"
